@@ -1,0 +1,29 @@
+"""Lattice and exact prices of barrier options under Black-Scholes. The names below are the public API."""
+
+from .budget import work_limit
+from .contract import Market, Option, PricingError
+from .expansion import error_coefficients, error_terms, node_offsets
+from .pictures import Lattice, lattice
+from .prices import Quote, price, quote
+from .sensitivities import Greeks, greeks, spot_profile
+from .sweeps import affordable_steps, convergence
+
+__all__ = [
+    "Greeks",
+    "Lattice",
+    "Market",
+    "Option",
+    "PricingError",
+    "Quote",
+    "affordable_steps",
+    "convergence",
+    "error_coefficients",
+    "error_terms",
+    "greeks",
+    "lattice",
+    "node_offsets",
+    "price",
+    "quote",
+    "spot_profile",
+    "work_limit",
+]

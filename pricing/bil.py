@@ -1,0 +1,88 @@
+"""The Adjusted Binomial Interpolated Lattice: node values on an aligned mesh, interpolated to today's spot."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .budget import OverBudgetError, require
+from .contract import Market, Option, Probability
+from .induction import Lattices
+from .mesh import MeshFamily, mesh_steps
+from .nodes import node_values, node_work
+from .numerics import Array, lagrange, log_ratio, stencil
+
+MAX_MESH_STEPS = 1e10  # binomial sums cost the same at any size, but lose about one digit in every factor of 100
+
+
+@dataclass(frozen=True)
+class Order:
+    """How many points each interpolation uses."""
+
+    space: int
+    time: int
+    loose: int
+
+
+PAPER = Order(space=4, time=2, loose=4)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The nodes and weights that give a price, for each pair of a mesh and a spot."""
+
+    placements: list[tuple[Array, Lattices]]
+    row: Array  # the mesh of each pair
+    steps: Array  # (pairs, time points), counted back from maturity
+    layers: Array  # (pairs, space points)
+    weights: Array  # (pairs, time points, space points)
+
+    def nodes(self) -> tuple[Array, Array, Array]:
+        return self.row[:, None, None], self.steps[:, :, None], self.layers[:, None, :]
+
+    def values(self, option: Option, market: Market) -> Array:
+        if len(self.placements) > 1:
+            require(self.work(option, market))  # refuse before the first of them, not after the last but one
+        total = np.zeros(self.row.shape)
+        for share, lattices in self.placements:
+            values = node_values(option, market, lattices, *self.nodes())
+            total += share[self.row] * (self.weights * values).sum(axis=(1, 2))
+        return total
+
+    def work(self, option: Option, market: Market) -> float:
+        return sum(node_work(option, market, lattices, *self.nodes()) for _, lattices in self.placements)
+
+
+def reading(
+    option: Option,
+    market: Market,
+    family: MeshFamily,
+    layers: Array,
+    spots: Array,
+    probability: Probability,
+    order: Order = PAPER,
+) -> Reading:
+    """How to price at each of `spots` on the mesh with the matching number of `layers`."""
+    layers, spots = np.broadcast_arrays(layers, spots)
+    spacing = family.span / layers
+    today, here = mesh_steps(option, market, spacing), log_ratio(spots, family.origin) / spacing
+    if today.max() > MAX_MESH_STEPS:
+        raise OverBudgetError(
+            f"The mesh would need {today.max():.1e} time steps, over the budget of {MAX_MESH_STEPS:.0e}. "
+            "Move the barriers and strike further apart, raise vol, or use method 'exact'."
+        )
+    low, high = (np.round(wall / spacing) for wall in family.walls)
+
+    # The paper reads steps N and N − 2 whatever their parity. Next to a wall we read even steps instead,
+    # for then the wall is itself a node and anchors the one-sided stencil.
+    clear = (np.minimum(here - low, high - here) > order.space) & (order == PAPER)
+    step_parity = np.where(clear, np.floor(today) % 2, 0)
+    steps = stencil(today, order.time, step_parity, 1, np.inf)
+    size = int(min(order.space, 2 * np.floor((high - low + 2).min() / 4)))
+    nodes = stencil(here, size, (step_parity + family.parity) % 2, low, high)
+
+    offsets = nodes - here[:, None]
+    if order == PAPER:  # it interpolates in the price; longer stencils behave better in its logarithm
+        offsets = np.expm1(offsets * spacing[:, None]) / spacing[:, None]
+    weights = lagrange(steps, today)[:, :, None] * lagrange(offsets, 0.0)[:, None, :]
+    meshes, row = np.unique(layers, return_inverse=True)
+    return Reading(family.placements(option, market, meshes, order.loose, probability), row, steps, nodes, weights)

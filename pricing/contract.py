@@ -1,0 +1,131 @@
+"""What is priced and in which market, with the limits on every input."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Literal, get_args
+
+Right = Literal["call", "put"]
+Payoff = Literal["cash", "asset", "vanilla"]
+Knock = Literal["out", "in"]
+Exercise = Literal["european", "american"]
+Method = Literal["auto", "exact", "crr", "bil", "extrapolated"]
+Probability = Literal["martingale", "log-drift"]
+
+MAX_STEPS = 100_000
+MAX_MATURITY = 100
+MAX_VOL = 5
+# The next three keep exponents such as rate / vol² and ratios of prices inside double precision.
+MIN_VOL = 1e-6
+MAX_RATE = 100
+MAX_AMOUNT = 1e100
+
+
+class PricingError(ValueError):
+    """An input that cannot be priced. The message gives cause and remedy; `field` names the input, if one."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def refusal(field: str, complaint: str) -> PricingError:
+    return PricingError(f"{field} {complaint}", field)
+
+
+def check_choice(field: str, value: object, choices: object) -> None:
+    allowed = get_args(choices)
+    if not isinstance(value, str) or value not in allowed:
+        raise refusal(field, f"must be {' or '.join(map(repr, allowed))}, not {value!r}.")
+
+
+def check_steps(value: object) -> int:
+    count = _finite("steps", value)
+    if not count.is_integer() or not 1 <= count <= MAX_STEPS:
+        raise refusal("steps", f"must be a whole number from 1 to {MAX_STEPS:,}, not {count:.10g}.")
+    return int(count)
+
+
+def _finite(field: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise refusal(field, f"must be a number, not {value!r}.")
+    try:
+        number = float(value)
+    except (OverflowError, ValueError):
+        number = math.inf
+    if not math.isfinite(number):
+        raise refusal(field, f"must be a finite number, not {number}.")
+    return number
+
+
+def _store(record: object, field: str) -> float:
+    """Replace a frozen record's field by a plain float, so that NumPy scalars and integers behave alike."""
+    number = _finite(field, getattr(record, field))
+    object.__setattr__(record, field, number)
+    return number
+
+
+def _check_level(field: str, level: float) -> None:
+    if level <= 0:
+        raise refusal(field, f"must be greater than 0, not {level:g}.")
+    if not 1 / MAX_AMOUNT <= level <= MAX_AMOUNT:
+        raise refusal(field, f"must lie between {1 / MAX_AMOUNT:g} and {MAX_AMOUNT:g}. Quote it in another unit.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option:
+    """A contract. A call pays when S ≥ strike, a put when S < strike; with no strike it pays whatever S is."""
+
+    maturity: float
+    strike: float | None = None
+    right: Right = "call"
+    payoff: Payoff = "cash"
+    lower: float | None = None
+    upper: float | None = None
+    knock: Knock = "out"
+    exercise: Exercise = "european"
+    cash: float = 1.0
+    rebate: float = 0.0
+
+    def __post_init__(self) -> None:
+        for field, choices in (("right", Right), ("payoff", Payoff), ("knock", Knock), ("exercise", Exercise)):
+            check_choice(field, getattr(self, field), choices)
+        if not 0 <= _store(self, "maturity") <= MAX_MATURITY:
+            raise refusal("maturity", f"must be from 0 to {MAX_MATURITY} years, not {self.maturity:g}.")
+        for field in ("strike", "lower", "upper"):
+            if getattr(self, field) is not None:
+                _check_level(field, _store(self, field))
+        for field in ("cash", "rebate"):
+            amount = _store(self, field)
+            if amount < 0:
+                raise refusal(field, f"must be 0 or more, not {amount:g}. For a short position, negate the price.")
+            if amount > MAX_AMOUNT:
+                raise refusal(field, f"must be at most {MAX_AMOUNT:g}. Quote it in another unit.")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise refusal("lower", f"must be below upper, but {self.lower:g} is not below {self.upper:g}.")
+        if self.payoff == "vanilla" and self.strike is None:
+            raise refusal("strike", "is needed for a vanilla payoff. Give one, or choose a cash or asset payoff.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Market:
+    """A Black-Scholes market. Rates and volatility are decimals per year, continuously compounded."""
+
+    spot: float
+    rate: float
+    vol: float
+    dividend: float = 0.0
+
+    def __post_init__(self) -> None:
+        _check_level("spot", _store(self, "spot"))
+        for field in ("rate", "dividend"):
+            if abs(_store(self, field)) > MAX_RATE:
+                raise refusal(field, f"must be within ±{MAX_RATE} (±{MAX_RATE:,.0%}). In code and links, 5% is 0.05.")
+        vol = _store(self, "vol")
+        if vol <= 0:
+            raise refusal("vol", "must be greater than 0. For an almost certain path, use 0.001 (0.1%).")
+        if vol < MIN_VOL:
+            raise refusal("vol", f"is too small to compute with. Use at least {MIN_VOL:g} ({MIN_VOL:.4%}).")
+        if vol > MAX_VOL:
+            raise refusal("vol", f"must be at most {MAX_VOL} ({MAX_VOL:.0%}). In code and links, 25% is 0.25.")

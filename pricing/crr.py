@@ -1,0 +1,50 @@
+"""The textbook Cox-Ross-Rubinstein tree, with no correction."""
+
+import numpy as np
+
+from .contract import Market, Option, Probability
+from .formulas import log_levels
+from .induction import Lattices
+from .laws import Walk
+from .nodes import node_values, node_work
+from .numerics import Array
+
+
+def tree_spacing(option: Option, market: Market, steps: Array | int) -> Array:
+    return np.asarray(market.vol * np.sqrt(option.maturity) / np.sqrt(steps))
+
+
+def in_layers(distance: Array, spacing: Array) -> Array:
+    """A log distance from the spot in layers. A level within rounding of a layer is on it, so that ties are ties."""
+    layers = distance / spacing
+    nearest = np.round(layers)
+    tie = (np.abs(layers - nearest) * spacing <= 1e-15 * (16 + np.abs(nearest))) & (nearest != 0)
+    return np.where(tie, nearest, layers)
+
+
+def trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> Lattices:
+    """One tree for each pair of a step count and a spot. A barrier acts at the first layer at or past it."""
+    steps, spots = np.broadcast_arrays(steps.astype(float), spots)
+    spacing = tree_spacing(option, market, steps)
+    # A level that no node reaches is brought in to just past the last layer, which keeps the integers small.
+    lower, upper, strike = (
+        np.where(np.isinf(level), level, np.clip(in_layers(level, spacing), -steps - 2, steps + 2))
+        for level in log_levels(option, spots)
+    )
+    cuts = (np.ceil(strike) - 0.5)[:, None]
+    walk = Walk.of(market, spacing, steps, probability)
+    return Lattices(walk, spots, steps % 2, np.floor(lower), np.ceil(upper), cuts, np.ones(cuts.shape), False)
+
+
+def crr_values(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> Array:
+    lattices = trees(option, market, steps, spots, probability)
+    return np.maximum(node_values(option, market, lattices, *_roots(lattices)), 0.0)
+
+
+def crr_work(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> float:
+    lattices = trees(option, market, steps, spots, probability)
+    return node_work(option, market, lattices, *_roots(lattices))
+
+
+def _roots(lattices: Lattices) -> tuple[Array, Array, Array]:
+    return np.arange(lattices.origin.size), lattices.walk.clock, np.zeros(1)

@@ -1,0 +1,96 @@
+"""Richardson extrapolation of the Adjusted BIL to a spacing of zero, with an estimate of its own error."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .bil import Order, Reading, reading
+from .budget import remaining
+from .contract import Market, Option, Probability
+from .crr import tree_spacing
+from .mesh import MeshFamily
+from .numerics import Array, lagrange
+from .rules import has_formula, payout_scale
+
+LEVELS = 4  # meshes, from about n/8 steps to n
+ROUNDING = 1e-12  # of the payout: the estimate never claims less
+
+
+@dataclass(frozen=True)
+class _Effort:
+    order: Order
+    steps: int  # least on the coarsest mesh; four times as many if a level is loose, for its one-sided stencil
+    corridor: int  # least layers between two walls on the coarsest mesh
+    tilts: tuple[
+        float, ...
+    ]  # most drift per layer on the coarsest mesh; a later one serves if the first costs too much
+
+
+# Interpolation must not be the larger error. Sums cost the same on any mesh, so they can afford fine ones.
+BY_SUMS = _Effort(Order(space=8, time=6, loose=8), steps=32, corridor=16, tilts=(0.1, 0.9))
+BY_INDUCTION = _Effort(Order(space=8, time=4, loose=4), steps=16, corridor=8, tilts=(0.2, 0.5, 0.9))
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Meshes of one family, coarsest first."""
+
+    family: MeshFamily
+    layers: Array
+    order: Order
+    probability: Probability
+
+    def reading(self, option: Option, market: Market, spots: Array) -> Reading:
+        layers, spots = np.repeat(self.layers, spots.size), np.tile(spots, LEVELS)
+        return reading(option, market, self.family, layers, spots, self.probability, self.order)
+
+    def levels(self, option: Option, market: Market, spots: Array) -> Array:
+        """Prices with one mesh to a row and one spot to a column."""
+        return self.reading(option, market, spots).values(option, market).reshape(LEVELS, -1)
+
+    def limit(self, levels: Array, start: int = 0, stop: int = LEVELS) -> Array:
+        """The error is a series in the spacing squared: follow the chosen levels' polynomial in it to zero."""
+        return np.asarray(lagrange((self.layers[-1] / self.layers[start:stop]) ** 2, 0.0) @ levels[start:stop])
+
+    def error(self, levels: Array, option: Option, market: Market) -> Array:
+        """How far the limit may be off, from how much it moves when levels are left out."""
+        best = self.limit(levels)
+        without_coarsest = np.abs(best - self.limit(levels, 1))
+        without_finest = np.abs(best - self.limit(levels, 0, LEVELS - 1))
+        moved = np.maximum(without_coarsest, without_finest)
+        if not has_formula(option, market):
+            # An exercise boundary falls between layers, which adds an erratic error that one level may hide.
+            pairs = [np.abs(best - self.limit(levels, start, start + 2)) for start in (1, 2)]
+            moved = np.max([moved, *pairs], axis=0)
+        # Interpolation leaves an error of high order that can be alike on every level, and so go unseen.
+        length = min(float(tree_spacing(option, market, 1)), self.family.walls[1] - self.family.walls[0])
+        unseen = 4 * (self.family.span / self.layers[-1] / length) ** 6
+        return np.asarray(2 * moved + (unseen + ROUNDING) * payout_scale(option, market))
+
+
+def steepness(market: Market) -> float:
+    """Drift over variance, under whichever of the cash and share measures makes it larger."""
+    return abs(market.rate - market.dividend) / market.vol**2 + 0.5
+
+
+def ladder(
+    option: Option, market: Market, family: MeshFamily, steps: int, spots: Array, probability: Probability
+) -> Ladder:
+    """Meshes up to `steps`, or finer ones where the drift or a narrow corridor would leave the coarsest unresolved."""
+    effort = BY_SUMS if has_formula(option, market) else BY_INDUCTION
+    drift = steepness(market)
+    coarsest = max(steps / 2 ** (LEVELS - 1), effort.steps * (4 if family.loose else 1))
+    widest = float(tree_spacing(option, market, 1)) / np.sqrt(coarsest)
+    if family.is_corridor:
+        widest = min(widest, family.span / effort.corridor)
+    for tilt in effort.tilts:
+        layers: list[float] = []
+        for level in range(LEVELS):
+            spacing = min(widest, tilt / drift) / 2 ** (level / 2)
+            if layers:
+                spacing = min(spacing, family.span / (layers[-1] * 1.25))  # close levels would amplify noise
+            layers.append(float(family.layers(np.asarray(spacing))))
+        meshes = Ladder(family, np.array(layers), effort.order, probability)
+        if widest * drift <= tilt or meshes.reading(option, market, spots).work(option, market) < remaining() / 2:
+            break
+    return meshes

@@ -1,0 +1,83 @@
+"""Prices that need no induction: Black-Scholes formulas under a Diffusion, binomial sums under a Walk.
+
+Single barriers agree with Reiner and Rubinstein (1991) and with Propositions 1 and 2 of Appolloni and Ligori.
+"""
+
+import numpy as np
+
+from .contract import Market, Option
+from .laws import Diffusion, Law
+from .numerics import Array, log_ratio
+from .reflection import arrival, survival
+from .rules import within_bounds
+
+
+def log_levels(option: Option, origin: Array | float) -> tuple[Array, Array, Array]:
+    """Lower barrier, upper barrier and strike in log distance from `origin`. A missing level is infinitely far."""
+    return (
+        log_ratio(option.lower or 0.0, origin),
+        log_ratio(option.upper or np.inf, origin),
+        log_ratio(option.strike or 0.0, origin),
+    )
+
+
+def exact_values(option: Option, market: Market, spots: Array) -> Array:
+    values = closed_form(option, Diffusion.of(market, option.maturity), spots, *log_levels(option, spots))
+    return within_bounds(values, option, market, spots)
+
+
+def closed_form(option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array) -> Array:
+    """The value of a European contract, or of an American one that is exercised at the first chance.
+
+    Levels are distances from the start in the law's units. A call pays above `cut`, a put below.
+    """
+    arrays = np.broadcast_arrays(law.tilt, law.clock, law.rate, law.unit, spot, lower, upper, cut)
+    *terms, spot, lower, upper, cut = (array.astype(float).ravel() for array in arrays)
+    law = type(law)(*terms)
+    if option.exercise == "european":
+        values = _european(option, law, spot, lower, upper, cut)
+    elif option.right == "call":
+        values = _first_chance(option, law, lower, upper, cut + law.half)
+    else:
+        values = _first_chance(option, law.mirrored(), -upper, -lower, law.half - cut)
+    if option.knock == "in" and option.rebate:
+        far = np.full(cut.shape, np.inf)
+        values += option.rebate * survival(law, lower, upper, -far, far)
+    return values.reshape(arrays[0].shape)
+
+
+def _european(option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array) -> Array:
+    far = np.full(cut.shape, np.inf)
+    paying = (cut, far) if option.right == "call" else (-far, cut)
+
+    def digital(measure: Law) -> Array:
+        knock_out = survival(measure, lower, upper, *paying)
+        return knock_out if option.knock == "out" else survival(measure, -far, far, *paying) - knock_out
+
+    if option.payoff == "cash":
+        values = option.cash * digital(law)
+    else:
+        values = spot * digital(law.share_measure())
+    if option.payoff == "vanilla":
+        values = (values - (option.strike or 0) * digital(law)) * (1 if option.right == "call" else -1)
+    if option.knock == "out" and option.rebate:
+        here = np.zeros(cut.shape)
+        values += option.rebate * (arrival(law, upper, lower, here) + arrival(law.mirrored(), -lower, -upper, here))
+    return values
+
+
+def _first_chance(option: Option, law: Law, lower: Array, upper: Array, entry: Array) -> Array:
+    """An American cash call, which the holder exercises on first being alive at or above `entry`."""
+    here = np.zeros(entry.shape)
+    if np.isposinf(entry).all() and option.knock == "in":
+        return here
+    if option.knock == "in":
+        from_upper = arrival(law, upper, lower, np.maximum(entry - upper, 0))
+        return option.cash * (from_upper + arrival(law.mirrored(), -lower, -upper, -np.maximum(entry - lower, 0)))
+    values = np.full(entry.shape, option.cash)
+    if (rows := entry > 0).any():
+        law, lower, here, top = law[rows], lower[rows], here[rows], np.minimum(entry, upper)[rows]
+        values[rows] = np.where(entry < upper, option.cash, option.rebate)[rows] * arrival(law, top, lower, here)
+        if option.rebate:
+            values[rows] += option.rebate * arrival(law.mirrored(), -lower, -top, here)
+    return values

@@ -1,0 +1,153 @@
+"""Where the Adjusted BIL puts its layers.
+
+One spacing can align two levels. Those on either side of the spot come first; a level left over is *loose*: the
+contract is priced with it at several aligned places, and the results are interpolated. The choice is made once for a
+contract, whatever n, so that all of its meshes belong to one family and their errors lie on one smooth curve.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from .contract import Market, Option, Probability
+from .induction import Lattices
+from .laws import Walk
+from .numerics import Array, lagrange, log_ratio, stencil
+from .rules import exercises_at_first_chance, is_american_digital
+
+OUT_OF_REACH = 12  # standard deviations beyond the drift; such a level is touched with probability 1e-32
+APART = 0.5  # standard deviations; aligning two levels any closer would multiply the steps at small n
+MIN_CORRIDOR = 8  # layers, so that four nodes and four strikes always fit between two barriers
+
+Count = Literal["even", "odd", "floor", "any"]
+
+
+@dataclass(frozen=True)
+class MeshFamily:
+    """The meshes of one contract. A mesh divides `span` into a whole number of layers."""
+
+    origin: float  # the price at layer 0
+    span: float
+    count: Count  # how the number of layers follows from n
+    parity: int  # of the layers that hold terminal nodes
+    levels: dict[str, float]  # "lower", "upper" and "strike", in log distance from the origin
+    walls: tuple[float, float]  # the aligned levels next to the spot, which no interpolation may cross
+    loose: str | None
+
+    @property
+    def is_corridor(self) -> bool:
+        return math.isfinite(self.walls[1] - self.walls[0])
+
+    def layers(self, tree_spacing: Array) -> Array:
+        """The number of layers in the span that stands for a CRR tree with this spacing."""
+        ratio = np.round(self.span / tree_spacing, 9)
+        if self.count == "any":
+            return np.asarray(np.ceil(ratio))
+        if self.count == "floor":
+            return np.asarray(np.maximum(np.floor(ratio), 1))
+        even = np.maximum(2 * np.ceil(ratio / 2), MIN_CORRIDOR if self.is_corridor else 2)
+        return np.asarray(even + (self.count == "odd"))
+
+    def placements(
+        self, option: Option, market: Market, layers: Array, points: int, probability: Probability
+    ) -> list[tuple[Array, Lattices]]:
+        """Weighted batches of lattices, one row for each entry of `layers`, whose sum prices the contract."""
+        spacing = self.span / layers
+        walk = Walk.of(market, spacing, mesh_steps(option, market, spacing) + 2, probability)
+        where = {name: level / spacing for name, level in self.levels.items()}
+        ones = np.ones(layers.shape)
+
+        def lattices(at: dict[str, Array], strikes: Array, blend: Array) -> Lattices:
+            cuts = np.round(strikes) + (-0.5 if option.right == "call" else 0.5)
+            lower, upper = np.round(at["lower"]), np.round(at["upper"])
+            return Lattices(walk, self.origin * ones, self.parity * ones, lower, upper, cuts, blend, True)
+
+        if self.loose is None:
+            return [(ones, lattices(where, where["strike"][:, None], ones[:, None]))]
+        places = self._places(option, where, points)
+        weights = lagrange(places, where[self.loose])
+        if not is_american_digital(option):  # the strike acts at maturity alone: blend the terminal values
+            return [(ones, lattices(where, places, weights))]
+        moved = [where | {self.loose: place} for place in places.T]
+        return [(w, lattices(at, at["strike"][:, None], ones[:, None])) for w, at in zip(weights.T, moved, strict=True)]
+
+    def _places(self, option: Option, where: dict[str, Array], points: int) -> Array:
+        """Aligned places for the loose level, all on its own side of every other level."""
+        assert self.loose is not None
+        at = where[self.loose]
+        if option.exercise == "american" and option.payoff == "vanilla":
+            # Early exercise would clip the large weights of a long or one-sided stencil.
+            return stencil(at, 4, 1, -np.inf, np.inf)
+        own = self.levels[self.loose]
+        others = [name for name in self.levels if name != self.loose]
+        low = np.max([np.round(where[n]) for n in others if self.levels[n] <= own] + [at - np.inf], axis=0)
+        high = np.min([np.round(where[n]) for n in others if self.levels[n] > own] + [at + np.inf], axis=0)
+        size = int(min(points, 2 * np.floor((high - low).min() / 4)))
+        return stencil(at, size, 0 if is_american_digital(option) else 1, low, high)
+
+
+def mesh_steps(option: Option, market: Market, spacing: Array) -> Array:
+    """Maturity in time steps of a mesh, which need not be a whole number."""
+    return np.asarray(np.round(option.maturity * (market.vol / spacing) ** 2, 9))
+
+
+def mesh_family(option: Option, market: Market, spots: Array) -> MeshFamily:
+    """The family for these spots, which no barrier (nor an American digital's strike) may separate."""
+    deviation = market.vol * math.sqrt(option.maturity)
+    prices = _levels_that_matter(option, market, spots)
+    real = {name: price for name, price in prices.items() if 0 < price < math.inf}
+    kinked = is_american_digital(option) and (option.knock == "out" or real.keys() == {"strike"})
+    walls = [price for name, price in real.items() if name != "strike" or kinked]
+    below = max((price for price in walls if price <= spots.min()), default=0.0)
+    above = min((price for price in walls if price > spots.min()), default=math.inf)
+    aligned = [price for price in (below, above) if 0 < price < math.inf]
+    origin = aligned[0] if aligned else real.get("strike", float(spots[0]))
+
+    def distance(price: float) -> float:
+        return float(log_ratio(price, origin))
+
+    family = MeshFamily(
+        origin=origin,
+        span=deviation,
+        count="any",
+        parity=0 if aligned else 1,
+        levels={name: distance(price) for name, price in prices.items()},
+        walls=(distance(below), distance(above)),
+        loose=next((name for name, price in real.items() if price not in (*aligned, origin)), None),
+    )
+    if "strike" in real and real["strike"] in aligned and not is_american_digital(option):
+        family = replace(family, loose="strike")  # on a barrier it would be a terminal node, not between two
+    if len(aligned) == 2:
+        return replace(family, span=distance(above), count="even")
+    # Moving a barrier can change the holder's whole strategy, so one is left loose only if it is very close.
+    apart = APART if family.loose == "strike" else APART / 5
+    if family.loose and (gap := abs(family.levels[family.loose])) >= apart * deviation:
+        return replace(family, span=gap, count="even" if is_american_digital(option) else "odd", loose=None)
+    if aligned and option.exercise == "european" and option.strike and "strike" not in real:
+        # The paper's second example. This strike cannot matter, yet its table comes from putting a layer on it.
+        gap = abs(distance(option.strike))
+        if deviation <= gap <= OUT_OF_REACH * deviation:
+            return replace(family, span=gap, count="floor")
+    return family
+
+
+def _levels_that_matter(option: Option, market: Market, spots: Array) -> dict[str, float]:
+    """Barriers and strike as prices, with those that cannot affect the value moved to 0 or infinity."""
+    carry = (market.rate - market.dividend) * option.maturity
+    variance = market.vol**2 * option.maturity
+    margin = OUT_OF_REACH * math.sqrt(variance) + variance / 2
+    lower, upper, strike = option.lower or 0.0, option.upper or math.inf, option.strike or 0.0
+    if option.knock == "out":
+        strike = 0.0 if strike <= lower else math.inf if strike >= upper else strike
+        if exercises_at_first_chance(option, market) and lower < strike < upper:
+            lower, upper = (lower, math.inf) if option.right == "call" else (0.0, upper)
+
+    def if_in_reach(price: float) -> float:
+        distances = log_ratio(price, spots)
+        if distances.max() < min(carry, 0) - margin:
+            return 0.0
+        return math.inf if distances.min() > max(carry, 0) + margin else price
+
+    return {"lower": if_in_reach(lower), "upper": if_in_reach(upper), "strike": if_in_reach(strike)}

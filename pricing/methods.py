@@ -1,0 +1,102 @@
+"""Each method as a Pricer: a geometry chosen for one contract, then held still while its inputs are nudged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .bil import reading
+from .budget import OverBudgetError
+from .contract import Market, Method, Option, PricingError, Probability
+from .crr import crr_values, tree_spacing
+from .extrapolation import ladder, steepness
+from .formulas import exact_values
+from .mesh import mesh_family
+from .numerics import Array
+from .rules import has_formula, payout_scale, within_bounds
+from .validity import are_valid, require_valid
+
+WORST_ERROR = 2e-3  # of the payout; an extrapolated price less certain than this is refused
+
+
+@dataclass(frozen=True)
+class Pricer:
+    method: Method  # the one really used
+    values: Callable[[Option, Market, Array], Array]
+    spacing: float | None = None  # between layers, in log price
+    known: Array | None = None  # the values for the inputs it was made for, if choosing it has computed them
+    error: Array | None = None  # estimated, for those values
+
+
+def pricer(
+    option: Option, market: Market, spots: Array, method: Method, steps: int, probability: Probability
+) -> Pricer:
+    """For an open contract in its simplest form, at spots that no barrier separates."""
+    if method == "auto":
+        method = "exact" if has_formula(option, market) else "extrapolated"
+    if method == "exact":
+        return _exact(option, market)
+    make = {"crr": _crr, "bil": _bil, "extrapolated": _extrapolated}[method]
+    return make(option, market, spots, steps, probability)
+
+
+def _exact(option: Option, market: Market) -> Pricer:
+    if has_formula(option, market):
+        return Pricer("exact", exact_values)
+    why = f"an American {option.payoff} payoff"
+    if option.payoff == "cash":
+        why = f"an American digital when {'the rate is negative' if market.rate < 0 else 'the rebate exceeds the cash'}"
+    raise PricingError(f"There is no exact formula for {why}. Use method 'auto' or 'extrapolated'.", "method")
+
+
+def _crr(option: Option, market: Market, _spots: Array, steps: int, probability: Probability) -> Pricer:
+    require_valid(option, market, steps, probability)
+    spacing = float(tree_spacing(option, market, steps))
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        count = round(option.maturity * (market.vol / spacing) ** 2)
+        return crr_values(option, market, np.array([count]), spots, probability)
+
+    return Pricer("crr", values, spacing)
+
+
+def _bil(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
+    family = mesh_family(option, market, spots)
+    require_valid(option, market, steps, probability, family)
+    layers = family.layers(tree_spacing(option, market, steps))
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        prices = reading(option, market, family, layers, spots, probability).values(option, market)
+        return within_bounds(prices, option, market, spots)
+
+    return Pricer("bil", values, float(family.span / layers))
+
+
+def _extrapolated(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
+    family = mesh_family(option, market, spots)
+    meshes = ladder(option, market, family, steps, spots, probability)
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        return within_bounds(meshes.limit(meshes.levels(option, market, spots)), option, market, spots)
+
+    try:
+        levels = meshes.levels(option, market, spots)
+    except OverBudgetError:
+        # A narrow corridor makes even the plain mesh very fine. Anywhere else that mesh could be far off.
+        if family.is_corridor and family.span * steepness(market) < 1:
+            return _bil(option, market, spots, steps, probability)
+        raise
+    limit, error = within_bounds(meshes.limit(levels), option, market, spots), meshes.error(levels, option, market)
+    if error.max() > WORST_ERROR * max(payout_scale(option, market), limit.max()):
+        raise PricingError(
+            f"The meshes disagree, so the price is uncertain by {error.max():.1g}. Use more steps, or raise vol.",
+            "steps",
+        )
+    if are_valid(option, market, steps, probability, family):
+        plain = _bil(option, market, spots, steps, probability)
+        prices = plain.values(option, market, spots)
+        correction = np.abs(limit - prices)
+        # A correction of more than twice the error is sure to be an improvement. A smaller one is not.
+        if (correction <= 2 * error).all():
+            return Pricer("bil", plain.values, plain.spacing, prices, error + correction)
+    return Pricer("extrapolated", values, family.span / meshes.layers[-1], limit, error)

@@ -1,0 +1,57 @@
+"""Node values of a lattice: by binomial sums where they exist, by backward induction elsewhere."""
+
+import numpy as np
+
+from .contract import Market, Option
+from .formulas import closed_form
+from .induction import Lattices, induct, induction_work
+from .numerics import Array
+from .reflection import image_count
+from .rules import has_formula
+
+MAX_IMAGES = 200  # past this many reflections, induction is the cheaper way
+
+
+def node_values(option: Option, market: Market, lattices: Lattices, row: Array, step: Array, layer: Array) -> Array:
+    """Values at the nodes (row, step, layer), which broadcast together. Steps count back from maturity."""
+    row, step, layer = np.broadcast_arrays(row, step, layer)
+    values = np.empty(row.shape)
+    summed = _has_sums(option, market, lattices)[row]
+    if summed.any():
+        values[summed] = _sums(option, lattices, row[summed], step[summed], layer[summed])
+    if not summed.all():
+        values[~summed] = induct(option, lattices, row[~summed], step[~summed], layer[~summed])
+    return values
+
+
+def node_work(option: Option, market: Market, lattices: Lattices, row: Array, step: Array, layer: Array) -> float:
+    """About what `node_values` would cost, in node updates."""
+    row, step, layer = np.broadcast_arrays(row, step, layer)
+    summed = _has_sums(option, market, lattices)[row]
+    series = (2 if option.payoff == "vanilla" else 1) + (2 if option.rebate else 0)
+    terms = np.where(np.isfinite(lattices.upper - lattices.lower), 4.0, 2.0) * series + 2 * _images(option, lattices)
+    work = 500.0 * lattices.cuts.shape[1] * terms[row[summed]].sum()
+    if not summed.all():
+        work += induction_work(option, lattices, row[~summed], step[~summed], layer[~summed])
+    return float(work)
+
+
+def _images(option: Option, lattices: Lattices) -> Array:
+    """The length of the one series that no modes can replace: an American knock-in's."""
+    waits = option.exercise == "american" and option.knock == "in"
+    return image_count(lattices.walk, lattices.upper - lattices.lower) * waits
+
+
+def _has_sums(option: Option, market: Market, lattices: Lattices) -> Array:
+    usable = (_images(option, lattices) <= MAX_IMAGES) & has_formula(option, market)
+    if option.rebate and option.knock == "out":
+        usable &= np.isreal(lattices.walk.hit_tilt()[0]).all()  # betainc takes no complex probability
+    return np.asarray(usable)
+
+
+def _sums(option: Option, lattices: Lattices, row: Array, step: Array, layer: Array) -> Array:
+    walk = lattices.walk[row]
+    walk = type(walk)(walk.tilt, step, walk.rate, walk.unit)
+    levels = (level - layer for level in (lattices.lower[row], lattices.upper[row], lattices.cuts[row].T))
+    values = closed_form(option, walk, lattices.spots(row, layer), *levels)
+    return np.asarray((values * lattices.blend[row].T).sum(axis=0))

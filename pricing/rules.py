@@ -1,0 +1,100 @@
+"""The contract rules that every method shares: what is already decided, what is paid, and what it can be worth."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .contract import Market, Option, refusal
+from .numerics import Array
+
+MAX_GROWTH = 200  # e^200 times the largest amount is still a finite double
+
+
+def has_barrier(option: Option) -> bool:
+    return option.lower is not None or option.upper is not None
+
+
+def is_touched(option: Option, spot: float) -> bool:
+    return (option.lower is not None and spot <= option.lower) or (option.upper is not None and spot >= option.upper)
+
+
+def simplest(option: Option, market: Market) -> Option:
+    """The same contract as it stands today, without the terms that can no longer have any effect."""
+    for field in ("rate", "dividend"):
+        if getattr(market, field) * option.maturity < -MAX_GROWTH:
+            raise refusal(field, f"times maturity must be above -{MAX_GROWTH}. Raise it, or shorten the maturity.")
+    if not has_barrier(option) or (option.knock == "in" and is_touched(option, market.spot)):
+        option = replace(option, lower=None, upper=None, knock="out", rebate=0.0)
+    if option.strike is None:
+        option = replace(option, right="call")
+    if option.payoff == "cash" and option.cash == 0:
+        option = replace(option, exercise="european", strike=None, right="call")
+    return option
+
+
+def decided_value(option: Option, spot: float) -> float | None:
+    """The value of a simplest contract that has expired or been knocked out; None while it is still open."""
+    if is_touched(option, spot):
+        return option.rebate
+    if option.maturity == 0:
+        return option.rebate if option.knock == "in" else float(intrinsic(option, np.asarray(spot)))
+    return None
+
+
+def amount(option: Option, spots: Array) -> Array:
+    """What the contract pays at these spots, given that it pays."""
+    if option.payoff == "cash":
+        return np.full(np.shape(spots), option.cash)
+    if option.payoff == "asset" or option.strike is None:
+        return spots
+    return spots - option.strike if option.right == "call" else option.strike - spots
+
+
+def intrinsic(option: Option, spots: Array) -> Array:
+    """What exercise at these spots would pay."""
+    pays = True if option.strike is None else (spots >= option.strike) == (option.right == "call")
+    return np.where(pays, amount(option, spots), 0.0)
+
+
+def is_american_digital(option: Option) -> bool:
+    """Such a contract's value has a kink at the strike at all times, and not only at expiry."""
+    return option.exercise == "american" and option.payoff != "vanilla"
+
+
+def exercises_at_first_chance(option: Option, market: Market) -> bool:
+    """A digital's payment now beats the same later, unless its yield is negative or the rebate could be larger."""
+    if option.payoff == "cash":
+        income, least = market.rate, option.cash
+    else:
+        income, least = market.dividend, max(option.lower or 0, (option.strike or 0) * (option.right == "call"))
+    return is_american_digital(option) and income >= 0 and (option.knock == "in" or option.rebate <= least)
+
+
+def has_formula(option: Option, market: Market) -> bool:
+    return option.exercise == "european" or (option.payoff == "cash" and exercises_at_first_chance(option, market))
+
+
+def payout_scale(option: Option, market: Market) -> float:
+    """The size against which errors are judged."""
+    if option.payoff == "cash":
+        return max(option.cash, option.rebate)
+    return max(market.spot, option.rebate, option.strike or 0 if option.right == "put" else 0)
+
+
+def within_bounds(values: Array, option: Option, market: Market, spots: Array) -> Array:
+    """Clip to the no-arbitrage bounds, which rounding or interpolation on a coarse mesh can overstep."""
+    american = option.exercise == "american"
+
+    def best(rate: float, any_time: bool) -> float:
+        return max(math.exp(-rate * option.maturity), float(any_time))
+
+    rebate = option.rebate * best(market.rate, option.knock == "out")
+    if option.payoff == "cash":
+        most = np.asarray(max(option.cash * best(market.rate, american), rebate))
+    elif option.payoff == "vanilla" and option.right == "put":
+        most = np.asarray(max((option.strike or 0) * best(market.rate, american), rebate))
+    else:
+        most = spots * best(market.dividend, american) + rebate
+    least = intrinsic(option, spots) if american and option.knock == "out" else 0.0
+    return np.clip(values, least, most)

@@ -1,0 +1,61 @@
+"""Contracts for the tests: the paper's, the benchmarks, and seeded random ones."""
+
+import math
+import random
+
+from pricing import Market, Option
+
+PAPER = Market(spot=150, rate=0.1, vol=0.25)
+AT_100 = Market(spot=100, rate=0.1, vol=0.25)
+TABLE_1 = Option(maturity=1, strike=100, lower=60)
+TABLE_2 = Option(maturity=1, strike=60, lower=100)
+BENCHMARKS = [
+    (TABLE_1, PAPER, 0.878666638819),
+    (TABLE_2, PAPER, 0.845658488148),
+    (Option(maturity=1, strike=120, lower=80, exercise="american"), AT_100, 0.524204108645),
+    (Option(maturity=1, strike=105, lower=80, upper=130), AT_100, 0.137933743170),
+]
+
+
+def payout(option, market):
+    return max(option.cash, option.rebate) if option.payoff == "cash" else market.spot
+
+
+def has_formula(option, market):
+    first_chance = market.rate >= 0 and (option.knock == "in" or option.rebate <= option.cash)
+    return option.exercise == "european" or (option.payoff == "cash" and first_chance)
+
+
+def random_case(seed, barriers=None, **fixed):
+    """Any kind of contract, with levels often close to the spot or to each other."""
+    rng = random.Random(seed)
+    market = Market(
+        spot=100,
+        rate=fixed.pop("rate", rng.uniform(-0.03, 0.12)),
+        vol=rng.uniform(0.08, 0.6),
+        dividend=rng.choice([0, rng.uniform(-0.03, 0.08)]),
+    )
+    maturity = math.exp(rng.uniform(math.log(0.05), math.log(3)))
+    deviation = market.vol * math.sqrt(maturity)
+
+    def away():
+        return math.exp(deviation * rng.choice([rng.uniform(0.005, 0.2), rng.uniform(0.2, 1), rng.uniform(0.5, 2.5)]))
+
+    sides = rng.choice(barriers or ["", "l", "l", "u", "u", "lu", "lu"])
+    lower, upper = (100 / away() if "l" in sides else None), (100 * away() if "u" in sides else None)
+    payoff = fixed.pop("payoff", rng.choice(["cash", "cash", "asset", "vanilla"]))
+    near = rng.choice([lower, upper]) or 100
+    strikes = [100 * away(), 100 / away(), 100 * away(), 100 / away(), 100, near, near * rng.uniform(0.99, 1.01)]
+    terms = {
+        "strike": rng.choice(strikes + [None] * (payoff != "vanilla")),
+        "right": rng.choice(["call", "put"]),
+        "knock": rng.choice(["out", "in"]),
+        "exercise": rng.choice(["european", "american"]),
+        "rebate": rng.choice([0, 0, rng.uniform(0, 1.5 if payoff == "cash" else 10)]) if sides else 0,
+    }
+    return Option(maturity=maturity, lower=lower, upper=upper, payoff=payoff, **terms | fixed), market
+
+
+def formula_cases(count):
+    cases = (random_case(seed) for seed in range(3 * count))
+    return [case for case in cases if has_formula(*case)][:count]
