@@ -1,5 +1,6 @@
 """Lattice and exact prices of barrier options under Black-Scholes. The names below are the public API."""
 
+from . import paper
 from .budget import work_limit
 from .contract import Market, Option, PricingError
 from .expansion import error_coefficients, error_terms, node_offsets
@@ -22,6 +23,7 @@ __all__ = [
     "greeks",
     "lattice",
     "node_offsets",
+    "paper",
     "price",
     "quote",
     "spot_profile",

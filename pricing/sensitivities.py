@@ -8,7 +8,18 @@ import numpy as np
 import pandas as pd
 
 from .budget import price_work
-from .contract import MAX_MATURITY, MAX_RATE, MAX_VOL, MIN_VOL, Market, Method, Option, PricingError, check_steps
+from .contract import (
+    MAX_MATURITY,
+    MAX_RATE,
+    MAX_VOL,
+    MIN_VOL,
+    Market,
+    Method,
+    Option,
+    PricingError,
+    Probability,
+    check_steps,
+)
 from .crr import in_layers
 from .guard import checked, computing, finite
 from .laws import is_valid_spacing
@@ -47,9 +58,10 @@ def spot_profile(
     method: Method = "auto",
     steps: int = 400,
     greeks: Iterable[str] = NAMES,
+    probability: Probability = "martingale",
 ) -> pd.DataFrame:
     """The price and the chosen Greeks at each of `spots`, indexed by spot. Far cheaper than a call for each."""
-    checked(option, market, method)
+    checked(option, market, method, probability)
     steps, names = check_steps(steps), list(greeks)
     if unknown := set(names) - set(NAMES):
         raise PricingError(f"greeks must be among {', '.join(NAMES)}, not {unknown.pop()!r}.", "greeks")
@@ -59,7 +71,7 @@ def spot_profile(
         region = _regions(option, prices)
         for rows in (region == label for label in np.unique(region)):
             here = replace(market, spot=float(prices[rows][0]))
-            table[rows] = _profile(checked(option, here), here, prices[rows], method, steps, names).T
+            table[rows] = _profile(checked(option, here), here, prices[rows], method, steps, probability, names).T
     return pd.DataFrame(finite(table) + 0.0, index=pd.Index(prices, name="spot"), columns=["price", *names])
 
 
@@ -69,13 +81,15 @@ def _regions(option: Option, spots: Array) -> Array:
     return 2 * side + (is_american_digital(option) & (spots >= (option.strike or 0)))
 
 
-def _profile(option: Option, market: Market, spots: Array, method: Method, steps: int, names: list[str]) -> Array:
+def _profile(
+    option: Option, market: Market, spots: Array, method: Method, steps: int, probability: Probability, names: list[str]
+) -> Array:
     if decided_value(option, market.spot) is not None:
         return _decided(option, spots, names)
-    chosen = pricer(option, market, spots, method, steps, "martingale")
+    chosen = pricer(option, market, spots, method, steps, probability)
     found = _in_spot(chosen, option, market, spots, bool({"delta", "gamma"} & set(names)))
     for name in set(names) - set(found):
-        found[name] = _in_input(chosen, option, market, spots, name, found["price"])
+        found[name] = _in_input(chosen, option, market, spots, name, found["price"], probability)
     return np.array([found[name] for name in ("price", *names)])
 
 
@@ -138,7 +152,9 @@ def _in_spot(chosen: Pricer, option: Option, market: Market, spots: Array, wante
     return {"price": price, "delta": slope / unit, "gamma": bend / unit**2}
 
 
-def _in_input(chosen: Pricer, option: Option, market: Market, spots: Array, name: str, price: Array) -> Array:
+def _in_input(
+    chosen: Pricer, option: Option, market: Market, spots: Array, name: str, price: Array, probability: Probability
+) -> Array:
     """Theta, vega or rho."""
     maturity, vol, rate = option.maturity, market.vol, market.rate
     deviation = vol * math.sqrt(maturity)
@@ -155,7 +171,7 @@ def _in_input(chosen: Pricer, option: Option, market: Market, spots: Array, name
     def slope(unit: float, least: float, most: float, inputs: Callable[[float], tuple[Option, Market]]) -> Array:
         """`least` and `most` bound the nudge, in its units."""
         if chosen.spacing and not all(
-            is_valid_spacing(inputs(k)[1], np.asarray(chosen.spacing), "martingale") for k in _offsets(3, least, most)
+            is_valid_spacing(inputs(k)[1], np.asarray(chosen.spacing), probability) for k in _offsets(3, least, most)
         ):
             raise PricingError(f"Nudging for {name} takes the up-probability outside [0, 1]. Use more steps.", "steps")
         offsets = _offsets(points, least, most)

@@ -1,0 +1,1 @@
+"""The page: controls, figures and views. Nothing in here is public API."""

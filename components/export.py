@@ -1,0 +1,37 @@
+"""What a visitor can take away: the sweep as CSV, and Python that reproduces the page."""
+
+from dataclasses import asdict
+
+from flask import Response, request
+
+from pricing import PricingError, work_limit
+
+from . import results
+from .scenario import Scenario, message, read, texts_from_query
+
+
+def snippet(scenario: Scenario, code: str) -> str:
+    return f"""import pricing
+from pricing import Market, Option
+
+option = {scenario.option!r}
+market = {scenario.market!r}
+steps, probability = {scenario.steps}, "{scenario.probability}"
+
+{code}
+"""
+
+
+def sweep_csv() -> Response:
+    """One row for each n. Every row repeats the scenario, so the file needs no comment lines and files can be stacked."""
+    reading = read(texts_from_query(request.query_string.decode(errors="replace")))
+    if (scenario := reading.scenario) is None:
+        return Response("\n".join(reading.errors.values()) + "\n", 400, mimetype="text/plain")
+    try:
+        with work_limit(results.REQUEST_WORK):
+            prices = results.sweep(scenario).prices
+    except PricingError as error:
+        return Response(message(error) + "\n", 400, mimetype="text/plain")
+    table = prices.assign(**asdict(scenario.option), **asdict(scenario.market), probability=scenario.probability)
+    headers = {"Content-Disposition": 'attachment; filename="barrier-lab-sweep.csv"'}
+    return Response(table.to_csv(lineterminator="\r\n"), mimetype="text/csv", headers=headers)

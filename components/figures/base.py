@@ -1,0 +1,127 @@
+"""What all figures share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pricing import Option
+
+from ..numerals import level
+from ..theme import Theme
+
+Spec = dict[str, Any]
+Range = tuple[float, float]
+FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
+
+
+def points(values: ArrayLike) -> list[float | None]:
+    """A plain list, with a gap where there is no value."""
+    array = np.asarray(values)
+    finite = np.isfinite(array)
+    return list(array.tolist() if finite.all() else np.where(finite, array.astype(object), None).tolist())  # type: ignore[call-overload]
+
+
+def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, digits: str = ".8~g", **more: Any) -> Spec:
+    trace = {"type": "scatter", "mode": "lines", "name": name, "x": points(x), "y": points(y)}
+    return trace | {"line": theme.line(role), "hovertemplate": f"%{{y:{digits}}}"} | more
+
+
+def dots(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, size: float, **more: Any) -> Spec:
+    marker = {"color": theme.colour(role), "size": size * theme.scale} | more.pop("marker", {})
+    return line(theme, name, role, x, y, **{"mode": "markers", "marker": marker} | more)
+
+
+def axis(theme: Theme, title: str = "", **more: Any) -> Spec:
+    return {
+        "title": {"text": title, "font": theme.font(), "standoff": 6},
+        "tickfont": theme.font(size=12),
+        "gridcolor": theme.colour("grid"),
+        "linecolor": theme.colour("faint"),
+        "zeroline": False,
+        "exponentformat": "power",
+        "minexponent": 5,
+        "spikecolor": theme.colour("faint"),
+        "spikethickness": -1,
+        "fixedrange": theme.narrow,  # on a phone a drag scrolls the page
+    } | more
+
+
+def figure(
+    theme: Theme,
+    traces: list[Spec],
+    right: float = 112,
+    left: float = 72,
+    top: float = 10,
+    bottom: float = 44,
+    **more: Any,
+) -> Spec:
+    """Margins are fixed, so that the frame holds still while an input is dragged."""
+    margin = {side: round(size * theme.scale) for side, size in {"l": left, "r": right, "t": top, "b": bottom}.items()}
+    layout = {
+        "font": {"family": FONT, **theme.font()},
+        "paper_bgcolor": theme.colour("paper"),
+        "plot_bgcolor": theme.colour("paper"),
+        "margin": margin,
+        "showlegend": False,
+        "hovermode": "x unified",
+        "dragmode": False if theme.narrow else "zoom",
+        "hoverlabel": {
+            "bgcolor": theme.colour("paper"),
+            "bordercolor": theme.colour("faint"),
+            "font": theme.font("ink"),
+        },
+    }
+    return {"data": traces, "layout": layout | more}
+
+
+def span(*series: ArrayLike, pad: float = 0.08) -> Range:
+    """An axis range that holds every value, and is not so tight that rounding shows."""
+    values = np.concatenate([np.ravel(np.asarray(one, dtype=float)) for one in series])
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return 0.0, 1.0
+    low, high = float(values.min()), float(values.max())
+    margin = max(pad * (high - low), 1e-7 * max(abs(low), abs(high))) or 0.01
+    return low - margin, high + margin
+
+
+def note(theme: Theme, text: str, role: str, x: float, y: float, size: float = 13, **more: Any) -> Spec:
+    """Text placed in fractions of the plot, unless `more` says otherwise."""
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "middle"}
+    return place | {"text": text, "font": theme.font(role, size), "showarrow": False, "align": "left"} | more
+
+
+def end_labels(
+    theme: Theme, ends: Sequence[tuple[str, str, float]], y_range: Range, gap: float = 0.06, domain: Range = (0, 1)
+) -> list[Spec]:
+    """Each (text, role, y) as a label beside its line's right end, pushed apart where they would overlap."""
+    ends = sorted((end for end in ends if np.isfinite(end[2])), key=lambda end: end[2])
+    if not ends:
+        return []
+    wanted = np.clip(np.interp([end[2] for end in ends], y_range, domain), domain[0] + gap / 2, domain[1] - gap / 2)
+    stairs = gap * np.arange(len(ends))
+    upward = np.maximum.accumulate(wanted - stairs)
+    downward = np.minimum.accumulate((wanted - stairs)[::-1])[::-1]
+    places = np.clip((upward + downward) / 2, domain[0] + gap / 3, domain[1] - stairs[-1] - gap / 3) + stairs
+    return [
+        note(theme, f"<b>{text}</b>", role, 1, float(y), xshift=5)
+        for (text, role, _), y in zip(ends, places, strict=True)
+    ]
+
+
+def levels(option: Option) -> list[tuple[str, str, float]]:
+    """Label, role and price of the strike and each barrier."""
+    named = (
+        ("Strike", "strike", option.strike),
+        ("Barrier", "barrier", option.lower),
+        ("Barrier", "barrier", option.upper),
+    )
+    return [(f"{name} {level(price)}", role, price) for name, role, price in named if price]
+
+
+def level_lines(theme: Theme, marks: Iterable[tuple[str, str, float]], x: str = "x", y: str = "y") -> list[Spec]:
+    """Horizontal lines across one panel."""
+    across = {"type": "line", "xref": f"{x} domain", "x0": 0, "x1": 1, "yref": y}
+    return [across | {"y0": price, "y1": price, "line": theme.line(role)} for _, role, price in marks]

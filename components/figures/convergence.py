@@ -1,0 +1,170 @@
+"""Price against n, and the error against n on logarithmic axes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..numerals import money, size
+from ..results import Kind, Sweep
+from ..theme import Theme
+from .base import Spec, axis, dots, end_labels, figure, line, note, span
+
+NAMES: dict[Kind, str] = {"crr": "CRR", "bil": "Adjusted BIL"}
+
+
+def price_chart(
+    theme: Theme,
+    sweep: Sweep,
+    methods: Sequence[Kind] = ("crr", "bil"),
+    close_up: bool = False,
+    extrapolated: "pd.Series[float] | None" = None,
+    european: float | None = None,
+    compact: bool = False,
+) -> Spec:
+    n, limit = sweep.prices.index.to_numpy(), sweep.reference.price
+    settled = sweep.prices[n >= n[-1] / 12]  # the first few n are wild enough to flatten the rest
+    y_range = span([limit], *(settled[method] for method in (("bil",) if close_up else methods)))
+    traces, ends = [], []
+    for method in methods:
+        trace = line(theme, NAMES[method], method, n, sweep.prices[method])
+        if method == "crr":
+            trace["opacity"] = 0.16 if close_up else 0.85
+        if sweep.prices[method].count() < 40:
+            trace["mode"] = "lines+markers"
+        traces.append(trace)
+        ends.append((NAMES[method], method, float(sweep.prices[method].iloc[-1])))
+
+    exact = sweep.reference.method == "exact"
+    role = "ink" if exact else "extrapolated"
+    traces.append(line(theme, sweep.reference_name, role, n, np.full(n.shape, limit)))
+    ends.append((sweep.reference_name, role, limit))
+    if extrapolated is not None and extrapolated.size:
+        name, style = "Extrapolated" if exact else "Extrapolated at n", {"symbol": "diamond"}
+        traces.append(
+            dots(theme, name, "extrapolated", extrapolated.index, extrapolated, 8, marker=style, mode="lines+markers")
+        )
+        ends += [(name, "extrapolated", float(extrapolated.iloc[-1]))] * exact
+
+    remarks = []
+    if european is not None:
+        traces.append(line(theme, "European", "muted", n[[0, -1]], [european] * 2))
+        if y_range[0] < european < y_range[1]:
+            ends.append(("European", "muted", european))
+        else:
+            remarks.append(f"European: {money(european)}, off the scale")
+    if sweep.thinned:
+        remarks.append(f"Thinned: {n.size:,} of {n[-1]:,} n, odd and even")
+    annotations = end_labels(theme, ends, y_range, gap=0.22 if compact else 0.075 if theme.narrow else 0.06)
+    if remarks:
+        text = ("<br>" if theme.narrow else " · ").join(remarks)
+        annotations.append(
+            note(theme, text, "muted", 1, 1, 12, xanchor="right", yanchor="top", bgcolor=theme.colour("paper", 0.85))
+        )
+    return figure(
+        theme,
+        traces,
+        left=84,
+        bottom=20 if compact else 44,
+        xaxis=axis(
+            theme, "" if compact else "Time steps, n", range=[0, int(n[-1]) + 0.5], showline=True, showgrid=False
+        ),
+        yaxis=axis(theme, "Price", range=list(y_range), nticks=4 if compact else 8),
+        annotations=annotations,
+    )
+
+
+def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str:
+    """What the data show, and no more: monotone is said only where it is so."""
+    top = int(sweep.prices.index[-1])
+    start = max(1, top // 4)
+    errors = {method: sweep.errors(method).loc[start:] for method in methods}
+    target = f"the {'Black-Scholes' if sweep.reference.method == 'exact' else 'extrapolated'} price"
+    if all(error.empty for error in errors.values()):
+        return f"No n up to {top:,} gives a valid lattice, so only {target} is drawn."
+    if not any(error.any() for error in errors.values()):
+        return f"Every lattice gives {money(sweep.reference.price)} here, so there is no error to remove."
+
+    clauses = []
+    for method, error in errors.items():
+        worst, moves = size(float(error.abs().max())), np.diff(error.to_numpy())
+        turns = np.count_nonzero(np.diff(np.sign(moves[moves != 0])))
+        if error.empty:
+            clauses.append(f"{NAMES[method]} has no valid lattice")
+        elif not error.any():
+            clauses.append(f"{NAMES[method]} has no error")
+        elif method == "crr":
+            how = f"changes direction {turns:,} times and strays" if turns > 1 else "strays"
+            clauses.append(f"CRR {how} up to {worst} from {target}")
+        else:
+            closing = not turns and moves.any() and (np.diff(error.abs().to_numpy()) <= 0).all()
+            how = (
+                "and closes in monotonically" if closing else "but not monotonically" if moves.any() else "on one mesh"
+            )
+            clauses.append(f"Adjusted BIL stays within {worst} {how}")
+    return f"From n = {start:,} to {top:,}, {'; '.join(clauses)}."
+
+
+def fitted_slope(errors: "pd.Series[float]") -> float | None:
+    """The order of convergence. Errors are pooled in bins of log n first, for CRR's pass through zero."""
+    errors = errors[errors.index >= max(errors.index.max() / 16, 4)] if errors.size else errors
+    if errors.size < 8:
+        return None
+    log_n = np.log(errors.index.to_numpy())
+    bins = np.minimum(6 * (log_n - log_n[0]) / (log_n[-1] - log_n[0]), 5).astype(int)
+    counts, squares = np.bincount(bins), np.bincount(bins, errors.to_numpy() ** 2)
+    used = squares > 0
+    if used.sum() < 3:
+        return None
+    return float(
+        np.polyfit(np.bincount(bins, log_n)[used] / counts[used], np.log(squares[used] / counts[used]) / 2, 1)[0]
+    )
+
+
+def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
+    """The chart and its summary."""
+    top = int(sweep.prices.index[-1])
+    ends_n = np.array([min(5, max(top // 4, 1)), top])
+    traces, ends, slopes, extent = [], [], [], []
+    for method, power, guide in (("crr", 0.5, "1/√n"), ("bil", 1.0, "1/n")):
+        errors = sweep.errors(method)
+        sizes = errors.abs().loc[ends_n[0] :]
+        if not sizes.any():
+            continue
+        traces.append(line(theme, f"{NAMES[method]} error", method, sizes.index, sizes.where(sizes > 0), ".2e"))
+        late = sizes[sizes > 0].loc[sizes[sizes > 0].index[-1] / 2 :]
+        along = 1.6 * float((late * late.index.to_numpy() ** power).max()) / ends_n**power
+        traces.append(line(theme, guide, "muted", ends_n, along, hoverinfo="skip", hovertemplate=None))
+        typical = float(np.log10(late.median()))
+        ends += [(guide, "muted", float(np.log10(along[1]))), (NAMES[method], method, typical)]
+        extent += [*np.log10(along), typical - 0.8]
+        if (slope := fitted_slope(errors)) is not None:
+            slopes.append(f"{size(slope, 2)} for {NAMES[method]}")
+    y_range = span(extent or [-6, 0], pad=0.03)
+    chart = figure(
+        theme,
+        traces,
+        xaxis=axis(
+            theme,
+            "Time steps, n",
+            type="log",
+            range=np.log10(ends_n + np.array([0, 0.5])).tolist(),
+            dtick="D2",
+            tickformat="d",
+        ),
+        yaxis=axis(
+            theme,
+            "Absolute error",
+            type="log",
+            range=list(y_range),
+            dtick=max(1, int(y_range[1] - y_range[0]) // 5),
+            minexponent=0,
+        ),
+        annotations=end_labels(theme, ends, y_range, gap=0.075),
+    )
+    if not slopes:
+        return chart, "There are too few errors here to fit a slope."
+    return (
+        chart,
+        f"Fitted slope: {' and '.join(slopes)}. An error of order 1/√n has slope −0.5, one of order 1/n has −1.",
+    )

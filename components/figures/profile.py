@@ -1,0 +1,126 @@
+"""Price and Greeks against the spot, and the region of early exercise."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pricing import lattice
+
+from ..numerals import level, size
+from ..scenario import Scenario
+from ..theme import Theme
+from .base import Range, Spec, axis, end_labels, figure, level_lines, levels, line, note, span
+
+REGION_STEPS = 250
+
+
+def spot_window(scenario: Scenario) -> Range:
+    """Where the price changes: around the spot and the levels near it, but not far past a knock-out."""
+    option, spot = scenario.option, scenario.market.spot
+    reach = math.exp(min(max(scenario.market.vol * math.sqrt(option.maturity), 0.01), 0.6))
+    near = [spot, *(price for _, _, price in levels(option) if spot / reach**4.5 < price < spot * reach**4.5)]
+    low, high = min(near) / reach**1.5, max(near) * reach**1.5
+    if option.knock == "out":
+        low, high = max(low, min(option.lower or 0, spot)), min(high, max(option.upper or math.inf, spot))
+    margin = 0.04 * (high - low)
+    return max(low - margin, low / 2), high + margin
+
+
+def spot_grid(scenario: Scenario, count: int) -> NDArray[np.float64]:
+    """Evenly spaced, with a point on either side of each level so that kinks and jumps are sharp."""
+    low, high = spot_window(scenario)
+    beside = [price * (1 + side * 1e-7) for _, _, price in levels(scenario.option) for side in (-1, 1)]
+    return np.unique([*np.linspace(low, high, count), *(price for price in beside if low < price < high)])
+
+
+def profile_chart(
+    theme: Theme, scenario: Scenario, title: str, curves: Mapping[tuple[str, str], "pd.Series[float]"]
+) -> Spec:
+    """One line for each (name, role). The scale follows the smooth ones."""
+    low, high = spot_window(scenario)
+    smooth = [values for (_, role), values in curves.items() if role != "crr"]
+    y_range = span(*smooth, pad=0.1)
+    traces = [line(theme, name, role, values.index, values, ".6~g") for (name, role), values in curves.items()]
+    marks = [*levels(scenario.option), (f"Spot {level(scenario.market.spot)}", "muted", scenario.market.spot)]
+    shapes, annotations = [], []
+    for index, (text, role, price) in enumerate(sorted((m for m in marks if low < m[2] < high), key=lambda m: m[2])):
+        shapes.append(
+            {
+                "type": "line",
+                "x0": price,
+                "x1": price,
+                "yref": "paper",
+                "y0": 0,
+                "y1": 1,
+                "line": theme.line(role, width=1.2),
+                "layer": "below",
+            }
+        )
+        place = {"xref": "x", "xanchor": "center", "yanchor": "bottom", "yshift": 14 * theme.scale * (index % 2)}
+        annotations.append(note(theme, text, role, price, 1, 12, **place))
+    ends = [(name, role, float(values.iloc[-1])) for (name, role), values in curves.items()]
+    return figure(
+        theme,
+        traces,
+        top=36,
+        right=104,
+        left=64,
+        xaxis=axis(theme, "Spot", range=[low, high], showline=True, showgrid=False, hoverformat=".6~g"),
+        yaxis=axis(theme, title, range=list(y_range), minexponent=4),
+        shapes=shapes,
+        annotations=annotations + end_labels(theme, ends, y_range),
+    )
+
+
+def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
+    """Where the Adjusted BIL mesh exercises, and a summary. For a knock-in, that is once it has knocked in."""
+    option, (low, high) = scenario.option, spot_window(scenario)
+    knock_in = option.knock == "in" and (option.lower or option.upper)
+    held = replace(option, lower=None, upper=None) if knock_in else option
+    inside = replace(
+        scenario.market,
+        spot=float(np.clip(scenario.market.spot, (held.lower or 0) * 1.000001, (held.upper or math.inf) / 1.000001)),
+    )
+    mesh = lattice(held, inside, "bil", REGION_STEPS, scenario.probability, (low, high))
+    nodes = mesh.nodes[mesh.nodes["state"] == "exercise"].sort_values(["time", "spot"])
+    time, spot = nodes["time"].to_numpy(), nodes["spot"].to_numpy()
+    firsts = np.flatnonzero(
+        (np.diff(time, prepend=-np.inf) > 0) | (np.diff(np.log(spot), prepend=-np.inf) > 3 * mesh.spacing)
+    )
+    lasts = np.append(firsts[1:], time.size)[: firsts.size] - 1
+    bottom, top = spot[firsts] * math.exp(-mesh.spacing / 2), spot[lasts] * math.exp(mesh.spacing / 2)
+    bars = {
+        "type": "bar",
+        "name": "Exercise",
+        "x": time[firsts].tolist(),
+        "base": bottom.tolist(),
+        "y": (top - bottom).tolist(),
+        "width": 2.05 * (mesh.spacing / scenario.market.vol) ** 2,  # each layer has a node at every second step
+        "marker": {"color": theme.colour("region"), "line": {"width": 0}},
+        "hoverinfo": "skip",
+    }
+    marks = [mark for mark in levels(option) if low < mark[2] < high]
+    chart = figure(
+        theme,
+        [bars],
+        right=104,
+        left=64,
+        barmode="overlay",
+        xaxis=axis(theme, "Time in years", range=[0, option.maturity], showline=True, showgrid=False),
+        yaxis=axis(theme, "Asset price", range=[low, high]),
+        shapes=level_lines(theme, marks),
+        annotations=end_labels(theme, marks, (low, high)),
+    )
+    if not time.size:
+        return chart, "Early exercise never pays at these spots, so the contract is worth the same as a European one."
+    soonest = spot[time <= max(time[0], 0) + bars["width"]]
+    where = f"{size(max(soonest.min(), low), 4)} to {size(min(soonest.max(), high), 4)}"
+    when = "today" if time[0] <= 0 else f"from {size(time[0])} years on"
+    return (
+        chart,
+        f"{'Once knocked in, the' if knock_in else 'The'} holder exercises in the shaded region: {when}, at spots from {where} on this chart.",
+    )

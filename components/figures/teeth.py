@@ -1,0 +1,104 @@
+"""CRR's error above the positions of strike and barrier that cause it, on one axis of n."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..theme import Theme
+from .base import Range, Spec, axis, dots, end_labels, figure, line, note, span
+
+PARTS = {
+    "strike_part": ("Strike's part", "strike"),
+    "barrier_part": ("Barrier's part", "barrier"),
+    "second_order": ("1/n part", "muted"),
+}
+
+
+@dataclass
+class _Panel:
+    title: str
+    height: float
+    y_range: Range
+    traces: list[Spec]
+    labels: list[tuple[str, str, float]]
+    ticks: dict[str, Any] = field(default_factory=dict)
+
+
+def _branches(theme: Theme, name: str, role: str, values: "pd.Series[float]", jumps: ArrayLike, split: bool) -> Spec:
+    """A line that lifts at each jump. If `split`, odd and even n get a line each: joined, they would fill the panel."""
+    n, y = values.index.to_numpy(dtype=float), values.to_numpy()
+    marks = np.asarray(jumps).reshape(n.size, -1)
+    order = np.argsort(n % 2, kind="stable") if split else np.arange(n.size)
+    n, y, marks = n[order], y[order], marks[order]
+    lifts = 1 + np.flatnonzero((np.abs(np.diff(marks, axis=0)) > 0.5).any(axis=1) | (np.diff(n) < 0))
+    if lifts.size > n.size / 2:  # the teeth are finer than the steps in n
+        return dots(theme, name, role, n, y, 2.5, digits=".3g")
+    style = theme.line(role, dash="solid", width=1.3)
+    return line(theme, name, role, np.insert(n, lifts, np.nan), np.insert(y, lifts, np.nan), ".3g", line=style)
+
+
+def teeth_chart(
+    theme: Theme,
+    error: "pd.Series[float]",
+    offsets: pd.DataFrame,
+    terms: pd.DataFrame | None = None,
+    parts: Sequence[str] = (),
+) -> Spec:
+    """With `terms`, also the prediction from `parts`, the parts themselves and what they leave unexplained."""
+    n = error.index.to_numpy()
+    size = 5 if n.size < 150 else 4 if n.size < 800 else 2.5
+    symbols = {"symbol": np.where(n % 2, "circle-open", "circle").tolist()} if n.size < 800 else {}
+    top = _Panel("CRR's error", 3.0, span(error, [0]), [], [("Measured", "crr", float(error.iloc[-1]))])
+    top.traces.append(dots(theme, "Measured error", "crr", n, error, size, digits=".3g", marker=symbols))
+    panels = [top]
+    if terms is not None:
+        predicted = terms[list(parts)].sum(axis=1)
+        top.traces.append(_branches(theme, "Predicted error", "ink", predicted, offsets, True))
+        top.traces[-1]["line"]["width"] = theme.scale
+        top.labels.append(("Predicted", "ink", float(predicted.iloc[-1])))
+        pieces = _Panel("Its parts", 1.7, span(terms[list(PARTS)]), [], [])
+        for part in parts:
+            name, role = PARTS[part]
+            jumps = terms[["delta_l"]] if part == "barrier_part" else offsets
+            pieces.traces.append(_branches(theme, name, role, terms[part], jumps, part != "barrier_part"))
+            pieces.labels.append((name, role, float(terms[part].iloc[-1])))
+        panels.append(pieces)
+    panels += [_position(theme, offsets[name], str(name)) for name in offsets]
+    if terms is not None:
+        residual = error - predicted
+        trace = dots(theme, "Residual", "muted", n, residual, 2.5, digits=".3g")
+        panels.append(_Panel("", 1, span(residual, [0]), [trace], [("Residual", "muted", 0)], {"nticks": 3}))
+    return _stack(theme, panels, (int(n[0]) - 1, int(n[-1]) + 1))
+
+
+def _position(theme: Theme, offset: "pd.Series[float]", name: str) -> _Panel:
+    if name == "strike":
+        ticks = {"tickvals": [-1, 0, 1], "ticktext": ["node −1", "midway 0", "node +1"]}
+        trace = _branches(theme, "Δᴷ, strike's position", "strike", offset, offset, True)
+        return _Panel("", 1.15, (-1.15, 1.15), [trace], [("Δ<sup>K</sup> strike", "strike", 0)], ticks)
+    ticks = {"tickvals": [0, 1], "ticktext": ["on layer 0", "a layer off 1"]}
+    trace = _branches(theme, f"Δᴸ, {name} barrier's position", "barrier", offset, offset, False)
+    label = "Δ<sup>L</sup> barrier" if name == "lower" else "Δ<sup>L</sup> upper"
+    return _Panel("", 1.15, (-0.08, 1.08), [trace], [(label, "barrier", 0.5)], ticks)
+
+
+def _stack(theme: Theme, panels: list[_Panel], x_range: Range) -> Spec:
+    gap = 0.04
+    unit = (1 - gap * (len(panels) - 1)) / sum(panel.height for panel in panels)
+    traces, annotations, axes, ceiling = [], [], {}, 1.0
+    for number, panel in enumerate(panels, 1):
+        suffix = "" if number == 1 else str(number)
+        domain = (max(ceiling - unit * panel.height, 0), ceiling)
+        ceiling = domain[0] - gap
+        zero = {"zeroline": True, "zerolinecolor": theme.colour("faint"), "nticks": 5, "minexponent": 4}
+        axes[f"yaxis{suffix}"] = axis(theme, domain=list(domain), range=list(panel.y_range), **zero | panel.ticks)
+        traces += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
+        annotations += end_labels(theme, panel.labels, panel.y_range, 0.04 * max(theme.scale, 1), domain)
+        if panel.title:
+            annotations.append(note(theme, panel.title, "ink", 1, domain[1], 12, xanchor="right", yanchor="top"))
+    xaxis = axis(theme, "Time steps, n", range=list(x_range), anchor=f"y{suffix}", showline=True, spikemode="across")
+    return figure(theme, traces, left=88, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)

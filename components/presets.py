@@ -1,0 +1,18 @@
+"""Scenarios worth a look, as links."""
+
+from .scenario import FIRST_EXAMPLE
+
+_AT_100 = "maturity=1&spot=100&vol=0.25&rate=0.1&steps=400"
+
+PRESETS = {
+    "Paper, Table 1: barrier below strike": FIRST_EXAMPLE,
+    "Paper, Table 2: barrier above strike": "strike=60&lower=100&maturity=1&spot=150&vol=0.25&rate=0.1&steps=400",
+    "Barrier close to spot": f"strike=110&lower=95&{_AT_100}",
+    "Strike at spot": f"strike=100&lower=60&{_AT_100}",
+    "Corridor digital": f"strike=105&lower=80&upper=130&{_AT_100}",
+    "Double no-touch": f"lower=75&upper=140&{_AT_100}",
+    "One-touch, paid at the hit": "upper=125&maturity=1&cash=0&rebate=1&spot=100&vol=0.25&rate=0.1&steps=400",
+    "American digital": f"exercise=american&strike=120&lower=80&{_AT_100}",
+    "Double-barrier call": f"payoff=vanilla&strike=100&lower=70&upper=150&{_AT_100}",
+    "American up-and-out put": f"payoff=vanilla&exercise=american&right=put&strike=100&upper=115&{_AT_100}",
+}

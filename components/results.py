@@ -1,0 +1,105 @@
+"""What the views ask of the library, within the work that one request may take."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from pricing import PricingError, Quote, affordable_steps, convergence, quote, work_limit
+
+from .scenario import Scenario, message
+
+Kind = Literal["crr", "bil"]
+
+# In node updates, of which a core does about 5e8 a second.
+REQUEST_WORK = 7e8
+SWEEP_WORK = 2e8
+QUOTE_WORK = 1.2e8
+
+REFERENCE_STEPS = 3200
+ROUNDING = 1e-13  # of the price; smaller errors are noise
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Lattice prices by n, and the price that they are measured against."""
+
+    prices: pd.DataFrame
+    reference: Quote
+    reference_steps: int
+    thinned: bool
+
+    @property
+    def reference_name(self) -> str:
+        return "Black-Scholes" if self.reference.method == "exact" else "Extrapolated"
+
+    def error_of(self, price: float) -> float:
+        error = price - self.reference.price
+        return 0.0 if abs(error) <= ROUNDING * self.reference.price else error
+
+    def errors(self, method: str) -> "pd.Series[float]":
+        errors = self.prices[method].dropna() - self.reference.price
+        return errors.where(errors.abs() > ROUNDING * self.reference.price, 0.0)
+
+
+def quote_at(scenario: Scenario, method: Literal["auto", "exact", "crr", "bil", "extrapolated"], steps: int) -> Quote:
+    with work_limit(QUOTE_WORK):
+        return quote(scenario.option, scenario.market, method, steps, scenario.probability)
+
+
+def has_formula(scenario: Scenario) -> bool:
+    try:
+        quote_at(scenario, "exact", 1)
+    except PricingError as error:
+        if error.field != "method":
+            raise
+        return False
+    return True
+
+
+def reference(scenario: Scenario) -> tuple[Quote, int]:
+    """The exact price, or else an extrapolation from the finest meshes affordable; and the steps asked for."""
+    for steps in (max(REFERENCE_STEPS, scenario.steps), REFERENCE_STEPS):
+        with suppress(PricingError):
+            return quote_at(scenario, "auto", steps), steps
+    return quote_at(scenario, "auto", 400), 400
+
+
+def european(scenario: Scenario) -> Scenario:
+    return replace(scenario, option=replace(scenario.option, exercise="european"))
+
+
+def sweep(scenario: Scenario) -> Sweep:
+    option, market, probability = scenario.option, scenario.market, scenario.probability
+    limit = reference(scenario)
+    steps = affordable_steps(option, market, scenario.steps, SWEEP_WORK, probability)
+    return Sweep(convergence(option, market, steps, probability), *limit, len(steps) < scenario.steps)
+
+
+def extrapolations(scenario: Scenario, steps: Iterable[int]) -> "pd.Series[float]":
+    """As many of these extrapolated prices as can be had."""
+    prices = {}
+    with work_limit(QUOTE_WORK):
+        for n in steps:
+            with suppress(PricingError):
+                prices[n] = quote_at(scenario, "extrapolated", n).price
+    return pd.Series(prices, dtype=float)
+
+
+def too_few_steps(scenario: Scenario, prices: pd.DataFrame) -> dict[str, str]:
+    """A message for the steps control if even the largest n admits no tree."""
+    try:
+        if np.isnan(prices["crr"].iloc[-1]):
+            quote_at(scenario, "crr", scenario.steps)
+    except PricingError as error:
+        return {"steps": message(error)}
+    return {}
+
+
+def doublings(steps: int) -> list[int]:
+    """The paper's n = 100, 200, 400 … and the largest n; for short sweeps, smaller doublings."""
+    first = 100 if steps > 400 else 25 if steps > 50 else 1
+    return [*(n for n in (first << power for power in range(8)) if n < steps), steps]

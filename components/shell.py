@@ -1,0 +1,55 @@
+"""The frame around every view."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from .controls import sidebar, switch
+from .views import VIEWS
+from .widgets import attributes
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<body>
+<noscript>Barrier Lab needs JavaScript.</noscript>
+{%app_entry%}
+<div hidden>{%config%}{%scripts%}{%renderer%}</div>
+</body>
+</html>"""
+
+
+def layout() -> Component:
+    links = [html.A(view.title, href=f"./{path}", **attributes(data_view=path)) for path, view in VIEWS.items()]
+    actions = [
+        html.Button("Copy link", id="copy-link", className="quiet"),
+        html.Button("Copy Python", id="copy-python", className="quiet"),
+        html.A(
+            "CSV",
+            id="download-csv",
+            className="quiet",
+            href="sweep.csv",
+            download="",
+            **attributes(aria_label="Download the sweep as CSV"),
+        ),
+        switch("present"),
+    ]
+    header = html.Header(
+        [
+            html.H1("Barrier Lab"),
+            html.Nav(links, **attributes(aria_label="Views")),
+            html.Div(actions, className="actions"),
+            html.Div(id="progress"),
+        ]
+    )
+    main = html.Main(
+        [
+            html.Div(id="connection"),
+            html.P(id="contract", className="contract"),
+            html.Div(id="notice"),
+            html.Div(id="view"),
+        ]
+    )
+    stores = [dcc.Store(id=name) for name in ("request", "reply", "in-flight")]
+    return html.Div(
+        [header, sidebar(), main, html.Div(id="toast", role="status"), *stores], id="page", className="starting"
+    )

@@ -1,0 +1,51 @@
+"""One colour and one line style for each method and level. The method colours follow Okabe and Ito's palette."""
+
+from dataclasses import dataclass
+from typing import Any
+
+_COLOURS = {  # light, dark; assets/style.css has the same values for the page around the charts
+    "paper": ("#ffffff", "#171b21"),
+    "ink": ("#1c2330", "#e8ebf0"),
+    "muted": ("#5b6575", "#a3adbb"),
+    "faint": ("#b9c0cb", "#4d5766"),
+    "grid": ("#eceff3", "#252b34"),
+    "crr": ("#c25400", "#f59a4a"),
+    "bil": ("#0068a8", "#62b8f0"),
+    "extrapolated": ("#007a58", "#3fcf9e"),
+    "region": ("#bfe5d8", "#1f4d41"),
+    "strike": ("#9b3f8f", "#e69ad8"),
+    "barrier": ("#77670f", "#d8c557"),
+}
+_LINES = {
+    "crr": (1.1, "solid"),
+    "bil": (2.8, "solid"),
+    "ink": (1.4, "dash"),
+    "extrapolated": (1.8, "dot"),
+    "strike": (1.5, "dashdot"),
+    "barrier": (2.0, "solid"),
+    "muted": (1.2, "dot"),
+    "faint": (1.0, "solid"),
+}
+
+
+@dataclass(frozen=True)
+class Theme:
+    dark: bool = False
+    narrow: bool = False  # a phone
+    present: bool = False
+
+    @property
+    def scale(self) -> float:
+        return 0.85 if self.narrow else 1.45 if self.present else 1.0
+
+    def colour(self, role: str, opacity: float = 1) -> str:
+        code = _COLOURS[role][self.dark]
+        return code if opacity == 1 else f"rgba({','.join(map(str, bytes.fromhex(code[1:])))},{opacity})"
+
+    def line(self, role: str, **changes: Any) -> dict[str, Any]:
+        width, dash = _LINES[role]
+        line = {"color": self.colour(role), "width": width, "dash": dash} | changes
+        return line | {"width": changes.get("width", width) * self.scale}
+
+    def font(self, role: str = "muted", size: float = 13) -> dict[str, Any]:
+        return {"color": self.colour(role), "size": round(size * self.scale, 1)}

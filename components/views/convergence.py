@@ -1,0 +1,108 @@
+"""`/`: CRR beside Adjusted BIL and the price that both approach."""
+
+from typing import Literal
+
+from dash import html
+from dash.development.base_component import Component
+
+from pricing import PricingError
+
+from .. import results
+from ..controls import choice, switch
+from ..figures.convergence import order_chart, price_chart, price_summary
+from ..numerals import money, signed, size
+from ..results import Sweep
+from ..scenario import Scenario
+from ..theme import Theme
+from ..widgets import card, chart, drawn, table
+from .view import Drawing, Settings, View
+
+
+def layout() -> list[Component]:
+    return [
+        chart(
+            "convergence",
+            "Price against the number of steps",
+            choice("zoom"),
+            switch("extrapolated", "extrapolated"),
+            size="hero",
+        ),
+        html.Div(id="cards", className="cards"),
+        html.Div(
+            [
+                chart("order", "How fast the error falls"),
+                html.Section([html.H2("Prices as n doubles"), html.Div(id="doublings")], className="panel"),
+            ],
+            className="pair",
+        ),
+    ]
+
+
+def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    sweep, rows = results.sweep(scenario), results.doublings(scenario.steps)
+    european = None
+    if scenario.option.exercise == "american":
+        european = results.quote_at(results.european(scenario), "exact", 1).price
+    cards = _cards(scenario, sweep, european)
+    extrapolated = None
+    if settings["extrapolated"] == "on":
+        extrapolated = results.extrapolations(scenario, sorted({max(1, scenario.steps * k // 8) for k in range(1, 9)}))
+    hero = price_chart(theme, sweep, close_up=settings["zoom"] == "close", extrapolated=extrapolated, european=european)
+    props = drawn("convergence", hero, price_summary(sweep)) | drawn("order", *order_chart(theme, sweep))
+    props |= {"cards": {"children": cards}, "doublings": {"children": _table(sweep, rows)}}
+
+    limit = '"exact"' if sweep.reference.method == "exact" else f'"extrapolated", {sweep.reference_steps}, probability'
+    code = f"""print("{sweep.reference_name}", pricing.price(option, market, {limit}))
+print(pricing.convergence(option, market, {rows}, probability).to_string(float_format=str))
+for method in ("crr", "bil", "extrapolated"):
+    try:
+        print(pricing.quote(option, market, method, steps, probability))
+    except pricing.PricingError as refusal:
+        print(method, refusal)"""
+    return Drawing(props, code, results.too_few_steps(scenario, sweep.prices))
+
+
+def _cards(scenario: Scenario, sweep: Sweep, european: float | None) -> list[Component]:
+    limit = sweep.reference
+    compared = "" if european is None else f"European: {money(european)}"
+    if limit.method == "exact":
+        first = card("Black-Scholes", "ink", money(limit.price), "exact", compared)
+    else:
+        within = "" if limit.error is None else f", good to about {size(limit.error, 1)}"
+        first = card("Extrapolated limit", "extrapolated", money(limit.price), f"no formula{within}", compared)
+
+    def lattice_card(title: str, method: Literal["crr", "bil", "extrapolated"]) -> Component:
+        title = f"{title}, n = {scenario.steps:,}"
+        try:
+            quote = results.quote_at(scenario, method, scenario.steps)
+        except PricingError as error:
+            return card(
+                title,
+                method,
+                "—",
+                str(error).split(".")[0].split(": ")[-1] if error.field else "too much work for the page",
+            )
+        how = f"{quote.steps:,} steps taken" if quote.steps else "no steps needed"
+        if method == "extrapolated" and quote.steps:
+            estimate = "no error estimate" if quote.error is None else f"estimated error {size(quote.error, 1)}"
+            how = estimate if quote.method == method else f"fell back to BIL; {estimate}"
+        return card(title, method, money(quote.price), f"error {signed(sweep.error_of(quote.price))}", how)
+
+    return [
+        first,
+        lattice_card("CRR", "crr"),
+        lattice_card("Adjusted BIL", "bil"),
+        lattice_card("Extrapolated", "extrapolated"),
+    ]
+
+
+def _table(sweep: Sweep, steps: list[int]) -> Component:
+    prices = sweep.prices.loc[sweep.prices.index.intersection(steps)]
+    rows = [
+        [f"{n:,}", money(crr), signed(sweep.error_of(crr)), money(bil), signed(sweep.error_of(bil))]
+        for n, crr, bil in zip(prices.index, prices["crr"], prices["bil"], strict=True)
+    ]
+    return table("Prices as n doubles", ["n", "CRR", "Error", "Adjusted BIL", "Error"], rows)
+
+
+VIEW = View("Convergence", layout, draw, ("zoom", "extrapolated"))

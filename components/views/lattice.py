@@ -1,0 +1,96 @@
+"""`/lattice`: where the nodes fall, in the tree and in the mesh."""
+
+from dataclasses import replace
+
+from dash import html
+from dash.development.base_component import Component
+
+from pricing import Lattice
+
+from .. import results
+from ..controls import number
+from ..fields import MAX_DRAWN
+from ..figures.base import dots
+from ..figures.convergence import NAMES, price_chart
+from ..figures.nodes import effective_levels, lay_out, nodes_chart
+from ..numerals import level, money, size
+from ..scenario import Scenario
+from ..theme import Theme
+from ..widgets import attributes, chart, drawn
+from .view import Drawing, Settings, View
+
+
+def player() -> Component:
+    return html.Div(
+        [
+            html.Button("‹", id="n-back", **attributes(data_step="n:-1", aria_label="One step fewer")),
+            html.Button("Play", id="play"),
+            html.Button("›", id="n-forward", **attributes(data_step="n:1", aria_label="One step more")),
+            number("n"),
+        ],
+        className="player",
+    )
+
+
+def layout() -> list[Component]:
+    return [
+        chart("nodes", "Where the nodes fall", player(), size="lattices"),
+        chart("trail", "The price at each n", size="strip"),
+    ]
+
+
+def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    n = settings["n"]
+    lattices = {method: lay_out(scenario, method, n) for method in NAMES}
+    sweep = results.sweep(replace(scenario, steps=MAX_DRAWN))
+    trail = price_chart(theme, sweep, compact=True)
+    here = sweep.prices.reindex([n])
+    trail["data"] += [
+        dots(theme, f"{name} now", method, [n], here[method], 12, hovertemplate=None, hoverinfo="skip")
+        for method, name in NAMES.items()
+    ]
+    prices = " and ".join(f"{name} {money(here[method].iloc[0])}" for method, name in NAMES.items())
+    props = drawn("nodes", nodes_chart(theme, scenario, lattices), summary(scenario, lattices))
+    props |= drawn("trail", trail, f"At n = {n}: {prices}, against {money(sweep.reference.price)}.")
+    code = f"print(pricing.convergence(option, market, [{n}], probability).to_string(float_format=str))"
+    for method, laid in lattices.items():
+        if isinstance(laid, Lattice):
+            code += f'\nprint(pricing.lattice(option, market, "{method}", {n}, probability).nodes)'
+    return Drawing(props, code)
+
+
+def summary(scenario: Scenario, lattices: dict[str, Lattice | str]) -> str:
+    sentences = []
+    for method, laid in lattices.items():
+        if isinstance(laid, str):
+            sentences.append(laid)
+        else:
+            sentences.append(_tree(scenario, laid) if method == "crr" else _mesh(scenario, laid))
+    return " ".join(dict.fromkeys(sentences))
+
+
+def _tree(scenario: Scenario, tree: Lattice) -> str:
+    shifts = [
+        f"the {role} {level(given)} were {size(used, 4)}" for role, given, used in effective_levels(scenario, tree)
+    ]
+    if not shifts:
+        return "No barrier and no jump in the payoff lies within the tree."
+    return f"The tree prices as if {' and '.join(shifts)}; the shaded gap changes with n, and the price with it."
+
+
+def _mesh(scenario: Scenario, mesh: Lattice) -> str:
+    option = scenario.option
+    locked = ["each barrier on a layer" if mesh.lower and mesh.upper else "the barrier on a layer"] * bool(
+        mesh.lower or mesh.upper
+    )
+    inside = option.knock == "in" or (option.lower or 0) < (option.strike or 0) < (option.upper or float("inf"))
+    if option.strike and inside and mesh.interpolated != "strike":
+        on_layer = option.exercise == "american" and option.payoff != "vanilla"
+        locked.append("the strike on a layer" if on_layer else "the strike midway between terminal nodes")
+    sentence = f"The mesh keeps {' and '.join(locked)}" if locked else "The mesh has no level to align"
+    if mesh.interpolated:
+        sentence += f", and blends several aligned places for the {'strike' if mesh.interpolated == 'strike' else 'far barrier'}"
+    return sentence + "."
+
+
+VIEW = View("Lattice", layout, draw, ("n",))

@@ -1,0 +1,181 @@
+"""`/lessons`: six steps from the contract to the cure, each with one idea, one live figure and one thing to try."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from dash import html
+from dash.development.base_component import Component
+
+from pricing import spot_profile, work_limit
+
+from .. import results
+from ..controls import choice
+from ..figures.base import Spec
+from ..figures.convergence import price_chart, price_summary
+from ..figures.nodes import lay_out, nodes_chart
+from ..figures.paths import paths_chart
+from ..figures.profile import profile_chart, spot_grid
+from ..figures.teeth import teeth_chart
+from ..numerals import level, money
+from ..scenario import Scenario
+from ..theme import Theme
+from ..widgets import attributes, chart, drawn
+from . import error, lattice
+from .view import Drawing, Settings, View
+
+Figure = tuple[Spec, str]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    idea: str
+    figure: Callable[[Scenario, Settings, Theme], Figure]
+    experiment: Callable[[Scenario], tuple[str, str, dict[str, str]]]  # button, what to watch, and the texts it sets
+    code: str
+
+
+def _tree(scenario: Scenario, settings: Settings, theme: Theme) -> Figure:
+    lattices = {"crr": lay_out(scenario, "crr", settings["n"])}
+    return nodes_chart(theme, scenario, lattices), lattice.summary(scenario, lattices)
+
+
+def _oscillation(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
+    sweep = results.sweep(scenario)
+    return price_chart(theme, sweep, ["crr"]), price_summary(sweep, ["crr"])
+
+
+def _cause(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
+    measured, offsets, terms, _ = error.measure(scenario)
+    return teeth_chart(theme, measured, offsets), error.OUTSIDE if terms is None else error.cause(terms)
+
+
+def _cure(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
+    sweep = results.sweep(scenario)
+    return price_chart(theme, sweep, close_up=True), price_summary(sweep)
+
+
+def _american(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
+    american = replace(scenario, option=replace(scenario.option, exercise="american"))
+    european, market, spots = results.european(scenario), scenario.market, spot_grid(scenario, 200)
+    with work_limit(results.SWEEP_WORK):
+        curves = {
+            ("American", "bil"): spot_profile(
+                american.option, market, spots, "bil", scenario.steps, [], scenario.probability
+            )["price"],
+            ("European", "ink"): spot_profile(european.option, market, spots, greeks=[])["price"],
+        }
+    prices = [money(results.quote_at(one, "auto", 400).price) for one in (american, european)]
+    summary = f"At today's spot the American contract is worth {prices[0]} and the European one {prices[1]}."
+    return profile_chart(theme, scenario, "Price", curves), summary
+
+
+def _away(scenario: Scenario, deviations: float) -> str:
+    """A round price this many standard deviations from the spot."""
+    distance = deviations * min(scenario.market.vol * math.sqrt(scenario.option.maturity), 1)
+    return f"{float(f'{scenario.market.spot * math.exp(distance):.3g}'):g}"
+
+
+def _strike_at_spot(scenario: Scenario) -> tuple[str, str, dict[str, str]]:
+    watch = "Every even tree now has a node on the strike, and no odd tree has."
+    return (
+        f"Move the strike to the spot, {level(scenario.market.spot)}",
+        watch,
+        {"strike": repr(scenario.market.spot).removesuffix(".0")},
+    )
+
+
+def _set(name: str, label: str, deviations: float, watch: str) -> Callable[[Scenario], tuple[str, str, dict[str, str]]]:
+    return lambda scenario: (
+        f"Put the {label} at {_away(scenario, deviations)}",
+        watch,
+        {name: _away(scenario, deviations)},
+    )
+
+
+_SWEEP = "print(pricing.convergence(option, market, range(max(1, steps - 9), steps + 1), probability))"
+LESSONS = (
+    Lesson(
+        "What is a digital barrier option?",
+        "A bet with two conditions. The strike asks where the asset ends; the barrier asks where it has been. "
+        "A digital pays all or nothing, so its price is the chance of paying, discounted.",
+        lambda scenario, _settings, theme: paths_chart(theme, scenario),
+        _set("lower", "lower barrier", -0.6, "Count the paths that it catches on their way."),
+        "print(pricing.price(option, market))",
+    ),
+    Lesson(
+        "A tree prices it",
+        "Cut time into n steps, and let the asset move up or down in each. Mark the last nodes that pay, then average "
+        "backwards. But the tree can only see its nodes, and strike and barrier fall between them.",
+        _tree,
+        lambda _: ("Take 8 steps", "Then press Play, and watch the shaded gap open and close.", {"n": "8"}),
+        "print(pricing.convergence(option, market, range(1, 61), probability).to_string())",
+    ),
+    Lesson(
+        "More steps hardly help",
+        "The tree's price does approach the true one, but it jumps about on the way, and its error shrinks only as 1/√n. "
+        "One more digit takes a hundred times the steps.",
+        _oscillation,
+        lambda _: ("Go to 1,600 steps", "Four times as many as 400, and the swings only halve.", {"steps": "1600"}),
+        _SWEEP,
+    ),
+    Lesson(
+        "Each tooth has a cause",
+        "As n grows, the nodes slide past the strike and the barrier. Δᴷ and Δᴸ say where each level lies between its "
+        "nodes. For a digital, the main error is a constant times each Δ, over √n.",
+        _cause,
+        _strike_at_spot,
+        "print(pricing.node_offsets(option, market, range(max(1, steps // 8), steps + 1)))",
+    ),
+    Lesson(
+        "Why BIL is monotone",
+        "Choose the spacing to fit the contract: the barrier on a layer, the strike midway between nodes. Then both Δ "
+        "are 0 for every n. What remains is close to one constant over n, and so it shrinks from one side.",
+        _cure,
+        _set("lower", "lower barrier", -0.25, "A barrier this close is CRR's worst case. See how each method copes."),
+        _SWEEP,
+    ),
+    Lesson(
+        "What if it is American?",
+        "The holder may exercise at any time, so each node takes the better of waiting and cashing in. A cash digital is "
+        "taken the moment it is in the money (unless rates are negative): the strike becomes a second barrier.",
+        _american,
+        _set("strike", "strike", 0.7, "The American digital needs only to touch it; the European must end there."),
+        "import dataclasses\n\nfor exercise in ('american', 'european'):\n"
+        "    print(exercise, pricing.price(dataclasses.replace(option, exercise=exercise), market, probability=probability))",
+    ),
+)
+
+
+def layout() -> list[Component]:
+    steps = [
+        html.Button("‹", id="lesson-back", **attributes(data_step="lesson:-1", aria_label="Previous lesson")),
+        choice("lesson"),
+        html.Button("›", id="lesson-forward", **attributes(data_step="lesson:1", aria_label="Next lesson")),
+    ]
+    heading = html.Div([html.H2(id="lesson-title"), html.Div(steps, className="player")], className="tools")
+    return [
+        html.Section([heading, html.P(id="lesson-idea")], className="lesson"),
+        chart("lesson-figure", "Live figure", html.Div(lattice.player(), id="lesson-player"), size="teaching"),
+        html.P(id="lesson-try", className="try"),
+    ]
+
+
+def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    number = int(settings["lesson"])
+    lesson = LESSONS[number - 1]
+    label, watch, texts = lesson.experiment(scenario)
+    button = html.Button(
+        label, id="try", **attributes(data_set="&".join(f"{name}={text}" for name, text in texts.items()))
+    )
+    props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme)) | {
+        "lesson-title": {"children": f"{number}. {lesson.title}"},
+        "lesson-idea": {"children": lesson.idea},
+        "lesson-player": {"hidden": lesson.figure is not _tree},
+        "lesson-try": {"children": [html.Strong("Try it"), button, html.Span(watch)]},
+    }
+    return Drawing(props, lesson.code)
+
+
+VIEW = View("Lessons", layout, draw, ("lesson", "n"))

@@ -1,0 +1,57 @@
+"""The pieces that views are made of."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+Props = dict[str, dict[str, Any]]  # component id → property → value
+
+_CONFIG: Any = {"displayModeBar": False, "displaylogo": False, "showSendToCloud": False, "doubleClick": "reset"}
+
+
+def attributes(**named: str) -> dict[str, Any]:
+    """HTML attributes with hyphens in their names."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def chart(name: str, title: str, *tools: Component, size: str = "") -> Component:
+    """A titled graph with its tools, its save buttons and a summary in words."""
+    saves = [
+        html.Button(
+            kind.upper(),
+            className="quiet",
+            **attributes(data_save=kind, aria_label=f"Save “{title}” as {kind.upper()}"),
+        )
+        for kind in ("png", "svg")
+    ]
+    graph = dcc.Graph(id=name, config=_CONFIG, responsive=True, style={"height": "100%"})
+    return html.Figure(
+        [
+            html.Div([html.H2(title), *tools, html.Div(saves, className="saves")], className="tools"),
+            html.Div(
+                graph, className="plot", role="img", **attributes(aria_label=title, aria_describedby=f"{name}-summary")
+            ),
+            html.Figcaption(id=f"{name}-summary"),
+        ],
+        id=f"{name}-frame",
+        className=f"chart {size}",
+    )
+
+
+def drawn(name: str, figure: dict[str, Any], summary: str) -> Props:
+    return {name: {"figure": figure}, f"{name}-summary": {"children": summary}}
+
+
+def card(title: str, role: str, figure: str, *details: str) -> Component:
+    lines = [html.H3(title), html.P(figure, className="figure"), *(html.P(detail) for detail in details if detail)]
+    return html.Div(lines, className=f"card {role}")
+
+
+def table(label: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> Component:
+    head = html.Thead(html.Tr([html.Th(text, scope="col") for text in heads]))
+    body = html.Tbody([html.Tr([html.Th(first, scope="row"), *map(html.Td, rest)]) for first, *rest in rows])
+    return html.Div(
+        html.Table([head, body]), className="table", role="region", tabIndex=0, **attributes(aria_label=label)
+    )
