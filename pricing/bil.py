@@ -10,6 +10,7 @@ from .induction import Lattices
 from .mesh import MeshFamily, mesh_steps
 from .nodes import node_values, node_work
 from .numerics import Array, lagrange, log_ratio, stencil
+from .rules import intrinsic, is_exercised
 
 MAX_MESH_STEPS = 1e10  # binomial sums cost the same at any size, but lose about one digit in every factor of 100
 
@@ -32,6 +33,7 @@ class Reading:
 
     placements: list[tuple[Array, Lattices]]
     row: Array  # the mesh of each pair
+    spots: Array
     steps: Array  # (pairs, time points), counted back from maturity
     layers: Array  # (pairs, space points)
     weights: Array  # (pairs, time points, space points)
@@ -45,7 +47,15 @@ class Reading:
         total = np.zeros(self.row.shape)
         for share, lattices in self.placements:
             values = node_values(option, market, lattices, *self.nodes())
-            total += share[self.row] * (self.weights * values).sum(axis=(1, 2))
+            prices = (self.weights * values).sum(axis=(1, 2))
+            if option.exercise == "american":
+                # Between two nodes that are exercised the value is the payoff, whatever the outer nodes suggest.
+                node_spots = lattices.spots(self.row[:, None], self.layers)
+                taken = np.min(is_exercised(values, option, node_spots[:, None, :]), axis=1)
+                between = (node_spots[:, :-1] <= self.spots[:, None]) & (self.spots[:, None] <= node_spots[:, 1:])
+                now = (between & taken[:, :-1] & taken[:, 1:]).any(axis=1)
+                prices = np.where(now, intrinsic(option, self.spots), prices)
+            total += share[self.row] * prices
         return total
 
     def work(self, option: Option, market: Market) -> float:
@@ -72,10 +82,10 @@ def reading(
         )
     low, high = (np.round(wall / spacing) for wall in family.walls)
 
-    # The paper reads steps N and N − 2 whatever their parity. Next to a wall we read even steps instead,
-    # for then the wall is itself a node and anchors the one-sided stencil.
-    clear = (np.minimum(here - low, high - here) > order.space) & (order == PAPER)
-    step_parity = np.where(clear, np.floor(today) % 2, 0)
+    # On its own meshes the paper reads steps N and N − 2, whatever their parity. Elsewhere we read even steps:
+    # the curve in n is smoother, and a wall next to the spot is then a node that anchors the one-sided stencil.
+    clear = np.minimum(here - low, high - here) > order.space
+    step_parity = np.where(clear & (order == PAPER) & (family.count in ("odd", "floor")), np.floor(today) % 2, 0)
     steps = stencil(today, order.time, step_parity, 1, np.inf)
     size = int(min(order.space, 2 * np.floor((high - low + 2).min() / 4)))
     nodes = stencil(here, size, (step_parity + family.parity) % 2, low, high)
@@ -85,4 +95,6 @@ def reading(
         offsets = np.expm1(offsets * spacing[:, None]) / spacing[:, None]
     weights = lagrange(steps, today)[:, :, None] * lagrange(offsets, 0.0)[:, None, :]
     meshes, row = np.unique(layers, return_inverse=True)
-    return Reading(family.placements(option, market, meshes, order.loose, probability), row, steps, nodes, weights)
+    return Reading(
+        family.placements(option, market, meshes, order.loose, probability), row, spots, steps, nodes, weights
+    )

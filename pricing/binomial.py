@@ -17,7 +17,7 @@ def weighted_tail(least: Array, trials: Array, log_odds: Array, log_weight: Arra
     hoeffding = -2 * excess**2 / trials  # bounds the log of the tail on the far side of the mean
     sure = (least <= 0) | ((excess < 0) & (hoeffding < NEGLIGIBLE))
     needed = ~sure & (least <= trials) & ((excess < 0) | (log_weight + hoeffding > NEGLIGIBLE))
-    spend(TAIL_WORK * np.count_nonzero(needed))
+    spend(TAIL_WORK * int(needed.sum()))
 
     log_tail = np.where(sure, 0.0, -np.inf)
     log_tail[needed] = np.log(betainc(least[needed], trials[needed] - least[needed] + 1, p[needed]))

@@ -51,7 +51,7 @@ def require(nodes: float) -> None:
     if nodes > remaining():
         raise OverBudgetError(
             f"This needs about {nodes:.1e} node updates, over the work budget of {remaining():.1e}. "
-            "Use fewer steps, move barriers and strike further apart, or raise vol."
+            "Move barriers and strike further apart, raise vol, or use fewer steps."
         )
 
 

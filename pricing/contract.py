@@ -41,6 +41,8 @@ def check_choice(field: str, value: object, choices: object) -> None:
 
 
 def check_steps(value: object) -> int:
+    if type(value) is int and 1 <= value <= MAX_STEPS:  # the usual case, thousands of times in a sweep
+        return value
     count = _finite("steps", value)
     if not count.is_integer() or not 1 <= count <= MAX_STEPS:
         raise refusal("steps", f"must be a whole number from 1 to {MAX_STEPS:,}, not {count:.10g}.")
@@ -93,6 +95,8 @@ class Option:
             check_choice(field, getattr(self, field), choices)
         if not 0 <= _store(self, "maturity") <= MAX_MATURITY:
             raise refusal("maturity", f"must be from 0 to {MAX_MATURITY} years, not {self.maturity:g}.")
+        if 0 < self.maturity < 1 / MAX_AMOUNT:
+            raise refusal("maturity", "is too small to compute with. Use 0 for the payoff.")
         for field in ("strike", "lower", "upper"):
             if getattr(self, field) is not None:
                 _check_level(field, _store(self, field))

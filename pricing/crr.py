@@ -26,9 +26,9 @@ def trees(option: Option, market: Market, steps: Array, spots: Array, probabilit
     """One tree for each pair of a step count and a spot. A barrier acts at the first layer at or past it."""
     steps, spots = np.broadcast_arrays(steps.astype(float), spots)
     spacing = tree_spacing(option, market, steps)
-    # A level that no node reaches is brought in to just past the last layer, which keeps the integers small.
+    # Past 1e15 layers, far beyond any node, a double could no longer hold a half-integer.
     lower, upper, strike = (
-        np.where(np.isinf(level), level, np.clip(in_layers(level, spacing), -steps - 2, steps + 2))
+        np.where(np.isinf(level), level, np.clip(in_layers(level, spacing), -1e15, 1e15))
         for level in log_levels(option, spots)
     )
     cuts = (np.ceil(strike) - 0.5)[:, None]

@@ -138,7 +138,7 @@ class Frame:
         mass = np.exp(log_weight + log_ndtr(2 * self.drift - level + 2 * barrier))
         i = -(4 * self.skew + 16 * self.drift**3 / 3) * barrier
         extra = [0, -a * mass, -i * mass, 0, -a * terms[0], a * a / 2 * mass - a * terms[1], 0]
-        return terms + np.array(extra)
+        return np.asarray(terms + np.array(extra))
 
 
 def _undiscounted(option: Option, market: Market, probability: Probability) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .bil import Order, Reading, reading
-from .budget import remaining
+from .budget import price_work
 from .contract import Market, Option, Probability
 from .crr import tree_spacing
 from .mesh import MeshFamily
@@ -18,17 +18,22 @@ ROUNDING = 1e-12  # of the payout: the estimate never claims less
 
 @dataclass(frozen=True)
 class _Effort:
+    """Each pair of `floors` bounds the coarsest mesh: its least steps, and its most drift per layer.
+
+    A later pair serves only if the earlier ones cost too much.
+    """
+
     order: Order
-    steps: int  # least on the coarsest mesh; four times as many if a level is loose, for its one-sided stencil
     corridor: int  # least layers between two walls on the coarsest mesh
-    tilts: tuple[
-        float, ...
-    ]  # most drift per layer on the coarsest mesh; a later one serves if the first costs too much
+    floors: tuple[tuple[int, float], ...]
 
 
-# Interpolation must not be the larger error. Sums cost the same on any mesh, so they can afford fine ones.
-BY_SUMS = _Effort(Order(space=8, time=6, loose=8), steps=32, corridor=16, tilts=(0.1, 0.9))
-BY_INDUCTION = _Effort(Order(space=8, time=4, loose=4), steps=16, corridor=8, tilts=(0.2, 0.5, 0.9))
+# Interpolation must not be the larger error, and an exercise boundary needs finer layers than a barrier does.
+BY_SUMS = _Effort(Order(space=8, time=6, loose=8), corridor=16, floors=((32, 0.1),))
+BY_INDUCTION = _Effort(
+    Order(space=8, time=4, loose=4), corridor=8, floors=((250, 0.2), (16, 0.2), (16, 0.5), (16, 0.9))
+)
+LOOSE_STEPS = 128  # least on the coarsest mesh when a level is loose, for its stencil may be one-sided
 
 
 @dataclass(frozen=True)
@@ -76,21 +81,22 @@ def steepness(market: Market) -> float:
 def ladder(
     option: Option, market: Market, family: MeshFamily, steps: int, spots: Array, probability: Probability
 ) -> Ladder:
-    """Meshes up to `steps`, or finer ones where the drift or a narrow corridor would leave the coarsest unresolved."""
+    """Meshes from `steps` / 8 up to `steps`, or finer ones where the coarsest would not resolve the contract."""
     effort = BY_SUMS if has_formula(option, market) else BY_INDUCTION
-    drift = steepness(market)
-    coarsest = max(steps / 2 ** (LEVELS - 1), effort.steps * (4 if family.loose else 1))
-    widest = float(tree_spacing(option, market, 1)) / np.sqrt(coarsest)
-    if family.is_corridor:
-        widest = min(widest, family.span / effort.corridor)
-    for tilt in effort.tilts:
+    for least, tilt in effort.floors:
+        coarsest = max(steps / 2 ** (LEVELS - 1), least, LOOSE_STEPS if family.loose else 0)
+        widest = min(float(tree_spacing(option, market, 1)) / np.sqrt(coarsest), tilt / steepness(market))
+        if family.is_corridor:
+            widest = min(widest, family.span / effort.corridor)
         layers: list[float] = []
         for level in range(LEVELS):
-            spacing = min(widest, tilt / drift) / 2 ** (level / 2)
+            spacing = widest / 2 ** (level / 2)
             if layers:
                 spacing = min(spacing, family.span / (layers[-1] * 1.25))  # close levels would amplify noise
             layers.append(float(family.layers(np.asarray(spacing))))
         meshes = Ladder(family, np.array(layers), effort.order, probability)
-        if widest * drift <= tilt or meshes.reading(option, market, spots).work(option, market) < remaining() / 2:
+        if (least, tilt) == effort.floors[-1] or meshes.reading(option, market, spots).work(
+            option, market
+        ) < price_work(steps) / 10:
             break
     return meshes

@@ -54,16 +54,13 @@ def _european(option: Option, law: Law, spot: Array, lower: Array, upper: Array,
         knock_out = survival(measure, lower, upper, *paying)
         return knock_out if option.knock == "out" else survival(measure, -far, far, *paying) - knock_out
 
-    if option.payoff == "cash":
-        values = option.cash * digital(law)
-    else:
-        values = spot * digital(law.share_measure())
+    values = option.cash * digital(law) if option.payoff == "cash" else spot * digital(law.share_measure())
     if option.payoff == "vanilla":
         values = (values - (option.strike or 0) * digital(law)) * (1 if option.right == "call" else -1)
     if option.knock == "out" and option.rebate:
         here = np.zeros(cut.shape)
         values += option.rebate * (arrival(law, upper, lower, here) + arrival(law.mirrored(), -lower, -upper, here))
-    return values
+    return np.asarray(values)
 
 
 def _first_chance(option: Option, law: Law, lower: Array, upper: Array, entry: Array) -> Array:
@@ -73,7 +70,9 @@ def _first_chance(option: Option, law: Law, lower: Array, upper: Array, entry: A
         return here
     if option.knock == "in":
         from_upper = arrival(law, upper, lower, np.maximum(entry - upper, 0))
-        return option.cash * (from_upper + arrival(law.mirrored(), -lower, -upper, -np.maximum(entry - lower, 0)))
+        return np.asarray(
+            option.cash * (from_upper + arrival(law.mirrored(), -lower, -upper, -np.maximum(entry - lower, 0)))
+        )
     values = np.full(entry.shape, option.cash)
     if (rows := entry > 0).any():
         law, lower, here, top = law[rows], lower[rows], here[rows], np.minimum(entry, upper)[rows]

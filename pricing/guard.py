@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from .budget import work_limit
 from .contract import Market, Method, Option, PricingError, Probability, check_choice, check_steps, refusal
 from .numerics import Array
 from .rules import simplest
+
+Item = TypeVar("Item")
 
 
 @contextmanager
@@ -27,10 +30,14 @@ def checked(option: Option, market: Market, method: Method = "auto", probability
     return simplest(option, market)
 
 
+def several(field: str, values: Iterable[Item], example: str) -> list[Item]:
+    if isinstance(values, str) or not np.iterable(values):
+        raise refusal(field, f"must be several values, such as {example}, not {values!r}.")
+    return list(values)
+
+
 def step_counts(steps: Iterable[int]) -> Array:
-    if not isinstance(steps, Iterable) or isinstance(steps, str):
-        raise refusal("steps", f"must be several step counts, such as range(1, 401), not {steps!r}.")
-    return np.array([check_steps(count) for count in steps], dtype=int)
+    return np.array([check_steps(count) for count in several("steps", steps, "range(1, 401)")], dtype=int)
 
 
 def finite(values: Array) -> Array:

@@ -15,10 +15,11 @@ from .contract import Market, Option, Probability
 from .induction import Lattices
 from .laws import Walk
 from .numerics import Array, lagrange, log_ratio, stencil
-from .rules import exercises_at_first_chance, is_american_digital
+from .rules import exercises_at_first_chance, has_formula, is_american_digital
 
 OUT_OF_REACH = 12  # standard deviations beyond the drift; such a level is touched with probability 1e-32
 APART = 0.5  # standard deviations; aligning two levels any closer would multiply the steps at small n
+APART_AMERICAN = 0.15  # moving a level can change the holder's strategy, so there aligning is worth more steps
 MIN_CORRIDOR = 8  # layers, so that four nodes and four strikes always fit between two barriers
 
 Count = Literal["even", "odd", "floor", "any"]
@@ -110,7 +111,7 @@ def mesh_family(option: Option, market: Market, spots: Array) -> MeshFamily:
 
     family = MeshFamily(
         origin=origin,
-        span=deviation,
+        span=deviation / math.sqrt(2),  # so that every mesh has an even number of steps, and one parity
         count="any",
         parity=0 if aligned else 1,
         levels={name: distance(price) for name, price in prices.items()},
@@ -121,8 +122,7 @@ def mesh_family(option: Option, market: Market, spots: Array) -> MeshFamily:
         family = replace(family, loose="strike")  # on a barrier it would be a terminal node, not between two
     if len(aligned) == 2:
         return replace(family, span=distance(above), count="even")
-    # Moving a barrier can change the holder's whole strategy, so one is left loose only if it is very close.
-    apart = APART if family.loose == "strike" else APART / 5
+    apart = APART if has_formula(option, market) else APART_AMERICAN
     if family.loose and (gap := abs(family.levels[family.loose])) >= apart * deviation:
         return replace(family, span=gap, count="even" if is_american_digital(option) else "odd", loose=None)
     if aligned and option.exercise == "european" and option.strike and "strike" not in real:

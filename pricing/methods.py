@@ -1,7 +1,7 @@
 """Each method as a Pricer: a geometry chosen for one contract, then held still while its inputs are nudged."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,20 +11,22 @@ from .contract import Market, Method, Option, PricingError, Probability
 from .crr import crr_values, tree_spacing
 from .extrapolation import ladder, steepness
 from .formulas import exact_values
-from .mesh import mesh_family
+from .mesh import mesh_family, mesh_steps
 from .numerics import Array
-from .rules import has_formula, payout_scale, within_bounds
+from .rules import has_formula, is_exercised, payout_scale, within_bounds
 from .validity import are_valid, require_valid
 
+Values = Callable[[Option, Market, Array], Array]
 WORST_ERROR = 2e-3  # of the payout; an extrapolated price less certain than this is refused
 
 
 @dataclass(frozen=True)
 class Pricer:
     method: Method  # the one really used
-    values: Callable[[Option, Market, Array], Array]
+    values: Values
     spacing: float | None = None  # between layers, in log price
-    known: Array | None = None  # the values for the inputs it was made for, if choosing it has computed them
+    steps: int | None = None
+    known: Array | None = None  # the prices for the inputs it was made for, if choosing it has settled them
     error: Array | None = None  # estimated, for those values
 
 
@@ -57,7 +59,7 @@ def _crr(option: Option, market: Market, _spots: Array, steps: int, probability:
         count = round(option.maturity * (market.vol / spacing) ** 2)
         return crr_values(option, market, np.array([count]), spots, probability)
 
-    return Pricer("crr", values, spacing)
+    return Pricer("crr", values, spacing, steps)
 
 
 def _bil(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
@@ -69,15 +71,23 @@ def _bil(option: Option, market: Market, spots: Array, steps: int, probability: 
         prices = reading(option, market, family, layers, spots, probability).values(option, market)
         return within_bounds(prices, option, market, spots)
 
-    return Pricer("bil", values, float(family.span / layers))
+    return _on_mesh("bil", values, option, market, family.span / layers)
+
+
+def _on_mesh(method: Method, values: Values, option: Option, market: Market, spacing: Array) -> Pricer:
+    return Pricer(method, values, float(spacing), int(mesh_steps(option, market, spacing)) + 2)
 
 
 def _extrapolated(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
     family = mesh_family(option, market, spots)
     meshes = ladder(option, market, family, steps, spots, probability)
 
+    def bounded(levels: Array, option: Option, market: Market, spots: Array) -> Array:
+        limit = np.where(is_exercised(levels[-1], option, spots), levels[-1], meshes.limit(levels))
+        return within_bounds(limit, option, market, spots)
+
     def values(option: Option, market: Market, spots: Array) -> Array:
-        return within_bounds(meshes.limit(meshes.levels(option, market, spots)), option, market, spots)
+        return bounded(meshes.levels(option, market, spots), option, market, spots)
 
     try:
         levels = meshes.levels(option, market, spots)
@@ -86,17 +96,19 @@ def _extrapolated(option: Option, market: Market, spots: Array, steps: int, prob
         if family.is_corridor and family.span * steepness(market) < 1:
             return _bil(option, market, spots, steps, probability)
         raise
-    limit, error = within_bounds(meshes.limit(levels), option, market, spots), meshes.error(levels, option, market)
+    limit, error = bounded(levels, option, market, spots), meshes.error(levels, option, market)
     if error.max() > WORST_ERROR * max(payout_scale(option, market), limit.max()):
         raise PricingError(
             f"The meshes disagree, so the price is uncertain by {error.max():.1g}. Use more steps, or raise vol.",
             "steps",
         )
+    result = _on_mesh("extrapolated", values, option, market, family.span / meshes.layers[-1])
     if are_valid(option, market, steps, probability, family):
         plain = _bil(option, market, spots, steps, probability)
         prices = plain.values(option, market, spots)
         correction = np.abs(limit - prices)
         # A correction of more than twice the error is sure to be an improvement. A smaller one is not.
-        if (correction <= 2 * error).all():
-            return Pricer("bil", plain.values, plain.spacing, prices, error + correction)
-    return Pricer("extrapolated", values, family.span / meshes.layers[-1], limit, error)
+        # With no formula the estimate is padded about twofold already.
+        if (correction <= (2 if has_formula(option, market) else 1) * error).all():
+            return replace(result, method="bil", steps=plain.steps, known=prices, error=error + correction)
+    return replace(result, known=limit, error=error)

@@ -1,6 +1,6 @@
 """A lattice laid open node by node, for drawing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from .bil import reading
 from .budget import OverBudgetError, price_work
 from .contract import Market, Option, PricingError, Probability, check_choice, check_steps
 from .crr import tree_spacing, trees
-from .guard import checked, computing, finite
+from .guard import checked, computing, finite, several
 from .induction import Lattices, induct
 from .mesh import mesh_family, mesh_steps
 from .numerics import Array
@@ -26,7 +26,8 @@ class Lattice:
     """`nodes` has the columns time, spot, value, state and weight.
 
     A state is "live", "touched" (at or past a barrier), "paying" (at maturity) or "exercise" (early).
-    The price is the sum of weight times value: one node of a tree, eight of a mesh.
+    Weight is NaN except on the nodes that give the price. It is the sum of weight times value (one node of a
+    tree, eight of a mesh), held to its no-arbitrage bounds.
     """
 
     nodes: pd.DataFrame
@@ -34,6 +35,7 @@ class Lattice:
     spacing: float  # between layers, in log price
     lower: float | None  # the barriers as the lattice applies them
     upper: float | None
+    strike: float | None  # where a digital's payoff jumps as the lattice sees it
     interpolated: str | None  # the level that the mesh could not align, and prices at several aligned places
 
 
@@ -65,8 +67,10 @@ def lattice(
         drawn = max(placements, key=lambda placement: placement[0])[1]
         spacing, last = float(drawn.walk.unit[0]), int(used_steps.max())
 
-        edges = np.array(spots) if spots else market.spot * np.exp(np.array([-3, 3]) * tree_spacing(option, market, 1))
-        low, high = np.log(edges / drawn.origin) / spacing
+        edges = market.spot * np.exp(np.array([-3, 3]) * tree_spacing(option, market, 1))
+        if spots is not None:
+            edges = np.array([replace(market, spot=edge).spot for edge in several("spots", spots, "(80, 120)")])
+        low, high = np.log(np.array([edges.min(), edges.max()]) / drawn.origin) / spacing
         step, layer = _grid(drawn, last, min(np.floor(low), used_layers[0]), max(np.ceil(high), used_layers[-1]))
         row = np.zeros(step.shape, dtype=int)
         values = [induct(option, lattices, row, step, layer) for _, lattices in placements]
@@ -77,18 +81,28 @@ def lattice(
             "spot": drawn.spots(row, layer),
             "value": finite(np.array([share for share, _ in placements]) @ np.array(values)),
             "state": _states(option, market, drawn, step, layer, own),
-            "weight": weight,
+            "weight": np.where(np.isin(step, used_steps) & np.isin(layer, used_layers), weight, np.nan),
         }
-        lower, upper = (float(drawn.spots(row[:1], level)[0]) for level in (drawn.lower, drawn.upper))
-    loose = family.loose if family else None
-    return Lattice(pd.DataFrame(columns), last, spacing, lower or None, upper if upper < np.inf else None, loose)
+        edges = np.array([drawn.lower[0], drawn.upper[0], _jump(option, drawn)])
+        lower, upper, strike = (float(x) if 0 < x < np.inf else None for x in drawn.spots(row[:1], edges))
+    return Lattice(pd.DataFrame(columns), last, spacing, lower, upper, strike, family.loose if family else None)
+
+
+def _jump(option: Option, lattices: Lattices) -> float:
+    """The first layer that an American digital pays on; for a European one, midway between two terminal nodes."""
+    cuts, blend = lattices.cuts[0], lattices.blend[0]
+    if option.payoff == "vanilla":
+        return np.inf
+    if option.exercise == "american":
+        return float(cuts[0] + (0.5 if option.right == "call" else -0.5))
+    return float(blend @ (2 * np.floor((cuts - lattices.parity) / 2) + lattices.parity + 1))
 
 
 def _grid(lattices: Lattices, steps: int, low: float, high: float) -> tuple[Array, Array]:
     if (steps + 1) * (high - low + 1) > 2 * MAX_NODES:
         raise OverBudgetError(
             f"This lattice has {steps:,} steps and too many nodes to lay out. "
-            "Use fewer steps, or move the barriers and strike further apart."
+            "Move the barriers and strike further apart, or use fewer steps."
         )
     step, layer = np.meshgrid(np.arange(steps + 1.0), np.arange(low, high + 1), indexing="ij")
     exists = (step + layer + lattices.parity) % 2 == 0

@@ -7,7 +7,6 @@ import numpy as np
 from .budget import price_work
 from .contract import Market, Method, Option, Probability, check_steps
 from .guard import checked, computing, finite
-from .mesh import mesh_steps
 from .methods import pricer
 from .rules import decided_value
 
@@ -33,10 +32,9 @@ def quote(
     with computing(price_work(steps)):
         chosen = pricer(option, market, spots, method, steps, probability)
         values = finite(chosen.values(option, market, spots) if chosen.known is None else chosen.known)
-    taken = steps if chosen.method == "crr" else None
-    if chosen.spacing and chosen.method != "crr":
-        taken = int(mesh_steps(option, market, np.asarray(chosen.spacing))) + 2
-    return Quote(float(values[0]), chosen.method, taken, None if chosen.error is None else float(chosen.error[0]))
+    return Quote(
+        float(values[0]), chosen.method, chosen.steps, None if chosen.error is None else float(chosen.error[0])
+    )
 
 
 def price(

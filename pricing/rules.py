@@ -57,6 +57,14 @@ def intrinsic(option: Option, spots: Array) -> Array:
     return np.where(pays, amount(option, spots), 0.0)
 
 
+def is_exercised(values: Array, option: Option, spots: Array) -> Array:
+    """Where these values of a live contract show that its holder takes the payoff now."""
+    if option.exercise == "european" or option.knock == "in":
+        return np.zeros(values.shape, dtype=bool)
+    payoff = intrinsic(option, spots)
+    return np.asarray((payoff > 0) & (values <= payoff * (1 + 1e-13)))
+
+
 def is_american_digital(option: Option) -> bool:
     """Such a contract's value has a kink at the strike at all times, and not only at expiry."""
     return option.exercise == "american" and option.payoff != "vanilla"

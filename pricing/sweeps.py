@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .bil import reading
-from .budget import SWEEP_WORK
+from .budget import SWEEP_WORK, price_work, require, work_limit
 from .contract import Market, Option, Probability, check_steps
 from .crr import crr_values, crr_work, tree_spacing
 from .formulas import exact_values
@@ -16,7 +16,7 @@ from .numerics import Array
 from .rules import decided_value, has_formula, within_bounds
 from .validity import are_valid
 
-DOUBLINGS = 100 * 2 ** np.arange(10)  # the rows of the paper's tables, which no thinning drops
+DOUBLINGS = 25 * 2 ** np.arange(12)  # the rows of the paper's tables, which no thinning drops
 
 
 def convergence(
@@ -36,6 +36,8 @@ def convergence(
                 meshes, which = np.unique(
                     family.layers(tree_spacing(option, market, counts[valid])), return_inverse=True
                 )
+                with work_limit(price_work(counts.max())):  # a mesh too fine for one price is too fine for a sweep
+                    require(reading(option, market, family, meshes[-1:], spot, probability).work(option, market))
                 prices = reading(option, market, family, meshes, spot, probability).values(option, market)
                 bil[valid] = within_bounds(finite(prices), option, market, spot)[which]
             if (valid := are_valid(option, market, counts, probability)).any():
@@ -50,19 +52,19 @@ def affordable_steps(
 ) -> list[int]:
     """Every n from 1 to `steps` if `convergence` can do them in about `work` node updates; else a thinned list.
 
-    Thinning keeps neighbouring pairs, so that odd and even n both show.
+    Thinning keeps neighbouring pairs, so that odd and even n both show, and the first few n, which cost little.
     """
     option, steps = checked(option, market, probability=probability), check_steps(steps)
     counts = every = np.arange(1, steps + 1)
     pairs = steps / 2
     with computing(SWEEP_WORK):
         while decided_value(option, market.spot) is None and pairs > 4:
-            excess = _sweep_work(option, market, counts, probability) / work
+            excess = _sweep_work(option, market, counts, probability) / max(work, 1)
             if excess <= 1:
                 break
             pairs = max(4, pairs / max(excess, 1.25))
             firsts = np.round(np.linspace(1, steps - 1, int(pairs)))
-            counts = every[np.isin(every, np.concatenate([firsts, firsts + 1, DOUBLINGS]))]
+            counts = every[np.isin(every, np.concatenate([firsts, firsts + 1, every[: int(pairs) // 4], DOUBLINGS]))]
     return [int(count) for count in counts]
 
 

@@ -2,8 +2,6 @@
 
 from bisect import bisect_left
 
-import numpy as np
-
 from .contract import MAX_STEPS, Market, Option, Probability, refusal
 from .crr import tree_spacing
 from .laws import is_valid_spacing

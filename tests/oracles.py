@@ -1,6 +1,7 @@
 """Reference prices that share no code, and as far as possible no method, with the product."""
 
 import math
+from itertools import pairwise
 
 import mpmath as mp
 import numpy as np
@@ -118,10 +119,7 @@ def finite_differences(option, market, cells=1500, steps=1500):
     width = 7 * market.vol * math.sqrt(option.maturity) + abs(market.rate - market.dividend) * option.maturity
     levels = {math.log(x / market.spot): x for x in (option.lower, option.upper, option.strike, market.spot) if x}
     knots = sorted({-width, width, *(x for x in levels if abs(x) < width)})
-    pieces = [
-        np.linspace(a, b, max(int(cells * (b - a) / (2 * width)), 8), endpoint=False)
-        for a, b in zip(knots, knots[1:], strict=False)
-    ]
+    pieces = [np.linspace(a, b, max(int(cells * (b - a) / (2 * width)), 8), endpoint=False) for a, b in pairwise(knots)]
     x = np.concatenate([*pieces, [width]])
     spots = np.array([levels.get(point, market.spot * math.exp(point)) for point in x])
     closed = np.array([max(pays(option, s), pays(option, s * (1 - 1e-14))) for s in spots])

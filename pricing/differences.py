@@ -1,0 +1,159 @@
+"""Finite differences that never step over a kink in the value and never move a lattice's layers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .contract import MAX_MATURITY, MAX_RATE, MAX_VOL, MIN_VOL, Market, Option, PricingError, Probability
+from .crr import in_layers
+from .laws import is_valid_spacing
+from .methods import Pricer
+from .numerics import Array, log_ratio
+from .rules import is_american_digital, is_exercised
+
+NUDGE = 0.02  # of the distance over which the price bends; balances truncation against rounding for 7 points
+SMALLEST_NUDGE = 1e-14  # of the spot; below this, nudged spots round to one another
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Derivatives of one pricer's values, at spots that no barrier separates."""
+
+    pricer: Pricer
+    option: Option
+    market: Market
+    spots: Array
+    probability: Probability
+
+    def in_spot(self) -> tuple[Array, Array]:
+        """Delta and gamma."""
+        points, nudge, below, above = self._spot_stencil()
+        if nudge.min() < SMALLEST_NUDGE:
+            raise PricingError(
+                "The price changes too abruptly for Greeks. Raise maturity or vol, or widen the corridor."
+            )
+        offsets = _offsets(points, below, above)
+        moved, values = self._moved(offsets, nudge)
+
+        # Gamma jumps at an exercise boundary, so that is one more wall to stay inside.
+        stop = is_exercised(values, self.option, moved)
+        below = np.minimum(below, np.where(stop & (offsets < 0), -offsets - 1, np.inf).min(axis=1))
+        above = np.minimum(above, np.where(stop & (offsets > 0), offsets - 1, np.inf).min(axis=1))
+        inside = np.where((below + above >= points - 1)[:, None], _offsets(points, below, above), offsets)
+        if (inside != offsets).any():
+            offsets, (moved, values) = inside, self._moved(inside, nudge)
+
+        unit = self.spots * nudge
+        slope, bend = _derivatives((moved - self.spots[:, None]) / unit[:, None], values - values[offsets == 0, None])
+        return slope / unit, bend / unit**2
+
+    def near_exercise_boundary(self) -> bool:
+        """Whether an American vanilla is exercised on just one side of a spot, within ten layers."""
+        if self.option.exercise == "european" or self.option.payoff != "vanilla":
+            return False
+        _, nudge, below, above = self._spot_stencil()
+        moved, values = self._moved(np.stack([-np.minimum(below, 5), np.minimum(above, 5)], axis=1), nudge)
+        stop = is_exercised(values, self.option, moved)
+        return bool((stop[:, 0] != stop[:, 1]).any())
+
+    def _spot_stencil(self) -> tuple[int, Array, Array, Array]:
+        """The number of points, their distance in log price, and how many of those fit below and above each spot."""
+        option, market, spacing = self.option, self.market, self.pricer.spacing
+        kinked = is_american_digital(option) and option.knock == "out"
+        walls = [level for level in (option.lower, option.upper, option.strike if kinked else None) if level]
+        low = max((wall for wall in walls if wall <= self.spots[0]), default=0.0)
+        high = min((wall for wall in walls if wall > self.spots[0]), default=math.inf)
+        below, above, width = log_ratio(self.spots, low), log_ratio(high, self.spots), float(log_ratio(high, low))
+
+        if spacing is None:
+            skin = market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
+            near_wall = np.minimum(below, above) < 20 * skin  # where drift and barrier fight, the price bends fast
+            scale = min(market.vol * math.sqrt(option.maturity), width, 1)
+            points, nudge = 7, NUDGE * np.minimum(scale, np.where(near_wall, skin, 1))
+        elif self.pricer.method == "crr":
+            # Nodes of the same tree, out to its effective barriers: any other spot has a tree with another error.
+            below, above = (np.maximum(np.ceil(in_layers(room, np.asarray(spacing))), 1) for room in (below, above))
+            layers = np.where(below // 2 + above // 2 >= 2, 2, 1)
+            return 3, layers * spacing, np.floor(below / layers), np.floor(above / layers)
+        else:
+            points, nudge = 5, np.full(self.spots.shape, min(2 * spacing, width / 6))
+        return points, nudge, np.floor(below / nudge), np.floor(above / nudge)
+
+    def _moved(self, offsets: Array, nudge: Array) -> tuple[Array, Array]:
+        moved = self.spots[:, None] * np.exp(offsets * nudge[:, None])
+        for level in (self.option.lower, self.option.upper, self.option.strike):
+            if level:  # a node on a level must stay on it
+                moved = np.where((np.abs(moved / level - 1) < SMALLEST_NUDGE / 2) & (offsets != 0), level, moved)
+        return moved, self.pricer.values(self.option, self.market, moved.ravel()).reshape(moved.shape)
+
+    def theta(self) -> Array:
+        maturity, (stretch, room) = self.option.maturity, self._stretch()
+        return self._slope(
+            lambda k: (replace(self.option, maturity=maturity * (1 + k * stretch)), self.market),
+            -maturity * stretch,
+            room,
+            (MAX_MATURITY / maturity - 1) / stretch,
+        )
+
+    def vega(self) -> Array:
+        vol, (stretch, room) = self.market.vol, self._stretch()
+        return self._slope(
+            lambda k: (self.option, replace(self.market, vol=vol * math.sqrt(1 + k * stretch))),
+            vol * stretch / 2,
+            min(room, (1 - (MIN_VOL / vol) ** 2) / stretch),
+            ((MAX_VOL / vol) ** 2 - 1) / stretch,
+        )
+
+    def rho(self) -> Array:
+        rate, maturity = self.market.rate, self.option.maturity
+        nudge = NUDGE / 4 * min(self.market.vol / math.sqrt(maturity), 1 / maturity, 1)
+        # Early exercise changes character as the rate passes zero, so an American contract stays on its side.
+        least = 0 if self.option.exercise == "american" and rate >= 0 else -MAX_RATE
+        most = 0 if self.option.exercise == "american" and rate < 0 else MAX_RATE
+        return self._slope(
+            lambda k: (self.option, replace(self.market, rate=rate + k * nudge)),
+            nudge,
+            (rate - least) / nudge,
+            (most - rate) / nudge,
+        )
+
+    def _stretch(self) -> tuple[float, float]:
+        """The relative nudge in vol² · T, and how many of them can be taken off."""
+        option, market = self.option, self.market
+        deviation = market.vol * math.sqrt(option.maturity)
+        drift = (abs(market.rate - market.dividend) + market.vol**2) * option.maturity / deviation
+        width = float(log_ratio(option.upper or math.inf, option.lower or 0.0))
+        stretch = NUDGE / (2 + drift + abs(market.rate) * option.maturity + min(5 * (deviation / width) ** 2, 50))
+        if self.pricer.spacing is None:
+            return stretch, 2
+        # Adding or removing whole pairs of steps leaves every layer where it is.
+        steps = round((deviation / self.pricer.spacing) ** 2, 9)
+        return 2 * math.ceil(steps * stretch / 8) / steps, float(steps >= 3)
+
+    def _slope(
+        self, inputs: Callable[[float], tuple[Option, Market]], unit: float, below: float, above: float
+    ) -> Array:
+        spacing = self.pricer.spacing
+        offsets = _offsets(3 if spacing else 5, below, above)
+        if offsets[0] < -below or (
+            spacing and not all(is_valid_spacing(inputs(k)[1], np.asarray(spacing), self.probability) for k in offsets)
+        ):
+            raise PricingError("The lattice is too coarse for its inputs to be nudged. Use more steps.", "steps")
+        used = offsets if offsets.sum() else offsets[offsets != 0]  # a central slope gives the middle no weight
+        values = np.array([self.pricer.values(*inputs(k), self.spots) for k in used]).T
+        return _derivatives(used, values - values[:, :1])[0] / unit
+
+
+def _offsets(points: int, below: Array | float, above: Array | float) -> Array:
+    """Whole nudges around 0, shifted to one side when there is room for only `below` down or `above` up."""
+    first = np.clip(-(points // 2), -np.floor(below), np.floor(above) - points + 1)
+    return np.asarray(np.asarray(first)[..., None] + np.arange(points))
+
+
+def _derivatives(offsets: Array, changes: Array) -> tuple[Array, Array]:
+    """First and second derivative at 0 of the polynomial through the points."""
+    powers = offsets[..., None] ** np.arange(offsets.shape[-1])
+    coefficients = np.linalg.solve(powers, changes[..., None])[..., 0]
+    return coefficients[..., 1], 2 * coefficients[..., 2:3].sum(axis=-1)
