@@ -21,7 +21,7 @@ server = Flask(__name__, static_folder=None)
 hosting.harden(server, set(VIEWS))
 app = Dash(
     __name__,
-    server=server,
+    server=server,  # type: ignore[arg-type]  # Dash takes a Flask app, whatever its annotation says
     title="Barrier Lab",
     update_title=None,
     index_string=shell.INDEX,

@@ -25,10 +25,10 @@ def number(name: str) -> Component:
             id=name,
             type="text",
             value="",
-            inputMode="decimal",
+            inputMode="decimal",  # type: ignore[arg-type]  # valid HTML that Dash's annotation omits
             spellCheck=False,
             placeholder=field.default or ("none" if field.default == "" else ""),
-        ),  # type: ignore[arg-type]
+        ),
         html.Span(unit, className="unit", **attributes(aria_hidden="true")),
     ]
     if field.default == "":

@@ -23,7 +23,7 @@ steps, probability = {scenario.steps}, "{scenario.probability}"
 
 
 def sweep_csv() -> Response:
-    """One row for each n. Every row repeats the scenario, so the file needs no comment lines and files can be stacked."""
+    """One row for each n. Every row repeats the scenario, so no comment lines are needed and files can be stacked."""
     reading = read(texts_from_query(request.query_string.decode(errors="replace")))
     if (scenario := reading.scenario) is None:
         return Response("\n".join(reading.errors.values()) + "\n", 400, mimetype="text/plain")

@@ -5,8 +5,8 @@ from .scenario import FIRST_EXAMPLE
 _AT_100 = "maturity=1&spot=100&vol=0.25&rate=0.1&steps=400"
 
 PRESETS = {
-    "Paper, Table 1: barrier below strike": FIRST_EXAMPLE,
-    "Paper, Table 2: barrier above strike": "strike=60&lower=100&maturity=1&spot=150&vol=0.25&rate=0.1&steps=400",
+    "Paper: Table 1": FIRST_EXAMPLE,
+    "Paper: Table 2": "strike=60&lower=100&maturity=1&spot=150&vol=0.25&rate=0.1&steps=400",
     "Barrier close to spot": f"strike=110&lower=95&{_AT_100}",
     "Strike at spot": f"strike=100&lower=60&{_AT_100}",
     "Corridor digital": f"strike=105&lower=80&upper=130&{_AT_100}",

@@ -16,8 +16,8 @@ Kind = Literal["crr", "bil"]
 
 # In node updates, of which a core does about 5e8 a second.
 REQUEST_WORK = 7e8
-SWEEP_WORK = 2e8
-QUOTE_WORK = 1.2e8
+SWEEP_WORK = 1.5e8
+QUOTE_WORK = 2e8
 
 REFERENCE_STEPS = 3200
 ROUNDING = 1e-13  # of the price; smaller errors are noise

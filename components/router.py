@@ -71,6 +71,7 @@ def respond(data: object) -> dict[str, Any]:
     )
     messages = problems | (drawing.messages if drawing else {})
     props = control_props(reading, {name: text for name, text in messages.items() if name in shown}, settings)
+    props["steps-row"] = {"hidden": bool(view and not view.uses_steps) and "steps" not in reading.errors}
     scenario = reading.scenario if view and view.uses_scenario else None
     notice = _notice(status(scenario) if scenario else "") if drawing else _apology(problems, shown, request.mounted)
     classes = ["present"] * (present and not (problems and shown & set(problems))) + ["wide"] * bool(
@@ -128,7 +129,10 @@ def _apology(problems: dict[str, str], shown: set[str], mounted: bool) -> Compon
     lead = "Out of date: this is the last scenario that could be priced." if mounted else "Nothing to draw yet."
     if homeless:
         return _notice(" ".join([lead, *homeless]), "bad", "alert")
-    return _notice(f"{lead} Fix the marked input{'s' * (len(problems) > 1)}.", "bad")
+    labels = ", ".join(FIELDS[name].label.split(",")[0].lower() for name in problems)
+    return _notice(
+        f"{lead} Check these inputs: {labels}." if len(problems) > 1 else f"{lead} Check the {labels}.", "bad"
+    )
 
 
 def _filled(layout: list[Component], props: Props) -> list[Component]:

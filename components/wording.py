@@ -17,15 +17,17 @@ def describe(option: Option) -> str:
     strike = level(option.strike or 0)
     excess = f"the asset's price less {strike}" if option.right == "call" else f"{strike} less the asset's price"
     what = {"cash": level(option.cash), "asset": "the asset", "vanilla": excess}[option.payoff]
-    when = f"on exercise, at any time within {term}," if american else f"in {term}"
+    when = f"on demand within {term}" if american else f"in {term}"
     conditions = []
-    if option.strike:
+    if option.payoff == "vanilla":
+        what += ", if positive,"
+    elif option.strike:
         side = "at or above" if option.right == "call" else "below"
         conditions.append(f"{'is then' if american else 'ends'} {side} {strike}")
     if barriers:
         conditions.append(f"has {'never ' if option.knock == 'out' else ''}touched {barriers}")
     if not conditions:
-        return f"Pays {what} {when} whatever happens."
+        return f"Pays {what} {when}{'' if option.strike else ', whatever happens'}."
     sentence = f"Pays {what} {when} if the asset {' and '.join(conditions)}"
     if barriers and option.rebate:
         sentence += (

@@ -13,17 +13,21 @@ from ..theme import Theme
 
 Spec = dict[str, Any]
 Range = tuple[float, float]
+SILENT: Spec = {"hoverinfo": "skip", "hovertemplate": None}
 FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 
 
 def points(values: ArrayLike) -> list[float | None]:
     """A plain list, with a gap where there is no value."""
     array = np.asarray(values)
-    finite = np.isfinite(array)
-    return list(array.tolist() if finite.all() else np.where(finite, array.astype(object), None).tolist())  # type: ignore[call-overload]
+    listed: list[float | None] = array.tolist()
+    for index in np.flatnonzero(~np.isfinite(array)):
+        listed[index] = None
+    return listed
 
 
-def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, digits: str = ".8~g", **more: Any) -> Spec:
+def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, **more: Any) -> Spec:
+    digits = more.pop("digits", ".8~g")
     trace = {"type": "scatter", "mode": "lines", "name": name, "x": points(x), "y": points(y)}
     return trace | {"line": theme.line(role), "hovertemplate": f"%{{y:{digits}}}"} | more
 
@@ -33,7 +37,7 @@ def dots(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, size: f
     return line(theme, name, role, x, y, **{"mode": "markers", "marker": marker} | more)
 
 
-def axis(theme: Theme, title: str = "", **more: Any) -> Spec:
+def axis(theme: Theme, title: str, **more: Any) -> Spec:
     return {
         "title": {"text": title, "font": theme.font(), "standoff": 6},
         "tickfont": theme.font(size=12),
@@ -48,17 +52,10 @@ def axis(theme: Theme, title: str = "", **more: Any) -> Spec:
     } | more
 
 
-def figure(
-    theme: Theme,
-    traces: list[Spec],
-    right: float = 112,
-    left: float = 72,
-    top: float = 10,
-    bottom: float = 44,
-    **more: Any,
-) -> Spec:
+def figure(theme: Theme, traces: list[Spec], **more: Any) -> Spec:
     """Margins are fixed, so that the frame holds still while an input is dragged."""
-    margin = {side: round(size * theme.scale) for side, size in {"l": left, "r": right, "t": top, "b": bottom}.items()}
+    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {})
+    margin = {side: round(size * theme.scale) for side, size in sides.items()}
     layout = {
         "font": {"family": FONT, **theme.font()},
         "paper_bgcolor": theme.colour("paper"),

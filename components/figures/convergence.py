@@ -8,9 +8,10 @@ import pandas as pd
 from ..numerals import money, size
 from ..results import Kind, Sweep
 from ..theme import Theme
-from .base import Spec, axis, dots, end_labels, figure, line, note, span
+from .base import SILENT, Spec, axis, dots, end_labels, figure, line, note, span
 
 NAMES: dict[Kind, str] = {"crr": "CRR", "bil": "Adjusted BIL"}
+ORDERS: dict[Kind, tuple[float, str]] = {"crr": (0.5, "1/√n"), "bil": (1.0, "1/n")}
 
 
 def price_chart(
@@ -25,7 +26,8 @@ def price_chart(
     n, limit = sweep.prices.index.to_numpy(), sweep.reference.price
     settled = sweep.prices[n >= n[-1] / 12]  # the first few n are wild enough to flatten the rest
     y_range = span([limit], *(settled[method] for method in (("bil",) if close_up else methods)))
-    traces, ends = [], []
+    traces = []
+    ends: list[tuple[str, str, float]] = []
     for method in methods:
         trace = line(theme, NAMES[method], method, n, sweep.prices[method])
         if method == "crr":
@@ -55,7 +57,10 @@ def price_chart(
             remarks.append(f"European: {money(european)}, off the scale")
     if sweep.thinned:
         remarks.append(f"Thinned: {n.size:,} of {n[-1]:,} n, odd and even")
-    annotations = end_labels(theme, ends, y_range, gap=0.22 if compact else 0.075 if theme.narrow else 0.06)
+    annotations = end_labels(theme, ends, y_range, gap=0.3 if compact else 0.085 if len(methods) == 1 else 0.06)
+    if theme.narrow:  # no room beside the lines: name them above, in their colours
+        key = "   ".join(f'<span style="color:{theme.colour(role)}"><b>{name}</b></span>' for name, role, _ in ends)
+        annotations = [note(theme, key, "ink", 1, 1, xanchor="right", yanchor="bottom")]
     if remarks:
         text = ("<br>" if theme.narrow else " · ").join(remarks)
         annotations.append(
@@ -64,12 +69,11 @@ def price_chart(
     return figure(
         theme,
         traces,
-        left=84,
-        bottom=20 if compact else 44,
+        margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60, "r": 16, "t": 26} if theme.narrow else {}),
         xaxis=axis(
             theme, "" if compact else "Time steps, n", range=[0, int(n[-1]) + 0.5], showline=True, showgrid=False
         ),
-        yaxis=axis(theme, "Price", range=list(y_range), nticks=4 if compact else 8),
+        yaxis=axis(theme, "" if theme.narrow else "Price", range=list(y_range), nticks=4 if compact else 8),
         annotations=annotations,
     )
 
@@ -125,16 +129,17 @@ def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
     """The chart and its summary."""
     top = int(sweep.prices.index[-1])
     ends_n = np.array([min(5, max(top // 4, 1)), top])
-    traces, ends, slopes, extent = [], [], [], []
-    for method, power, guide in (("crr", 0.5, "1/√n"), ("bil", 1.0, "1/n")):
+    traces, slopes, extent = [], [], []
+    ends: list[tuple[str, str, float]] = []
+    for method, (power, guide) in ORDERS.items():
         errors = sweep.errors(method)
         sizes = errors.abs().loc[ends_n[0] :]
         if not sizes.any():
             continue
-        traces.append(line(theme, f"{NAMES[method]} error", method, sizes.index, sizes.where(sizes > 0), ".2e"))
+        traces.append(line(theme, f"{NAMES[method]} error", method, sizes.index, sizes.where(sizes > 0), digits=".2e"))
         late = sizes[sizes > 0].loc[sizes[sizes > 0].index[-1] / 2 :]
         along = 1.6 * float((late * late.index.to_numpy() ** power).max()) / ends_n**power
-        traces.append(line(theme, guide, "muted", ends_n, along, hoverinfo="skip", hovertemplate=None))
+        traces.append(line(theme, guide, "muted", ends_n, along, **SILENT))
         typical = float(np.log10(late.median()))
         ends += [(guide, "muted", float(np.log10(along[1]))), (NAMES[method], method, typical)]
         extent += [*np.log10(along), typical - 0.8]

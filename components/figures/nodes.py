@@ -5,14 +5,15 @@ import math
 import numpy as np
 import pandas as pd
 
-from pricing import Lattice, PricingError, lattice
+from pricing import Lattice, Option, PricingError, lattice
 
 from ..numerals import size
 from ..results import Kind
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import Range, Spec, axis, dots, end_labels, figure, level_lines, levels, line, note
+from .base import SILENT, Range, Spec, axis, dots, end_labels, figure, level_lines, levels, line, note
 
+Laid = dict[Kind, Lattice | str]  # each lattice, or why it cannot be drawn
 MAX_MARKERS = 6_000  # more would be a smear, and slow to draw
 TITLES = {"crr": "CRR tree", "bil": "Adjusted BIL mesh"}
 
@@ -21,11 +22,12 @@ def price_window(scenario: Scenario) -> Range:
     """The spots worth showing. It does not depend on n, so that only the nodes move as n changes."""
     option, spot = scenario.option, scenario.market.spot
     deviation = min(scenario.market.vol * math.sqrt(option.maturity), 3)
+    deviation = deviation if deviation > 1e-12 else 0.1  # at expiry there is no lattice, only the levels
     near = [d for _, _, price in levels(option) if abs(d := math.log(price / spot)) < 4.5 * deviation]
-    low = math.log(option.lower / spot) if option.lower and option.knock == "out" else -1.5 * deviation
-    high = math.log(option.upper / spot) if option.upper and option.knock == "out" else 1.5 * deviation
-    low, high = min([max(low, -1.5 * deviation), 0, *near]), max([min(high, 1.5 * deviation), 0, *near])
-    return spot * math.exp(low - 0.45 * deviation), spot * math.exp(high + 0.45 * deviation)
+    low = math.log(option.lower / spot) if option.lower and option.knock == "out" else -1.2 * deviation
+    high = math.log(option.upper / spot) if option.upper and option.knock == "out" else 1.2 * deviation
+    low, high = min([max(low, -1.2 * deviation), 0, *near]), max([min(high, 1.2 * deviation), 0, *near])
+    return spot * math.exp(low - 0.55 * deviation), spot * math.exp(high + 0.55 * deviation)
 
 
 def lay_out(scenario: Scenario, method: Kind, n: int) -> Lattice | str:
@@ -39,7 +41,7 @@ def lay_out(scenario: Scenario, method: Kind, n: int) -> Lattice | str:
     return laid
 
 
-def nodes_chart(theme: Theme, scenario: Scenario, lattices: dict[str, Lattice | str]) -> Spec:
+def nodes_chart(theme: Theme, scenario: Scenario, lattices: Laid) -> Spec:
     """One panel for each method: side by side, or one above the other on a phone."""
     window, maturity = price_window(scenario), scenario.option.maturity
     y_range = (math.log10(window[0]), math.log10(window[1]))
@@ -62,7 +64,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: dict[str, Lattice | 
         first_column = theme.narrow or not index
         axes[f"xaxis{suffix}"] = axis(
             theme,
-            "" if down[0] else "Time in years",
+            "Time in years" * (index == len(lattices) - 1),
             domain=across,
             range=[start, 1.03 * maturity],
             anchor=y,
@@ -78,7 +80,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: dict[str, Lattice | 
             anchor=x,
             showgrid=False,
             showticklabels=first_column,
-            tickvals=[float(f"{tick:.{_digits(window)}g}") for tick in np.geomspace(*window, 9)[1:-1]],
+            tickvals=_ticks(window),
             tickformat=",~g",
         )
         title = f"<b>{TITLES[method]}</b>" + ("" if isinstance(laid, str) else f"  {laid.steps} steps")
@@ -96,13 +98,39 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: dict[str, Lattice | 
         if theme.narrow or index == len(lattices) - 1:
             ends = [(text, role, math.log10(price)) for text, role, price in marks]
             annotations += end_labels(theme, ends, y_range, domain=(down[0], down[1]))
+    kinds = [kind for kind in _legend(scenario) if kind[1] != "bil" or "bil" in lattices]
+    key = "    ".join(f'<span style="color:{theme.colour(role)}">{mark}</span> {text}' for mark, role, text in kinds)
+    key = key.replace("    ", "<br>", 2).replace("<br>", "    ", 1) if theme.narrow else key
+    annotations.append(
+        note(theme, key, "muted", 0, 0, 12, yanchor="top", yshift=-(38 if theme.narrow else 22) * theme.scale)
+    )
     return figure(
-        theme, traces, left=58, right=96, top=26, shapes=shapes, annotations=annotations, hovermode="closest", **axes
+        theme,
+        traces,
+        margin={"l": 58, "r": 96, "t": 26, "b": 76 if theme.narrow else 42},
+        shapes=shapes,
+        annotations=annotations,
+        hovermode="closest",
+        **axes,
     )
 
 
-def _digits(window: Range) -> int:
-    return max(2, 1 + math.ceil(-math.log10(math.log10(window[1] / window[0]) / 2)))
+def _ticks(window: Range) -> list[float] | None:
+    """Round prices, where the window is too short for a logarithmic axis to find its own."""
+    low, high = window
+    if high > 8 * low:
+        return None
+    power = 10.0 ** math.floor(math.log10((high - low) / 8))
+    step = next(power * factor for factor in (1, 2, 2.5, 5, 10) if power * factor >= (high - low) / 8)
+    return [step * k for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _legend(scenario: Scenario) -> list[tuple[str, str, str]]:
+    """Symbol, role and meaning of each kind of node."""
+    kinds = [("●", "ink", "pays"), ("●", "faint", "alive"), ("□", "bil", "interpolated to ★ today")]
+    if scenario.option.lower or scenario.option.upper:
+        kinds.insert(2, ("×", "barrier", f"knocked {scenario.option.knock}"))
+    return kinds + [("◆", "extrapolated", "exercised early")] * (scenario.option.exercise == "american")
 
 
 def _panel(theme: Theme, scenario: Scenario, method: str, laid: Lattice, window: Range) -> list[Spec]:
@@ -114,7 +142,7 @@ def _panel(theme: Theme, scenario: Scenario, method: str, laid: Lattice, window:
         "live": ("Alive", "faint", 0.8, "circle"),
         "touched": (knocked, "barrier", 0.9, "x-thin-open"),
         "exercise": ("Exercised early", "extrapolated", 1.15, "diamond"),
-        "paying": ("Pays", method, 1.4, "circle"),
+        "paying": ("Pays", "ink", 1.3, "circle"),
     }
     traces = [_edges(theme, laid)]
     hover = "%{fullData.name}<br>time %{x:.4~f}<br>spot %{y:.6~g}<br>value %{customdata:.6~g}<extra></extra>"
@@ -126,15 +154,14 @@ def _panel(theme: Theme, scenario: Scenario, method: str, laid: Lattice, window:
     for state, (name, role, factor, symbol) in styles.items():
         traces.append(markers(name, role, nodes[nodes["state"] == state], radius * factor, symbol))
     if method == "bil":
-        used = nodes[nodes["time"].isin(nodes["time"][nodes["weight"] != 0]) | (nodes["time"] == nodes["time"].min())]
-        for time in used["time"].unique():
-            guide = {"line": theme.line("bil", width=1, dash="dot"), "hoverinfo": "skip", "hovertemplate": None}
-            traces.append(line(theme, "Layer around time 0", "bil", [time] * 2, window, **guide))
-        stencil = used[used["spot"].isin(nodes["spot"][nodes["weight"] != 0])]
+        stencil = nodes.dropna(subset="weight")
+        for time in stencil["time"].unique():
+            guide = theme.line("bil", width=1, dash="dot")
+            traces.append(line(theme, "Layer around time 0", "bil", [time] * 2, window, line=guide, **SILENT))
         traces.append(markers("Interpolation node", "bil", stencil, radius + 4, "square-open"))
     today = float((nodes["weight"] * nodes["value"]).sum())
     now = pd.DataFrame({"time": [0.0], "spot": [scenario.market.spot], "value": [today]})
-    return [*traces, markers("Today", "ink", now, 11, "star")]
+    return [*traces, markers("Today", method, now, 11, "star")]
 
 
 def _edges(theme: Theme, laid: Lattice) -> Spec:
@@ -150,21 +177,26 @@ def _edges(theme: Theme, laid: Lattice) -> Spec:
         gaps = np.full((starts.size, 1), np.nan)
         x.append(np.hstack([time[ends], gaps]).ravel())
         y.append(np.hstack([spot[ends], gaps]).ravel())
-    style = {"line": theme.line("faint", width=0.6), "opacity": 0.55, "hoverinfo": "skip", "hovertemplate": None}
+    style = SILENT | {"line": theme.line("faint", width=0.6), "opacity": 0.7}
     return line(theme, "Moves", "faint", np.concatenate(x), np.concatenate(y), **style)
 
 
 def effective_levels(scenario: Scenario, tree: Lattice) -> list[tuple[str, float, float]]:
-    """Role, contract level and the level that the tree acts on. Its strike is midway between two terminal nodes."""
-    option, spot = scenario.option, scenario.market.spot
-    pairs = [("barrier", given, used) for given, used in ((option.lower, tree.lower), (option.upper, tree.upper))]
-    if option.strike and option.payoff != "vanilla":
-        ups = math.ceil(round((math.log(option.strike / spot) / tree.spacing + tree.steps) / 2, 10))
-        pairs.append(("strike", option.strike, spot * math.exp((2 * ups - tree.steps - 1) * tree.spacing)))
-    reach = tree.spacing * (tree.steps + 1)
+    """Role, contract level and the level that the tree acts on, for those within the tree that matter."""
+    option, reach = scenario.option, tree.spacing * tree.steps
+    pairs = [("barrier", option.lower, tree.lower), ("barrier", option.upper, tree.upper)]
+    pairs += [("strike", option.strike, tree.strike)] * strike_matters(option)
     return [
-        (role, given, used) for role, given, used in pairs if given and used and abs(math.log(given / spot)) < reach
+        (role, given, used)
+        for role, given, used in pairs
+        if given and used and abs(math.log(given / scenario.market.spot)) <= reach
     ]
+
+
+def strike_matters(option: Option) -> bool:
+    """A knock-out never sees a strike that lies beyond its barrier."""
+    inside = (option.lower or 0) < (option.strike or 0) < (option.upper or math.inf)
+    return option.strike is not None and (inside or option.knock == "in")
 
 
 def _gaps(

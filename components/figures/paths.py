@@ -55,7 +55,5 @@ def paths_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         annotations=end_labels(theme, ends + marks, y_range),
         hovermode=False,
     )
-    return (
-        chart,
-        f"Of these {PATHS} simulated paths, {pays.sum()} pay, {out.sum()} are knocked out and {(~pays & ~out).sum()} expire with no payoff.",
-    )
+    fates = f"{pays.sum()} pay, {out.sum()} are knocked out and {(~pays & ~out).sum()} expire with no payoff"
+    return chart, (f"Of these {PATHS} simulated paths, {fates}.")

@@ -15,6 +15,7 @@ from ..scenario import Scenario
 from ..theme import Theme
 from .base import Range, Spec, axis, end_labels, figure, level_lines, levels, line, note, span
 
+Curves = Mapping[tuple[str, str], "pd.Series[float]"]  # by name and role
 REGION_STEPS = 250
 
 
@@ -37,43 +38,30 @@ def spot_grid(scenario: Scenario, count: int) -> NDArray[np.float64]:
     return np.unique([*np.linspace(low, high, count), *(price for price in beside if low < price < high)])
 
 
-def profile_chart(
-    theme: Theme, scenario: Scenario, title: str, curves: Mapping[tuple[str, str], "pd.Series[float]"]
-) -> Spec:
-    """One line for each (name, role). The scale follows the smooth ones."""
+def profile_chart(theme: Theme, scenario: Scenario, panels: Mapping[str, Curves]) -> Spec:
+    """One or two panels, by title, over one axis of spot. Each scale follows the smooth curves."""
     low, high = spot_window(scenario)
-    smooth = [values for (_, role), values in curves.items() if role != "crr"]
-    y_range = span(*smooth, pad=0.1)
-    traces = [line(theme, name, role, values.index, values, ".6~g") for (name, role), values in curves.items()]
+    traces, shapes, annotations, axes = [], [], [], {}
+    domains = [(0.0, 1.0)] if len(panels) == 1 else [(0.53, 1.0), (0.0, 0.47)]
+    for suffix, domain, (title, curves) in zip(("", "2"), domains, panels.items(), strict=False):
+        y_range = span(*(values for (_, role), values in curves.items() if role != "crr" or len(curves) == 1), pad=0.1)
+        axes[f"yaxis{suffix}"] = axis(theme, title, range=list(y_range), domain=list(domain), minexponent=4, nticks=6)
+        for (name, role), values in curves.items():
+            style = theme.line(role, width=1.6) if role == "crr" else theme.line(role)
+            traces.append(line(theme, name, role, values.index, values, digits=".6~g", yaxis=f"y{suffix}", line=style))
+        ends = [(name, role, float(values.iloc[-1])) for (name, role), values in curves.items()]
+        annotations += end_labels(theme, ends, y_range, 0.05, domain)
+        axes["xaxis"] = axis(theme, "Spot", range=[low, high], showline=True, showgrid=False, anchor=f"y{suffix}")
+
     marks = [*levels(scenario.option), (f"Spot {level(scenario.market.spot)}", "muted", scenario.market.spot)]
-    shapes, annotations = [], []
-    for index, (text, role, price) in enumerate(sorted((m for m in marks if low < m[2] < high), key=lambda m: m[2])):
-        shapes.append(
-            {
-                "type": "line",
-                "x0": price,
-                "x1": price,
-                "yref": "paper",
-                "y0": 0,
-                "y1": 1,
-                "line": theme.line(role, width=1.2),
-                "layer": "below",
-            }
-        )
-        place = {"xref": "x", "xanchor": "center", "yanchor": "bottom", "yshift": 14 * theme.scale * (index % 2)}
+    raised, previous = False, -math.inf
+    for text, role, price in sorted((mark for mark in marks if low < mark[2] < high), key=lambda mark: mark[2]):
+        upright = {"type": "line", "x0": price, "x1": price, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+        shapes.append(upright | {"line": theme.line(role, width=1.2)})
+        raised, previous = not raised and price - previous < (high - low) * (0.35 if theme.narrow else 0.12), price
+        place: Spec = {"xref": "x", "xanchor": "center", "yanchor": "bottom", "yshift": 13 * theme.scale * raised}
         annotations.append(note(theme, text, role, price, 1, 12, **place))
-    ends = [(name, role, float(values.iloc[-1])) for (name, role), values in curves.items()]
-    return figure(
-        theme,
-        traces,
-        top=36,
-        right=104,
-        left=64,
-        xaxis=axis(theme, "Spot", range=[low, high], showline=True, showgrid=False, hoverformat=".6~g"),
-        yaxis=axis(theme, title, range=list(y_range), minexponent=4),
-        shapes=shapes,
-        annotations=annotations + end_labels(theme, ends, y_range),
-    )
+    return figure(theme, traces, margin={"t": 32}, shapes=shapes, annotations=annotations, hoversubplots="axis", **axes)
 
 
 def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
@@ -107,8 +95,6 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     chart = figure(
         theme,
         [bars],
-        right=104,
-        left=64,
         barmode="overlay",
         xaxis=axis(theme, "Time in years", range=[0, option.maturity], showline=True, showgrid=False),
         yaxis=axis(theme, "Asset price", range=[low, high]),
@@ -120,7 +106,5 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     soonest = spot[time <= max(time[0], 0) + bars["width"]]
     where = f"{size(max(soonest.min(), low), 4)} to {size(min(soonest.max(), high), 4)}"
     when = "today" if time[0] <= 0 else f"from {size(time[0])} years on"
-    return (
-        chart,
-        f"{'Once knocked in, the' if knock_in else 'The'} holder exercises in the shaded region: {when}, at spots from {where} on this chart.",
-    )
+    lead = "Once knocked in, the" if knock_in else "The"
+    return chart, (f"{lead} holder exercises in the shaded region: {when}, at spots from {where} on this chart.")

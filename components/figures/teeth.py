@@ -16,6 +16,7 @@ PARTS = {
     "barrier_part": ("Barrier's part", "barrier"),
     "second_order": ("1/n part", "muted"),
 }
+_CAUSES = {"strike_part": ["delta_k"], "barrier_part": ["delta_l"], "second_order": ["delta_k"]}
 
 
 @dataclass
@@ -38,7 +39,13 @@ def _branches(theme: Theme, name: str, role: str, values: "pd.Series[float]", ju
     if lifts.size > n.size / 2:  # the teeth are finer than the steps in n
         return dots(theme, name, role, n, y, 2.5, digits=".3g")
     style = theme.line(role, dash="solid", width=1.3)
-    return line(theme, name, role, np.insert(n, lifts, np.nan), np.insert(y, lifts, np.nan), ".3g", line=style)
+    return line(theme, name, role, np.insert(n, lifts, np.nan), np.insert(y, lifts, np.nan), digits=".3g", line=style)
+
+
+def _large_jumps(terms: pd.DataFrame) -> pd.DataFrame:
+    """The positions whose jumps can be seen in the error."""
+    sizes = terms[["strike_part", "barrier_part"]].abs().max()
+    return terms[[_CAUSES[str(part)][0] for part, size in sizes.items() if size >= sizes.max() / 20]]
 
 
 def teeth_chart(
@@ -57,13 +64,13 @@ def teeth_chart(
     panels = [top]
     if terms is not None:
         predicted = terms[list(parts)].sum(axis=1)
-        top.traces.append(_branches(theme, "Predicted error", "ink", predicted, offsets, True))
+        top.traces.append(_branches(theme, "Predicted error", "ink", predicted, _large_jumps(terms), True))
         top.traces[-1]["line"]["width"] = theme.scale
         top.labels.append(("Predicted", "ink", float(predicted.iloc[-1])))
         pieces = _Panel("Its parts", 1.7, span(terms[list(PARTS)]), [], [])
         for part in parts:
             name, role = PARTS[part]
-            jumps = terms[["delta_l"]] if part == "barrier_part" else offsets
+            jumps = terms[_CAUSES[part]]
             pieces.traces.append(_branches(theme, name, role, terms[part], jumps, part != "barrier_part"))
             pieces.labels.append((name, role, float(terms[part].iloc[-1])))
         panels.append(pieces)
@@ -77,10 +84,10 @@ def teeth_chart(
 
 def _position(theme: Theme, offset: "pd.Series[float]", name: str) -> _Panel:
     if name == "strike":
-        ticks = {"tickvals": [-1, 0, 1], "ticktext": ["node −1", "midway 0", "node +1"]}
+        ticks = {"tickvals": [-1, 0, 1], "ticktext": ["node: −1", "midway: 0", "node: +1"]}
         trace = _branches(theme, "Δᴷ, strike's position", "strike", offset, offset, True)
         return _Panel("", 1.15, (-1.15, 1.15), [trace], [("Δ<sup>K</sup> strike", "strike", 0)], ticks)
-    ticks = {"tickvals": [0, 1], "ticktext": ["on layer 0", "a layer off 1"]}
+    ticks = {"tickvals": [0, 1], "ticktext": ["on a layer: 0", "a layer off: 1"]}
     trace = _branches(theme, f"Δᴸ, {name} barrier's position", "barrier", offset, offset, False)
     label = "Δ<sup>L</sup> barrier" if name == "lower" else "Δ<sup>L</sup> upper"
     return _Panel("", 1.15, (-0.08, 1.08), [trace], [(label, "barrier", 0.5)], ticks)
@@ -95,10 +102,10 @@ def _stack(theme: Theme, panels: list[_Panel], x_range: Range) -> Spec:
         domain = (max(ceiling - unit * panel.height, 0), ceiling)
         ceiling = domain[0] - gap
         zero = {"zeroline": True, "zerolinecolor": theme.colour("faint"), "nticks": 5, "minexponent": 4}
-        axes[f"yaxis{suffix}"] = axis(theme, domain=list(domain), range=list(panel.y_range), **zero | panel.ticks)
+        axes[f"yaxis{suffix}"] = axis(theme, "", domain=list(domain), range=list(panel.y_range), **zero | panel.ticks)
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
         annotations += end_labels(theme, panel.labels, panel.y_range, 0.04 * max(theme.scale, 1), domain)
         if panel.title:
             annotations.append(note(theme, panel.title, "ink", 1, domain[1], 12, xanchor="right", yanchor="top"))
     xaxis = axis(theme, "Time steps, n", range=list(x_range), anchor=f"y{suffix}", showline=True, spikemode="across")
-    return figure(theme, traces, left=88, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)
+    return figure(theme, traces, margin={"l": 96}, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)

@@ -9,13 +9,16 @@ from pricing import PricingError
 
 from .. import results
 from ..controls import choice, switch
-from ..figures.convergence import order_chart, price_chart, price_summary
+from ..figures.convergence import NAMES, order_chart, price_chart, price_summary
 from ..numerals import money, signed, size
 from ..results import Sweep
 from ..scenario import Scenario
 from ..theme import Theme
 from ..widgets import card, chart, drawn, table
 from .view import Drawing, Settings, View
+
+LatticeMethod = Literal["crr", "bil", "extrapolated"]
+METHODS: dict[LatticeMethod, str] = {"crr": NAMES["crr"], "bil": NAMES["bil"], "extrapolated": "Extrapolated"}
 
 
 def layout() -> list[Component]:
@@ -71,29 +74,23 @@ def _cards(scenario: Scenario, sweep: Sweep, european: float | None) -> list[Com
         within = "" if limit.error is None else f", good to about {size(limit.error, 1)}"
         first = card("Extrapolated limit", "extrapolated", money(limit.price), f"no formula{within}", compared)
 
-    def lattice_card(title: str, method: Literal["crr", "bil", "extrapolated"]) -> Component:
-        title = f"{title}, n = {scenario.steps:,}"
-        try:
-            quote = results.quote_at(scenario, method, scenario.steps)
-        except PricingError as error:
-            return card(
-                title,
-                method,
-                "—",
-                str(error).split(".")[0].split(": ")[-1] if error.field else "too much work for the page",
-            )
-        how = f"{quote.steps:,} steps taken" if quote.steps else "no steps needed"
-        if method == "extrapolated" and quote.steps:
-            estimate = "no error estimate" if quote.error is None else f"estimated error {size(quote.error, 1)}"
-            how = estimate if quote.method == method else f"fell back to BIL; {estimate}"
-        return card(title, method, money(quote.price), f"error {signed(sweep.error_of(quote.price))}", how)
+    return [first, *(_lattice_card(scenario, sweep, name, method) for method, name in METHODS.items())]
 
-    return [
-        first,
-        lattice_card("CRR", "crr"),
-        lattice_card("Adjusted BIL", "bil"),
-        lattice_card("Extrapolated", "extrapolated"),
-    ]
+
+def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMethod) -> Component:
+    title = f"{name}, n = {scenario.steps:,}"
+    try:
+        quote = results.quote_at(scenario, method, scenario.steps)
+    except PricingError as error:
+        return card(title, method, "—", "needs more steps" if error.field == "steps" else "out of the page's reach")
+    error_text = f"error {signed(sweep.error_of(quote.price))}"
+    taken = f"{quote.steps:,} steps taken" if quote.steps else "no steps needed"
+    if method == "extrapolated" and quote.steps:
+        estimate = "no estimate" if quote.error is None else f"estimated {size(quote.error, 1)}"
+        # With no formula, the limit is itself an extrapolation and cannot measure this one.
+        error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error: {estimate}"
+        taken = f"4 meshes, to {quote.steps:,} steps" if quote.method == method else "no better than BIL: fell back"
+    return card(title, method, money(quote.price), error_text, taken)
 
 
 def _table(sweep: Sweep, steps: list[int]) -> Component:

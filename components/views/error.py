@@ -44,7 +44,7 @@ def layout() -> list[Component]:
 def measure(scenario: Scenario) -> tuple["pd.Series[float]", pd.DataFrame, pd.DataFrame | None, bool]:
     """The error, the offsets, the expansion if the theorems apply, and whether n is thinned."""
     sweep = results.sweep(scenario)
-    error = sweep.errors("crr").loc[scenario.steps // 8 :]
+    error = sweep.errors("crr").loc[scenario.steps // 4 :]
     if error.empty:
         results.quote_at(scenario, "crr", scenario.steps)  # raises, naming the least n that works
     offsets = node_offsets(scenario.option, scenario.market, error.index)
@@ -99,14 +99,14 @@ def _formula(coefficients: dict[str, float]) -> str:
         shown = [
             (coefficients[name], tex) for name, tex in monomials.items() if abs(coefficients[name]) > 1e-4 * largest
         ]
-        top = "".join(f"{_tex(value)}\\,{tex}" for value, tex in shown).removeprefix("+")
+        top = "".join(_tex(value) + tex for value, tex in shown).removeprefix("+")
         return rf"\frac{{{top}}}{{{denominator}}} + " if shown else ""
 
     first = fraction(r"\sqrt{n}", k=r"\Delta^K", l=r"\Delta^L")
     second = fraction(
         "n", one="", kk=r"(\Delta^K)^2", kl=r"\Delta^K\Delta^L", ll=r"(\Delta^L)^2", parity=r"\varepsilon"
     )
-    return rf"$$\text{{error}} = {first}{second}O(n^{{-3/2}})$$" if largest else ""
+    return rf"$$\displaystyle\text{{error}} = {first}{second}O(n^{{-3/2}})$$" if largest else ""
 
 
 def _tex(value: float) -> str:

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
@@ -11,14 +12,14 @@ from dash.development.base_component import Component
 from pricing import PricingError, greeks, spot_profile, work_limit
 
 from .. import results
-from ..controls import choice
+from ..controls import choice, number
 from ..figures.base import figure
 from ..figures.convergence import NAMES
-from ..figures.profile import profile_chart, region_chart, spot_grid
+from ..figures.profile import Curves, profile_chart, region_chart, spot_grid
 from ..numerals import size
-from ..scenario import Scenario
+from ..scenario import Scenario, message
 from ..theme import Theme
-from ..widgets import card, chart, drawn
+from ..widgets import Props, card, chart, drawn
 from .view import Drawing, Settings, View
 
 MEANINGS = {
@@ -28,83 +29,70 @@ MEANINGS = {
     "vega": "per 100% of volatility",
     "rho": "per 100% of rate",
 }
-INDUCTION_STEPS = 400  # without a formula, each spot needs a tree of its own
+METHODS: dict[tuple[str, str], Literal["crr", "bil", "exact"]] = {
+    (NAMES["bil"], "bil"): "bil",
+    (NAMES["crr"], "crr"): "crr",
+    ("Black-Scholes", "ink"): "exact",
+}
 
 
 def layout() -> list[Component]:
+    steps = html.Div(number("tree"), className="player")
     return [
-        html.Div(
-            [
-                chart("price-profile", "Price against spot", size="hero"),
-                chart("greek-profile", "Greek", choice("greek"), size="hero"),
-            ],
-            className="pair",
-        ),
+        chart("profile", "Against the spot", steps, choice("greek"), size="profile"),
         html.Div(id="greek-cards", className="cards five"),
         chart("region", "Early exercise"),
     ]
 
 
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    option, market, name = scenario.option, scenario.market, settings["greek"]
-    exact = results.has_formula(scenario)
-    steps = scenario.steps if exact else min(scenario.steps, INDUCTION_STEPS)
-    with work_limit(results.SWEEP_WORK):
-        values = asdict(greeks(option, market))
+    name, steps, american = settings["greek"], settings["tree"], scenario.option.exercise == "american"
+    profiles, missing = _profiles(scenario, name, steps)
+    panels = {column.title(): {key: frame[column] for key, frame in profiles.items()} for column in ("price", name)}
+    summary = " ".join([*(_summary(curves, title.lower()) for title, curves in panels.items()), *missing])
+    props: Props = drawn("profile", profile_chart(theme, scenario, panels), summary)
 
-    methods: dict[tuple[str, str], Literal["crr", "bil", "exact"]] = {
-        (NAMES["crr"], "crr"): "crr",
-        (NAMES["bil"], "bil"): "bil",
-    }
-    if exact:
-        methods["Black-Scholes", "ink"] = "exact"
-    profiles, refusals = {}, []
-    for key, method in methods.items():
-        try:
-            profiles[key] = _profile(scenario, method, steps, name, 400 if exact else 160)
-        except PricingError as error:
-            refusals.append(error)
-    if not profiles:
-        raise refusals[0]
-    missing = (
-        f" Not drawn: {', '.join(key[0] for key in methods if key not in profiles)}. {refusals[0]}" if refusals else ""
-    )
-
-    props = {
-        "greek-cards": {
-            "children": [card(key.title(), "ink", size(value, 5), MEANINGS[key]) for key, value in values.items()]
-        }
-    }
-    for target, column in (("price-profile", "price"), ("greek-profile", name)):
-        curves = {key: profile[column] for key, profile in profiles.items()}
-        props |= drawn(
-            target,
-            profile_chart(theme, scenario, column.title(), curves),
-            _summary(curves, column, steps) + missing * (column == name),
-        )
     region = figure(theme, []), "No exercise region can be drawn for this contract."
-    if option.exercise == "american":
+    if american:
         with suppress(PricingError):
             region = region_chart(theme, scenario)
-    props |= drawn("region", *region)
-    code = "print(pricing.greeks(option, market))"
-    return Drawing(props | {"region-frame": {"hidden": option.exercise != "american"}}, code)
+    props |= drawn("region", *region) | {"region-frame": {"hidden": not american}}
+    return Drawing(props | {"greek-cards": {"children": _cards(scenario)}}, "print(pricing.greeks(option, market))")
 
 
-def _profile(
-    scenario: Scenario, method: Literal["crr", "bil", "exact"], steps: int, name: str, count: int
-) -> pd.DataFrame:
-    with work_limit(results.SWEEP_WORK):
-        return spot_profile(
-            scenario.option, scenario.market, spot_grid(scenario, count), method, steps, [name], scenario.probability
-        )
+def _profiles(scenario: Scenario, name: str, steps: int) -> tuple[dict[tuple[str, str], pd.DataFrame], list[str]]:
+    """Each method's curves, and a sentence for any that cannot be had."""
+    option, market, exact = scenario.option, scenario.market, results.has_formula(scenario)
+    spots = spot_grid(scenario, 400 if exact else 200)
+    profiles, missing = {}, []
+    for key, method in METHODS.items():
+        try:
+            with work_limit(results.SWEEP_WORK):
+                if exact or method != "exact":
+                    profiles[key] = spot_profile(option, market, spots, method, steps, [name], scenario.probability)
+        except PricingError as error:
+            missing.append((key[0], error))
+    if not profiles:
+        raise missing[0][1]
+    names = " and ".join(label for label, _ in missing)
+    return profiles, [f"{names} not drawn. {message(error)}" for _, error in missing[:1]]
 
 
-def _summary(curves: dict[tuple[str, str], "pd.Series[float]"], column: str, steps: int) -> str:
-    *others, ((base, _), target) = curves.items()
-    gaps = [f"{name} within {size(float((values - target).abs().max()))}" for (name, _), values in others]
-    sentence = f"The {column} runs from {size(float(target.min()), 3)} to {size(float(target.max()), 3)}."
-    return sentence + f" At n = {steps:,}: {' and '.join(gaps)} of {base}." * bool(gaps)
+def _summary(curves: Curves, column: str) -> str:
+    *others, ((base, _), target) = sorted(curves.items(), key=lambda curve: ("crr", "bil", "ink").index(curve[0][1]))
+    if not others:
+        return f"The {column} runs from {size(float(target.min()), 3)} to {size(float(target.max()), 3)}."
+    gaps = " and ".join(f"{name} {size(float(np.abs(values - target).max()))}" for (name, _), values in others)
+    return f"Largest gap from the {base} {column}: {gaps}."
 
 
-VIEW = View("Greeks", layout, draw, ("greek",))
+def _cards(scenario: Scenario) -> list[Component]:
+    digits = 5 if results.has_formula(scenario) else 3
+    try:
+        values = asdict(greeks(scenario.option, scenario.market))
+    except PricingError:
+        return [card(name.title(), "ink", "—", "out of the page's reach") for name in MEANINGS]
+    return [card(name.title(), "ink", size(value, digits), MEANINGS[name]) for name, value in values.items()]
+
+
+VIEW = View("Greeks", layout, draw, ("greek", "tree"), uses_steps=False)

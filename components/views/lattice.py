@@ -10,9 +10,9 @@ from pricing import Lattice
 from .. import results
 from ..controls import number
 from ..fields import MAX_DRAWN
-from ..figures.base import dots
+from ..figures.base import SILENT, dots
 from ..figures.convergence import NAMES, price_chart
-from ..figures.nodes import effective_levels, lay_out, nodes_chart
+from ..figures.nodes import Laid, effective_levels, lay_out, nodes_chart, strike_matters
 from ..numerals import level, money, size
 from ..scenario import Scenario
 from ..theme import Theme
@@ -46,8 +46,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     trail = price_chart(theme, sweep, compact=True)
     here = sweep.prices.reindex([n])
     trail["data"] += [
-        dots(theme, f"{name} now", method, [n], here[method], 12, hovertemplate=None, hoverinfo="skip")
-        for method, name in NAMES.items()
+        dots(theme, f"{name} now", method, [n], here[method], 12, **SILENT) for method, name in NAMES.items()
     ]
     prices = " and ".join(f"{name} {money(here[method].iloc[0])}" for method, name in NAMES.items())
     props = drawn("nodes", nodes_chart(theme, scenario, lattices), summary(scenario, lattices))
@@ -59,7 +58,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     return Drawing(props, code)
 
 
-def summary(scenario: Scenario, lattices: dict[str, Lattice | str]) -> str:
+def summary(scenario: Scenario, lattices: Laid) -> str:
     sentences = []
     for method, laid in lattices.items():
         if isinstance(laid, str):
@@ -79,18 +78,17 @@ def _tree(scenario: Scenario, tree: Lattice) -> str:
 
 
 def _mesh(scenario: Scenario, mesh: Lattice) -> str:
-    option = scenario.option
-    locked = ["each barrier on a layer" if mesh.lower and mesh.upper else "the barrier on a layer"] * bool(
-        mesh.lower or mesh.upper
-    )
-    inside = option.knock == "in" or (option.lower or 0) < (option.strike or 0) < (option.upper or float("inf"))
-    if option.strike and inside and mesh.interpolated != "strike":
+    option, locked = scenario.option, []
+    if mesh.lower or mesh.upper:
+        locked.append("each barrier on a layer" if mesh.lower and mesh.upper else "the barrier on a layer")
+    if strike_matters(option) and mesh.interpolated != "strike":
         on_layer = option.exercise == "american" and option.payoff != "vanilla"
         locked.append("the strike on a layer" if on_layer else "the strike midway between terminal nodes")
     sentence = f"The mesh keeps {' and '.join(locked)}" if locked else "The mesh has no level to align"
     if mesh.interpolated:
-        sentence += f", and blends several aligned places for the {'strike' if mesh.interpolated == 'strike' else 'far barrier'}"
+        loose = "strike" if mesh.interpolated == "strike" else f"{mesh.interpolated} barrier"
+        sentence += f", and blends several aligned places for the {loose}"
     return sentence + "."
 
 
-VIEW = View("Lattice", layout, draw, ("n",))
+VIEW = View("Lattice", layout, draw, ("n",), uses_steps=False)

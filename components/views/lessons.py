@@ -13,7 +13,7 @@ from .. import results
 from ..controls import choice
 from ..figures.base import Spec
 from ..figures.convergence import price_chart, price_summary
-from ..figures.nodes import lay_out, nodes_chart
+from ..figures.nodes import Laid, lay_out, nodes_chart
 from ..figures.paths import paths_chart
 from ..figures.profile import profile_chart, spot_grid
 from ..figures.teeth import teeth_chart
@@ -37,7 +37,7 @@ class Lesson:
 
 
 def _tree(scenario: Scenario, settings: Settings, theme: Theme) -> Figure:
-    lattices = {"crr": lay_out(scenario, "crr", settings["n"])}
+    lattices: Laid = {"crr": lay_out(scenario, "crr", settings["n"])}
     return nodes_chart(theme, scenario, lattices), lattice.summary(scenario, lattices)
 
 
@@ -68,7 +68,7 @@ def _american(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
         }
     prices = [money(results.quote_at(one, "auto", 400).price) for one in (american, european)]
     summary = f"At today's spot the American contract is worth {prices[0]} and the European one {prices[1]}."
-    return profile_chart(theme, scenario, "Price", curves), summary
+    return profile_chart(theme, scenario, {"Price": curves}), summary
 
 
 def _away(scenario: Scenario, deviations: float) -> str:
@@ -109,13 +109,13 @@ LESSONS = (
         "Cut time into n steps, and let the asset move up or down in each. Mark the last nodes that pay, then average "
         "backwards. But the tree can only see its nodes, and strike and barrier fall between them.",
         _tree,
-        lambda _: ("Take 8 steps", "Then press Play, and watch the shaded gap open and close.", {"n": "8"}),
+        lambda _: ("Take 6 steps", "Then press Play, and watch the shaded gap open and close.", {"n": "6"}),
         "print(pricing.convergence(option, market, range(1, 61), probability).to_string())",
     ),
     Lesson(
         "More steps hardly help",
-        "The tree's price does approach the true one, but it jumps about on the way, and its error shrinks only as 1/√n. "
-        "One more digit takes a hundred times the steps.",
+        "The tree's price does approach the true one, but it jumps about on the way, and its error shrinks only as "
+        "1/√n. One more digit takes a hundred times the steps.",
         _oscillation,
         lambda _: ("Go to 1,600 steps", "Four times as many as 400, and the swings only halve.", {"steps": "1600"}),
         _SWEEP,
@@ -126,24 +126,25 @@ LESSONS = (
         "nodes. For a digital, the main error is a constant times each Δ, over √n.",
         _cause,
         _strike_at_spot,
-        "print(pricing.node_offsets(option, market, range(max(1, steps // 8), steps + 1)))",
+        "print(pricing.node_offsets(option, market, range(max(1, steps // 4), steps + 1)))",
     ),
     Lesson(
         "Why BIL is monotone",
         "Choose the spacing to fit the contract: the barrier on a layer, the strike midway between nodes. Then both Δ "
         "are 0 for every n. What remains is close to one constant over n, and so it shrinks from one side.",
         _cure,
-        _set("lower", "lower barrier", -0.25, "A barrier this close is CRR's worst case. See how each method copes."),
+        _set("lower", "lower barrier", -0.25, "CRR suffers from a barrier this close. See whether BIL does."),
         _SWEEP,
     ),
     Lesson(
         "What if it is American?",
-        "The holder may exercise at any time, so each node takes the better of waiting and cashing in. A cash digital is "
-        "taken the moment it is in the money (unless rates are negative): the strike becomes a second barrier.",
+        "The holder may exercise at any time, so each node takes the better of waiting and cashing in. A cash digital "
+        "is taken the moment it is in the money (unless rates are negative): the strike becomes a second barrier.",
         _american,
         _set("strike", "strike", 0.7, "The American digital needs only to touch it; the European must end there."),
-        "import dataclasses\n\nfor exercise in ('american', 'european'):\n"
-        "    print(exercise, pricing.price(dataclasses.replace(option, exercise=exercise), market, probability=probability))",
+        "for style in ('american', 'european'):\n"
+        "    styled = Option(**vars(option) | {'exercise': style})\n"
+        "    print(style, pricing.price(styled, market, probability=probability))",
     ),
 )
 
@@ -169,7 +170,8 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     button = html.Button(
         label, id="try", **attributes(data_set="&".join(f"{name}={text}" for name, text in texts.items()))
     )
-    props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme)) | {
+    props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme))
+    props |= {
         "lesson-title": {"children": f"{number}. {lesson.title}"},
         "lesson-idea": {"children": lesson.idea},
         "lesson-player": {"hidden": lesson.figure is not _tree},

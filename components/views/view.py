@@ -27,3 +27,4 @@ class View:
     draw: Callable[[Scenario, Settings, Theme], Drawing]
     settings: tuple[str, ...] = ()
     uses_scenario: bool = True
+    uses_steps: bool = True  # a view with a step count of its own has no use for the sweep's
