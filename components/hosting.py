@@ -3,6 +3,7 @@
 import gzip
 from functools import lru_cache
 
+from dash.exceptions import DependencyException
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException
 
@@ -45,6 +46,10 @@ def harden(server: Flask, views: set[str]) -> None:
     @server.errorhandler(HTTPException)
     def explain(error: HTTPException) -> Response:
         return _plain(error.code or 500, error.name)
+
+    @server.errorhandler(DependencyException)
+    def no_such_script(_: DependencyException) -> Response:
+        return _plain(404, "Not Found")
 
     @server.after_request
     def finish(response: Response) -> Response:

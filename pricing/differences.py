@@ -75,7 +75,7 @@ class Differences:
         elif self.pricer.method == "crr":
             # Nodes of the same tree, out to its effective barriers: any other spot has a tree with another error.
             below, above = (np.maximum(np.ceil(in_layers(room, np.asarray(spacing))), 1) for room in (below, above))
-            layers = np.where(below // 2 + above // 2 >= 2, 2, 1)
+            layers = np.where(np.floor(below / 2) + np.floor(above / 2) >= 2, 2, 1)
             return 3, layers * spacing, np.floor(below / layers), np.floor(above / layers)
         else:
             points, nudge = 5, np.full(self.spots.shape, min(2 * spacing, width / 6))
@@ -127,10 +127,11 @@ class Differences:
         width = float(log_ratio(option.upper or math.inf, option.lower or 0.0))
         stretch = NUDGE / (2 + drift + abs(market.rate) * option.maturity + min(5 * (deviation / width) ** 2, 50))
         if self.pricer.spacing is None:
-            return stretch, 2
+            return stretch, 0.5 / stretch
         # Adding or removing whole pairs of steps leaves every layer where it is.
         steps = round((deviation / self.pricer.spacing) ** 2, 9)
-        return 2 * math.ceil(steps * stretch / 8) / steps, float(steps >= 3)
+        added = 2 * math.ceil(steps * stretch / 8)
+        return added / steps, max(steps - 1, 0) / added
 
     def _slope(
         self, inputs: Callable[[float], tuple[Option, Market]], unit: float, below: float, above: float

@@ -49,6 +49,10 @@ class Ladder:
         layers, spots = np.repeat(self.layers, spots.size), np.tile(spots, LEVELS)
         return reading(option, market, self.family, layers, spots, self.probability, self.order)
 
+    def is_cheap(self, option: Option, market: Market, spots: Array, steps: int) -> bool:
+        """Cheap enough to be repeated for every Greek."""
+        return self.reading(option, market, spots[:1]).work(option, market) < price_work(steps) / 6
+
     def levels(self, option: Option, market: Market, spots: Array) -> Array:
         """Prices with one mesh to a row and one spot to a column."""
         return self.reading(option, market, spots).values(option, market).reshape(LEVELS, -1)
@@ -95,8 +99,6 @@ def ladder(
                 spacing = min(spacing, family.span / (layers[-1] * 1.25))  # close levels would amplify noise
             layers.append(float(family.layers(np.asarray(spacing))))
         meshes = Ladder(family, np.array(layers), effort.order, probability)
-        if (least, tilt) == effort.floors[-1] or meshes.reading(option, market, spots).work(
-            option, market
-        ) < price_work(steps) / 10:
+        if (least, tilt) == effort.floors[-1] or meshes.is_cheap(option, market, spots, steps):
             break
     return meshes

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .bil import reading
-from .budget import OverBudgetError
 from .contract import Market, Method, Option, PricingError, Probability
 from .crr import crr_values, tree_spacing
 from .extrapolation import ladder, steepness
@@ -89,13 +88,10 @@ def _extrapolated(option: Option, market: Market, spots: Array, steps: int, prob
     def values(option: Option, market: Market, spots: Array) -> Array:
         return bounded(meshes.levels(option, market, spots), option, market, spots)
 
-    try:
-        levels = meshes.levels(option, market, spots)
-    except OverBudgetError:
-        # A narrow corridor makes even the plain mesh very fine. Anywhere else that mesh could be far off.
-        if family.is_corridor and family.span * steepness(market) < 1:
-            return _bil(option, market, spots, steps, probability)
-        raise
+    # A narrow corridor makes even the plain mesh very fine, so it can stand in. Anywhere else it could be far off.
+    if family.is_corridor and family.span * steepness(market) < 1 and not meshes.is_cheap(option, market, spots, steps):
+        return _bil(option, market, spots, steps, probability)
+    levels = meshes.levels(option, market, spots)
     limit, error = bounded(levels, option, market, spots), meshes.error(levels, option, market)
     if error.max() > WORST_ERROR * max(payout_scale(option, market), limit.max()):
         raise PricingError(

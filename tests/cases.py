@@ -59,3 +59,15 @@ def random_case(seed, barriers=None, **fixed):
 def formula_cases(count):
     cases = (random_case(seed) for seed in range(3 * count))
     return [case for case in cases if has_formula(*case)][:count]
+
+
+def roomy_cases(count):
+    """Random cases, less those that the page may refuse: no formula, and the spot squeezed between two levels."""
+
+    def is_roomy(option, market):
+        levels = (option.lower, option.upper, option.strike)
+        below = max((level for level in levels if level and level <= market.spot), default=1e-99)
+        above = min((level for level in levels if level and level > market.spot), default=1e99)
+        return has_formula(option, market) or math.log(above / below) > 0.1 * market.vol * math.sqrt(option.maturity)
+
+    return [case for case in map(random_case, range(2 * count)) if is_roomy(*case)][:count]

@@ -161,3 +161,40 @@ def finite_differences(option, market, cells=1500, steps=1500):
         else:
             barred = advance(barred, closed, dead | ends, at_barrier, dt, ratio)
     return float(barred[-1][x == 0][0])
+
+
+def bridge_integral(option, market):
+    """A European cash digital with one barrier and no rebate, as an integral over where the asset ends.
+
+    A Brownian bridge gives the chance of having touched on the way. Good at any volatility.
+    """
+    with mp.workdps(40):
+        variance = mp.mpf(market.vol) ** 2 * option.maturity
+        mean, deviation = mp.mpf(market.rate - market.dividend) * option.maturity - variance / 2, mp.sqrt(variance)
+        barrier = mp.log(mp.mpf(option.lower or option.upper) / market.spot)
+
+        def worth(x):
+            touched = min(1, mp.exp(-2 * barrier * (barrier - x) / variance))
+            chance = touched if option.knock == "in" else 1 - touched
+            return mp.npdf(x, mean, deviation) * chance * pays(option, market.spot * mp.exp(x))
+
+        knots = [mean + k * deviation for k in range(-12, 13, 2)] + [
+            barrier + k * variance / barrier for k in (-9, 0, 9)
+        ]
+        knots.append(mp.log(mp.mpf(option.strike or market.spot) / market.spot))
+        return float(mp.exp(-mp.mpf(market.rate) * option.maturity) * mp.quad(worth, sorted(knots)))
+
+
+def forward_tree(option, market, n):
+    """A European knock-out on the CRR tree, by pushing probability forward. Fast enough for large n."""
+    h = market.vol * math.sqrt(option.maturity / n)
+    p = (math.expm1((market.rate - market.dividend) * option.maturity / n) - math.expm1(-h)) / (2 * math.sinh(h))
+    spots = market.spot * np.exp(h * np.arange(-n, n + 1))
+    dead = (spots <= (option.lower or 0)) | (spots >= (option.upper or math.inf))
+    mass, rebates = np.zeros(2 * n + 1), 0.0
+    mass[n] = 1
+    for _ in range(n):
+        mass = math.exp(-market.rate * option.maturity / n) * (p * np.roll(mass, 1) + (1 - p) * np.roll(mass, -1))
+        rebates += option.rebate * mass[dead].sum()
+        mass[dead] = 0
+    return rebates + sum(weight * pays(option, spot) for weight, spot in zip(mass, spots, strict=True) if weight)

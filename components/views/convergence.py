@@ -62,6 +62,8 @@ for method in ("crr", "bil", "extrapolated"):
         print(pricing.quote(option, market, method, steps, probability))
     except pricing.PricingError as refusal:
         print(method, refusal)"""
+    if european is not None:
+        code += '\nprint("European", pricing.price(Option(**vars(option) | {"exercise": "european"}), market))'
     return Drawing(props, code, results.too_few_steps(scenario, sweep.prices))
 
 

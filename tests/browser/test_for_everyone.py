@@ -1,0 +1,63 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+VIEWS = ["/", "/error", "/lattice", "/greeks", "/paper", "/lessons?lesson=2"]
+
+
+@pytest.mark.parametrize("link", [*VIEWS, "/?vol=x"])
+def test_axe_finds_nothing_serious_in_light_or_dark(lab, link):
+    lab.open(link)
+    for scheme in ("light", "dark"):
+        lab.page.emulate_media(color_scheme=scheme)
+        lab.settle()
+        found = Axe().run(lab.page).response["violations"]
+        assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == []
+
+
+@pytest.mark.parametrize("link", VIEWS)
+def test_a_phone_does_not_scroll_sideways(lab, link):
+    lab.page.set_viewport_size({"width": 390, "height": 844})
+    lab.open(link)
+    assert lab.page.evaluate("document.documentElement.scrollWidth") == 390
+    assert link == "/paper" or lab.page.locator(".plot").first.bounding_box()["y"] < 400
+
+
+@pytest.mark.parametrize("link", ["/", "/error", "/lattice", "/greeks", "/lessons", "/lessons?present=on"])
+def test_a_projector_shows_the_controls_and_the_chart_whole(lab, link):
+    lab.open(link)
+    chart = lab.page.locator(".chart").first.bounding_box()
+    assert chart["y"] + chart["height"] <= 720
+    assert lab.page.eval_on_selector("#controls", "(side) => side.scrollHeight <= side.clientHeight")
+
+
+def test_the_charts_follow_the_system_into_the_dark(lab):
+    lab.open()
+    lab.page.emulate_media(color_scheme="dark")
+    expect(lab.page.locator("#convergence .main-svg").first).to_have_css("background-color", "rgb(23, 27, 33)")
+    expect(lab.page.locator("#convergence-frame")).to_have_css("background-color", "rgb(23, 27, 33)")
+
+
+def test_every_control_is_reached_and_worked_by_keyboard(lab):
+    lab.open()
+    controls = lab.page.locator(":is(a, button, input, select):visible")
+    for _ in range(controls.count() + 3):
+        lab.page.keyboard.press("Tab")
+        lab.page.evaluate("document.activeElement.reached = true")
+    assert controls.evaluate_all("(all) => all.filter((one) => !one.reached).map((one) => one.outerHTML)") == []
+    lab.page.get_by_role("slider", name="Volatility").press("ArrowRight")
+    lab.page.get_by_role("button", name="Put").press("Space")
+    lab.settle()
+    assert "right=put" in lab.page.url
+    assert "vol=0.255" in lab.page.url
+
+
+def test_slow_work_shows_progress_and_keeps_the_chart(lab):
+    lab.open()
+    held = []
+    lab.page.route("**/_dash-update-component", lambda route: held.append(route))
+    lab.page.fill("#vol", "40")
+    expect(lab.page.locator("#progress")).to_have_css("opacity", "1")
+    expect(lab.page.locator("#convergence .main-svg").first).to_be_visible()
+    held[0].continue_()
+    expect(lab.page.locator("#progress")).to_have_css("opacity", "0")

@@ -1,0 +1,122 @@
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import expect
+
+from components.presets import PRESETS
+from pricing import convergence, price
+from tests.cases import PAPER, TABLE_1, TABLE_2
+
+SECOND = "/?spot=150&strike=60&lower=100&rate=0.1&vol=0.25&maturity=1&steps=800"
+
+
+def test_it_opens_on_the_papers_first_example(lab):
+    lab.open()
+    expected, traces = convergence(TABLE_1, PAPER, range(1, 401)), lab.traces()
+    for name, column in {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}.items():
+        assert traces[name]["x"] == list(range(1, 401))
+        assert traces[name]["y"] == pytest.approx(expected[column].tolist(), abs=1e-13)
+    expect(lab.page.locator("#cards")).to_contain_text("444 steps taken")
+    expect(lab.page.locator("#order-summary")).to_contain_text("−0.5")
+
+
+def test_a_typed_input_changes_the_chart_and_the_link_brings_it_back(lab):
+    lab.open(SECOND)
+    lab.type("vol", "30,5 %")
+    lab.press("Put")
+    lab.press("Knock-in")
+    lab.press("Close-up on BIL")
+    assert lab.exact() == pytest.approx(price(replace(TABLE_2, right="put", knock="in"), replace(PAPER, vol=0.305)))
+    before = lab.traces(), lab.plot("convergence", "plot.layout.yaxis.range")
+    lab.page.reload()
+    lab.settle()
+    assert (lab.traces(), lab.plot("convergence", "plot.layout.yaxis.range")) == before
+    expect(lab.page.locator("#vol")).to_have_value("30.5")
+    expect(lab.page.locator("#vol-slider")).to_have_value("30.5")
+    expect(lab.page.get_by_role("button", name="Put")).to_have_attribute("aria-pressed", "true")
+
+
+def test_the_close_up_fills_the_chart_with_bil(lab):
+    lab.open()
+    wide = lab.plot("convergence", "plot.layout.yaxis.range")
+    lab.press("Close-up on BIL")
+    low, high = lab.plot("convergence", "plot.layout.yaxis.range")
+    assert high - low < (wide[1] - wide[0]) / 20
+    assert low < lab.exact() < lab.traces()["Adjusted BIL"]["y"][50] < high
+    lab.press("Extrapolated")
+    assert lab.traces()["Extrapolated"]["y"][-1] == pytest.approx(lab.exact(), abs=1e-7)
+
+
+def test_dragging_draws_on_the_way_builds_no_backlog_and_the_last_value_wins(lab):
+    lab.open()
+    flight = []
+    lab.page.on("request", lambda request: request.method == "POST" and flight.append(1))
+    lab.page.on("response", lambda response: response.request.method == "POST" and flight.append(-1))
+    box, seen = lab.page.locator("#vol-slider").bounding_box(), set()
+    lab.page.mouse.move(box["x"] + box["width"] * 0.28, box["y"] + box["height"] / 2)
+    lab.page.mouse.down()
+    for step in range(60):
+        lab.page.mouse.move(box["x"] + box["width"] * (0.28 + step / 100), box["y"] + box["height"] / 2)
+        seen.add(lab.exact())
+    lab.page.mouse.up()
+    lab.settle()
+    vol = float(lab.page.input_value("#vol")) / 100
+    assert vol > 0.8
+    assert len(seen) > 2
+    assert max(sum(flight[:end]) for end in range(len(flight))) == 1
+    assert lab.exact() == pytest.approx(price(TABLE_1, replace(PAPER, vol=vol)))
+    assert f"vol={vol:g}&" in lab.page.url
+
+
+def test_fast_typing_loses_no_key(lab):
+    lab.open()
+    lab.page.fill("#spot", "")
+    lab.page.locator("#spot").press_sequentially("123.456789", delay=25)
+    lab.settle()
+    expect(lab.page.locator("#spot")).to_have_value("123.456789")
+    assert lab.exact() == pytest.approx(price(TABLE_1, replace(PAPER, spot=123.456789)), abs=1e-13)
+
+
+def test_bad_input_is_explained_beside_its_control_and_the_chart_marked(lab):
+    lab.open(SECOND)
+    lab.type("spot", "1,250")
+    expect(lab.page.locator("#spot-row").get_by_role("alert")).to_contain_text("ambiguous")
+    expect(lab.page.locator("#spot")).to_have_attribute("aria-invalid", "true")
+    expect(lab.page.locator("#strike")).to_have_value("60")
+    expect(lab.page.locator("#notice")).to_contain_text("Out of date")
+    expect(lab.page.locator("#convergence-frame .plot")).to_have_css("opacity", "0.3")
+    lab.type("spot", "$120")
+    expect(lab.page.get_by_role("alert")).to_have_count(0)
+    assert lab.exact() == pytest.approx(price(TABLE_2, replace(PAPER, spot=120)))
+
+
+def test_text_from_a_link_stays_text_and_can_be_corrected(lab):
+    lab.open(SECOND.replace("0.25", "<img src=x id=injected>"))
+    expect(lab.page.get_by_role("alert")).to_contain_text("<img src=x id=injected>")
+    expect(lab.page.locator("#injected, .js-plotly-plot")).to_have_count(0)
+    lab.type("vol", "25")
+    assert lab.exact() == pytest.approx(price(TABLE_2, PAPER))
+
+
+def test_only_the_controls_that_apply_are_visible(lab):
+    lab.open()
+    lab.press("Asset")
+    lab.press("Remove the lower barrier")
+    lab.press("Remove the strike")
+    for name in ("cash", "rebate", "knock", "right"):
+        expect(lab.page.locator(f"#{name}")).to_be_hidden()
+    assert lab.exact() == pytest.approx(150)
+
+
+def test_every_preset_draws_and_back_undoes_it(lab):
+    lab.open(SECOND)
+    last = []
+    for name in PRESETS:
+        lab.page.select_option("#preset", label=name)
+        lab.settle()
+        last.append(lab.traces()["Adjusted BIL"]["y"][-1])
+    assert len(set(last)) == len(PRESETS)
+    lab.page.go_back()
+    lab.settle()
+    assert lab.traces()["Adjusted BIL"]["y"][-1] == last[-2]
+    expect(lab.page.locator("#preset")).to_have_value(list(PRESETS.values())[-2])

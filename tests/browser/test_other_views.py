@@ -1,0 +1,93 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from components.presets import PRESETS
+
+
+def test_changing_view_keeps_the_scenario_and_back_works(lab):
+    lab.open()
+    lab.type("lower", "120")
+    exact = lab.exact()
+    for view in ("Error", "Lattice", "Greeks", "Paper", "Lessons"):
+        lab.press(view, "link")
+        assert re.search(rf"/{view.lower()}\?.*lower=120", lab.page.url)
+        expect(lab.page.locator("#convergence")).to_have_count(0)
+    for _ in range(5):
+        lab.page.go_back()
+    lab.settle()
+    assert lab.exact() == exact
+    expect(lab.page.locator("#lower")).to_have_value("120")
+
+
+def test_switching_off_the_strikes_part_leaves_it_in_the_residual(lab):
+    lab.open("/error")
+    expect(lab.page.locator("#formula mjx-container")).to_be_visible()
+    assert max(map(abs, lab.traces("teeth")["Residual"]["y"])) < 1e-4
+    lab.press("Strike's part")
+    assert "Strike's part" not in lab.traces("teeth")
+    assert max(map(abs, lab.traces("teeth")["Residual"]["y"])) > 3e-3
+
+
+def test_stepping_and_playing_move_the_tree_and_the_dot(lab):
+    lab.open("/lattice")
+    lab.press("One step more")
+    assert lab.traces("trail")["CRR now"]["x"] == [17]
+    assert len(lab.traces("nodes")["Interpolation node"]["x"]) == 8
+    lab.page.click("#play")
+    lab.page.wait_for_function("Number(document.getElementById('n').value) >= 20")
+    lab.press("Pause")
+    n = lab.page.input_value("#n")
+    lab.page.wait_for_timeout(700)
+    expect(lab.page.locator("#nodes")).to_contain_text(f"CRR tree {n} steps")
+
+
+def test_hovering_over_a_node_gives_its_spot_and_value(lab):
+    lab.open("/lattice")
+    box = lab.page.locator("#nodes .subplot.xy .trace").last.locator("path").bounding_box()
+    lab.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    expect(lab.page.locator("#nodes .hoverlayer")).to_contain_text(re.compile(r"spot 150.*value 0\.8"))
+
+
+def test_greeks_and_the_exercise_region(lab):
+    lab.open("/greeks")
+    expect(lab.page.locator("#region")).to_be_hidden()
+    lab.page.select_option("#preset", PRESETS["American up-and-out put"])
+    lab.settle()
+    lab.press("Gamma")
+    assert lab.plot("profile", "plot.layout.yaxis2.title.text") == "Gamma"
+    region = lab.traces("region")["Exercise"]
+    assert 80 < region["base"][0] + region["y"][0] < 86
+    assert lab.page.locator("#region .main-svg").first.bounding_box()["width"] > 800
+
+
+def test_the_paper_is_reproduced_with_either_probability(lab):
+    lab.open("/paper")
+    expect(lab.page.locator("#agreement")).to_contain_text("23 of the 24")
+    expect(lab.page.locator("#errata li")).to_have_count(6)
+    expect(lab.page.get_by_role("link", name="arXiv:1401.2900")).to_be_visible()
+    lab.press("Martingale")
+    expect(lab.page.locator("#table-0")).to_contain_text("0.880342")
+
+
+def test_arrow_keys_walk_the_lessons_and_each_has_a_thing_to_try(lab):
+    for number in range(1, 7):
+        lab.open(f"/lessons?lesson={number}")
+        before = lab.traces("lesson-figure")
+        lab.page.click("#try")
+        lab.settle()
+        assert lab.traces("lesson-figure") != before
+    lab.page.keyboard.press("ArrowLeft")
+    expect(lab.page.locator("#lesson-title")).to_have_text("5. Why BIL is monotone")
+    expect(lab.page).to_have_url(re.compile("lesson=5"))
+
+
+def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):
+    lab.open("/lessons?lesson=3")
+    width = lab.traces("lesson-figure")["CRR"]["line"]["width"]
+    lab.press("Present")
+    expect(lab.page.locator("#controls")).to_be_hidden()
+    assert lab.traces("lesson-figure")["CRR"]["line"]["width"] == pytest.approx(1.45 * width)
+    lab.page.keyboard.press("Escape")
+    expect(lab.page.locator("#controls")).to_be_visible()

@@ -1,0 +1,89 @@
+import gzip
+import io
+import re
+
+import pandas as pd
+import pytest
+
+from app import server
+from benchmarks.serving import callback_body
+from pricing import convergence
+from tests.cases import PAPER, TABLE_2
+
+CALLBACK = "/_dash-update-component"
+
+
+@pytest.fixture
+def client():
+    return server.test_client()
+
+
+@pytest.mark.parametrize("path", ["/", "/error", "/lattice", "/greeks", "/paper", "/lessons", "/healthz"])
+def test_routes_answer_with_headers_that_allow_embedding(client, path):
+    response = client.get(path)
+    assert response.status_code == 200
+    assert response.headers["X-Content-Type-Options"] == "nosniff"
+    assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+    assert "frame" not in str(response.headers).lower()
+    assert "Set-Cookie" not in response.headers
+
+
+@pytest.mark.parametrize(
+    "path", ["/nowhere", "/assets/none.css", "/_dash-component-suites/dash/none.js", "/_dash-component-suites/os/x.js"]
+)
+def test_unknown_paths_are_not_found(client, path):
+    assert client.get(path).status_code == 404
+
+
+def test_static_files_are_compressed_and_cacheable(client):
+    links = re.findall(r'(?:src|href)="(/[^"]+\.(?:js|css)[^"]*)"', client.get("/").text)
+    assert len(links) > 8
+    for link in links:
+        plain, packed = client.get(link), client.get(link, headers={"Accept-Encoding": "gzip"})
+        assert packed.cache_control.max_age == 365 * 24 * 3600, link
+        assert len(plain.data) <= 1000 or gzip.decompress(packed.data) == plain.data
+
+
+def test_an_oversized_body_is_refused(client):
+    response = client.post(CALLBACK, json=callback_body({"query": "x" * 50_000}))
+    assert (response.status_code, "too large" in response.text) == (413, True)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "",
+        "{",
+        "[]",
+        "{}",
+        "[" * 9000,
+        '{"output": "reply.data", "outputs": {"id": "reply", "property": "data"}, "inputs": [3]}',
+    ],
+)
+def test_a_malformed_body_gets_one_plain_line(client, body):
+    response = client.post(CALLBACK, data=body, content_type="application/json")
+    assert (response.status_code, response.mimetype, response.text.count("\n")) == (400, "text/plain", 1)
+
+
+def test_a_hand_made_body_meets_the_same_limits(client):
+    response = client.post(CALLBACK, json=callback_body({"query": "steps=100000000"}))
+    assert "from 1 to 10,000" in response.text
+
+
+def test_the_csv_holds_the_scenario_and_every_digit(client):
+    response = client.get("/sweep.csv?spot=150&strike=60&lower=100&rate=0.1&vol=0.25&maturity=1&steps=300")
+    table = pd.read_csv(io.BytesIO(response.data), index_col="n", float_precision="round_trip")
+    pd.testing.assert_frame_equal(
+        table[["crr", "bil", "exact"]], convergence(TABLE_2, PAPER, range(1, 301)), check_exact=True
+    )
+    assert list(table)[3:] == [
+        *("maturity", "strike", "right", "payoff", "lower", "upper", "knock", "exercise", "cash", "rebate"),
+        *("spot", "rate", "vol", "dividend", "probability"),
+    ]
+    assert table.loc[300, ["strike", "lower", "vol", "knock"]].tolist() == [60, 100, 0.25, "out"]
+
+
+def test_a_bad_csv_link_is_explained_in_plain_text(client):
+    response = client.get("/sweep.csv?spot=<b>")
+    assert (response.status_code, response.mimetype) == (400, "text/plain")
+    assert "Spot: “<b>” is not a number" in response.text

@@ -1,0 +1,150 @@
+import contextlib
+import io
+import json
+import re
+from dataclasses import asdict
+from urllib.parse import urlencode
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+from plotly.io.json import to_json_plotly
+
+from components.figures.convergence import fitted_slope, price_summary
+from components.presets import PRESETS
+from components.results import Sweep
+from components.router import respond
+from components.views import VIEWS
+from pricing import Quote
+from tests.cases import roomy_cases
+
+BASE = "strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1"
+PAGES = [(view, "") for view in VIEWS if view != "lessons"] + [
+    ("lessons", f"&lesson={number}") for number in range(1, 7)
+]
+
+
+def reply(view, query, **more):
+    """As the browser receives it."""
+    return json.loads(to_json_plotly(respond({"view": view, "query": query, "mounted": view, **more})))
+
+
+def text(answer, name):
+    return json.dumps(answer["props"][name]["children"], ensure_ascii=False)
+
+
+def figures(answer):
+    return {name: props["figure"] for name, props in answer["props"].items() if "figure" in props}
+
+
+def is_current(answer):
+    return "stale" not in answer["props"]["page"]["className"]
+
+
+@pytest.mark.parametrize(("view", "setting"), PAGES)
+@pytest.mark.parametrize("preset", ["Paper: Table 2", "American up-and-out put"])
+def test_every_figure_is_valid_plotly_and_has_a_summary(view, setting, preset):
+    answer = reply(view, f"{PRESETS[preset]}{setting}&extrapolated=on", narrow=preset.startswith("A"), dark=True)
+    assert figures(answer)
+    for name, figure in figures(answer).items():
+        go.Figure(figure)
+        assert len(answer["props"][f"{name}-summary"]["children"]) > 20
+
+
+@pytest.mark.parametrize(("seed", "case"), list(enumerate(roomy_cases(40))))
+def test_every_kind_of_contract_draws_in_every_view(seed, case):
+    option, market = case
+    query = urlencode({name: value for name, value in (asdict(option) | asdict(market)).items() if value is not None})
+    for view in ("", "error", "lattice", "greeks", "lessons"):
+        answer = reply(view, f"{query}&steps=120&lesson={seed % 6 + 1}")
+        assert is_current(answer), text(answer, "notice")
+        assert next(iter(figures(answer).values()))["data"]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "maturity=0",
+        "spot=80",
+        "spot=1&knock=in",
+        "vol=0.001",
+        "vol=5&maturity=100",
+        "steps=1",
+        "cash=0",
+        "lower=99.9999&upper=100.0001",
+    ],
+)
+@pytest.mark.parametrize(("view", "setting"), PAGES)
+def test_an_edge_case_draws_or_explains_itself(view, setting, change, caplog):
+    query = urlencode(dict(pair.split("=") for pair in f"{BASE}&{change}{setting}".split("&")))
+    answer = reply(view, query)
+    assert not caplog.records
+    assert is_current(answer) or '"alert"' in json.dumps(answer["props"])
+    assert not re.search(r"\b(nan|inf)\b", json.dumps(answer["props"]), re.IGNORECASE)
+
+
+def test_a_spot_past_the_barrier_is_announced():
+    assert "already knocked out" in text(reply("", BASE.replace("spot=100", "spot=70")), "notice")
+
+
+def test_too_few_steps_still_shows_the_exact_price_and_names_the_remedy():
+    answer = reply("", BASE.replace("0.25", "0.001"))
+    assert "at least 10000 steps" in text(answer, "steps-message")
+    assert "0.904837" in text(answer, "cards")
+
+
+def test_without_a_formula_the_chart_says_what_it_draws_instead():
+    answer = reply("", PRESETS["American up-and-out put"].replace("steps=400", "steps=3200"))
+    chart = figures(answer)["convergence"]
+    assert [trace["name"] for trace in chart["data"]] == ["CRR", "Adjusted BIL", "Extrapolated", "European"]
+    assert "Thinned" in json.dumps(chart["layout"]["annotations"])
+
+
+def test_outside_the_theorems_the_error_view_keeps_the_positions():
+    answer = reply("error", PRESETS["Corridor digital"])
+    assert "outside the paper's theorems" in text(answer, "teeth-summary")
+    assert [trace["name"][:2] for trace in figures(answer)["teeth"]["data"]] == ["Me", "Δᴷ", "Δᴸ", "Δᴸ"]
+
+
+def test_work_past_the_pages_budget_is_refused_with_a_remedy():
+    answer = reply(
+        "", "payoff=vanilla&exercise=american&knock=in&lower=99.9&upper=100.1&" + BASE.replace("lower=80&", "")
+    )
+    assert not is_current(answer)
+    assert "further apart" in text(answer, "notice")
+
+
+@pytest.mark.parametrize(("view", "setting"), PAGES)
+def test_the_python_snippet_runs_in_every_view(view, setting):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(reply(view, BASE + setting)["python"], {})
+    assert re.search(r"\d\.\d", printed.getvalue())
+
+
+@pytest.mark.parametrize("preset", ["Paper: Table 2", "American up-and-out put"])
+def test_the_snippet_reproduces_every_price_on_the_cards_and_in_the_table(preset):
+    answer = reply("", PRESETS[preset] + "&probability=log-drift")
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(answer["python"], {})
+    computed = {f"{float(number):.6f}" for number in re.findall(r"\d+\.\d+", printed.getvalue())}
+    shown = set(re.findall(r'[" ](\d+\.\d{6})"', text(answer, "cards") + text(answer, "doublings")))
+    assert len(shown) >= 10
+    assert shown <= computed
+
+
+@pytest.mark.parametrize(("wobble", "claim"), [(0, "closes in monotonically"), (0.2, "but not monotonically")])
+def test_the_summary_claims_monotone_only_where_it_is(wobble, claim):
+    n = np.arange(1, 401)
+    prices = pd.DataFrame({"crr": 1 + np.sin(n) / n**0.5, "bil": 1 + (1 + wobble * np.sin(n)) / n}, index=n)
+    sweep = Sweep(prices, Quote(1, "exact"), 400, False)
+    assert claim in price_summary(sweep)
+    assert [fitted_slope(sweep.errors(method)) for method in ("crr", "bil")] == pytest.approx([-0.5, -1], abs=0.03)
+
+
+@pytest.mark.parametrize(
+    "body", [None, [], "x", {"view": 3, "texts": {"spot": [1]}}, {"query": "a=1&" * 9999, "view": "nowhere"}]
+)
+def test_a_hand_made_request_gets_a_message(body, caplog):
+    assert respond(body)["props"]["page"]
+    assert not caplog.records

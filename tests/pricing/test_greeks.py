@@ -1,0 +1,110 @@
+from dataclasses import asdict, astuple, replace
+
+import numpy as np
+import pytest
+import QuantLib as ql
+
+from benchmarks import peer
+from pricing import Market, Option, greeks, price, spot_profile
+from tests.cases import AT_100, BENCHMARKS, formula_cases, payout, roomy_cases
+from tests.oracles import laplace
+
+PUT = Option(maturity=1, strike=100, right="put", payoff="vanilla", exercise="american")
+MARKET = Market(spot=100, rate=0.05, vol=0.3)
+
+
+@pytest.mark.parametrize("payoff", ["cash", "asset", "vanilla"])
+@pytest.mark.parametrize(("vol", "days", "strike"), [(0.3, 180, 95), (0.001, 360, 103), (0.2, 1, 100.5), (5, 720, 100)])
+def test_plain_options_agree_with_quantlib(payoff, vol, days, strike):
+    option = Option(maturity=days / peer.DAYS, strike=strike, payoff=payoff, right="put")
+    market = Market(spot=100, rate=0.05, vol=vol, dividend=0.02)
+    theirs = peer.instrument(option)
+    theirs.setPricingEngine(ql.AnalyticEuropeanEngine(peer.process(market)))
+    for name, value in asdict(greeks(option, market)).items():
+        assert value == pytest.approx(getattr(theirs, name)(), rel=1e-5), name
+
+
+NEAR_A_WALL = [
+    (Option(maturity=1, strike=105, lower=99.999), MARKET),
+    (Option(maturity=1, strike=90, upper=100.001, payoff="vanilla", rebate=2), MARKET),
+    (Option(maturity=1, strike=105, lower=99.999, knock="in"), MARKET),
+    (Option(maturity=1, strike=100.001, lower=80, exercise="american"), replace(MARKET, rate=0)),
+]
+
+
+@pytest.mark.parametrize(("option", "market"), NEAR_A_WALL + formula_cases(12))
+def test_auto_agrees_with_the_laplace_transform(option, market):
+    def slope(record, field, step):
+        """One-sided and of second order, with steps too small to reach a barrier."""
+        moved = [replace(record, **{field: getattr(record, field) + k * step}) for k in (0, 1, 2)]
+        values = [laplace(*((one, market) if record is option else (option, one))) for one in moved]
+        return (4 * values[1] - 3 * values[0] - values[2]) / (2 * step), values[0]
+
+    delta, value = slope(market, "spot", 1e-5)
+    theta, vega, rho = (
+        -slope(option, "maturity", 1e-5)[0],
+        slope(market, "vol", 1e-5)[0],
+        slope(market, "rate", 1e-5)[0],
+    )
+    exercised = option.exercise == "american" and value == option.cash
+    carry = (market.rate - market.dividend) * market.spot * delta
+    gamma = 0 if exercised else 2 * (market.rate * value - theta - carry) / (market.vol * market.spot) ** 2
+    floor = 1e-9 * payout(option, market)
+    assert astuple(greeks(option, market)) == pytest.approx((delta, gamma, theta, vega, rho), rel=1e-4, abs=floor)
+
+
+@pytest.mark.parametrize(("option", "market", "_"), BENCHMARKS)
+@pytest.mark.parametrize(
+    ("method", "steps", "tolerance"), [("crr", 50_000, 0.05), ("bil", 3200, 3e-3), ("extrapolated", 400, 1e-4)]
+)
+def test_lattice_greeks_converge(option, market, _, method, steps, tolerance):
+    units = np.array([market.spot * market.vol, (market.spot * market.vol) ** 2, 1, market.vol, market.vol])
+    ours, exact = (units * astuple(greeks(option, market, how, steps)) for how in (method, "exact"))
+    assert np.abs(ours - exact).max() < tolerance * np.abs(exact).max()
+
+
+def test_extrapolated_theta_keeps_up_with_a_strong_drift():
+    option, market = Option(maturity=1, strike=110.5), Market(spot=100, rate=0.1, vol=0.001)
+    assert greeks(option, market, "extrapolated").theta == pytest.approx(greeks(option, market).theta, rel=1e-3)
+
+
+@pytest.mark.parametrize("case", roomy_cases(40))
+@pytest.mark.parametrize("method", ["auto", "crr", "bil"])
+def test_every_contract_has_greeks(case, method):
+    assert np.isfinite(astuple(greeks(*case, method, 100))).all()
+
+
+@pytest.mark.parametrize("spot", [70, 72, 85, 100, 130])
+def test_an_american_put_obeys_the_pricing_equation_where_it_is_held(spot):
+    market = replace(MARKET, spot=spot)
+    g = greeks(PUT, market)
+    assert -1 < g.delta < 0 < g.gamma
+    growth = g.theta + market.rate * spot * g.delta + (market.vol * spot) ** 2 * g.gamma / 2
+    assert growth == pytest.approx(market.rate * price(PUT, market), abs=0.15 if spot < 75 else 0.005)
+
+
+@pytest.mark.parametrize("method", ["auto", "crr", "bil"])
+def test_an_exercised_or_decided_contract_has_the_greeks_of_its_payoff(method):
+    assert astuple(greeks(PUT, replace(MARKET, spot=67), method)) == (-1, 0, 0, 0, 0)
+    assert astuple(greeks(replace(PUT, maturity=0, strike=110), MARKET, method)) == (-1, 0, 0, 0, 0)
+    assert astuple(greeks(replace(PUT, upper=100, rebate=1), MARKET, method)) == (0, 0, 0, 0, 0)
+    digital = Option(maturity=1, strike=120, exercise="american")
+    assert astuple(greeks(digital, replace(AT_100, spot=122), method)) == (0, 0, 0, 0, 0)
+
+
+def test_a_tree_with_few_nodes_in_its_corridor_still_has_a_delta():
+    option, market = Option(maturity=0.25, strike=98.5, lower=97.5, exercise="american"), replace(AT_100, spot=98)
+    assert greeks(option, market, "crr", 100).delta == pytest.approx(
+        1 / (2 * 98 * 0.0125), rel=0.01
+    )  # 0 to 1 in two layers
+
+
+@pytest.mark.parametrize("method", ["exact", "crr", "bil"])
+@pytest.mark.parametrize("knock", ["in", "out"])
+def test_a_profile_matches_single_calls_on_both_sides_of_every_level(method, knock):
+    option = Option(maturity=1, strike=105, lower=80, upper=130, knock=knock, exercise="american", rebate=0.2)
+    profile = spot_profile(option, AT_100, [140, 70, 80, 80.1, 100, 105, 120, 130], method)
+    for spot, row in profile.iterrows():
+        market = replace(AT_100, spot=spot)
+        expected = (price(option, market, method), *astuple(greeks(option, market, method)))
+        assert tuple(row) == pytest.approx(expected, abs=1e-9)

@@ -1,0 +1,66 @@
+import json
+import re
+import socket
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import urllib.request
+import venv
+from pathlib import Path
+
+import psutil
+import pytest
+
+from benchmarks.serving import APP, ROOT, callback_body, procfile, serving
+
+
+def fetch(url, body=None):
+    request = urllib.request.Request(url, body and json.dumps(body).encode(), {"Content-Type": "application/json"})
+    with urllib.request.urlopen(request, timeout=30) as response:
+        return response.read().decode()
+
+
+def serves_the_styled_page(url):
+    style = re.search(r'href="(/assets/style.css[^"]*)"', fetch(url))[1]
+    return "--crr" in fetch(url + style) and "0.878667" in fetch(f"{url}/_dash-update-component", callback_body({}))
+
+
+def test_the_procfile_serves_and_survives_a_dead_worker():
+    with serving(procfile()) as server:
+        assert serves_the_styled_page(server.url)
+        worker = psutil.Process(server.process.pid).children()[0]
+        worker.kill()
+        worker.wait(10)
+        assert all(serves_the_styled_page(server.url) for _ in range(5))
+
+
+def test_a_port_in_use_gets_one_line():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        run = subprocess.run(
+            [*APP, "--port", str(port)], cwd=ROOT, capture_output=True, text=True, timeout=60, check=False
+        )
+    assert (run.returncode, run.stdout + run.stderr) == (
+        1,
+        f"Port {port} is already in use. Choose another with --port.\n",
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses a POSIX environment's layout")
+def test_the_wheel_serves_the_styled_page_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, ROOT], check=True)
+    home = tmp_path / "env"
+    venv.create(home)
+    install = [sys.executable, "-m", "pip", "--python", home / "bin/python", "install", "--no-deps", "--no-index"]
+    subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
+    # Borrow the dependencies. A path named in a .pth file brings no editable install along.
+    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    with serving([str(home / "bin/barrier-lab")], cwd=tmp_path) as server:
+        assert serves_the_styled_page(server.url)
+
+
+def test_requirements_pin_every_dependency():
+    declared = tomllib.loads(Path(ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    pinned = re.findall(r"^(\w+)==", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    assert sorted(re.match(r"\w+", line)[0] for line in declared) == sorted(pinned)
