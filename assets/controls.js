@@ -4,11 +4,13 @@ window.lab = Object.assign(window.lab || {}, (() => {
   const all = (selector) => document.querySelectorAll(selector);
   const fieldOf = (element) => element.closest("[data-field]")?.dataset.field;
   let playing = null; // the timer of the next frame, or true while one is being drawn
+  let experiment = null; // what a lesson's "Try it" changed
 
   function showTexts(names) {
     const {state, setProps} = window.lab;
     for (const name of names) {
-      if (document.getElementById(name)?.type === "text") setProps(name, {value: state.texts[name]});
+      const box = document.getElementById(name);
+      if (box?.type === "text" && box.value !== state.texts[name]) setProps(name, {value: state.texts[name]});
     }
     for (const button of all(".segments [data-value], [data-toggle]")) {
       const {value, toggle} = button.dataset;
@@ -17,20 +19,38 @@ window.lab = Object.assign(window.lab || {}, (() => {
   }
 
   function set(changes, dragging = false) {
-    if (!window.lab.state.texts) return;
+    const {texts} = window.lab.state;
+    if (texts && changes.lesson && changes.lesson !== texts.lesson) {
+      history.pushState(null, "", location.href); // Back returns to the lesson before
+      changes = {...endExperiment(), ...changes};
+    }
     window.lab.edit(changes, dragging);
-    showTexts(Object.keys(changes));
+    if (texts) showTexts(Object.keys(changes));
+  }
+
+  // A lesson's experiment is undone by a second press or by leaving the lesson, so the next one starts clean.
+  function endExperiment() {
+    const untouched = (experiment ?? []).filter(({name, after}) => window.lab.state.texts[name] === after);
+    experiment = null;
+    document.documentElement.toggleAttribute("data-trying", false);
+    return Object.fromEntries(untouched.map(({name, before}) => [name, before]));
+  }
+
+  function toggleExperiment(changes) {
+    if (experiment) return set(endExperiment());
+    const {texts} = window.lab.state;
+    experiment = Object.entries(changes).map(([name, after]) => ({name, after, before: texts[name]}));
+    document.documentElement.toggleAttribute("data-trying", true);
+    set(changes);
   }
 
   // After a reply. What a person is typing or dragging is never overwritten.
   function show(fromLink) {
-    const {state, setProps, href} = window.lab;
-    const {reply} = state;
-    if (reply.layout?.length && !document.getElementById(`view-${state.view}`)) {
-      return void setTimeout(() => state.reply === reply && state.texts && show(fromLink), 10);
-    }
-    const own = [...all("#view [data-field]")].map(fieldOf);
-    showTexts(fromLink ? Object.keys(state.texts) : reply.layout ? own : []);
+    const {state, setProps, href} = window.lab, {reply} = state;
+    if (!state.texts) return; // another link is already being read
+    if (!document.getElementById(`view-${state.mounted}`)) return void setTimeout(show, 10, true);
+    if (fromLink) endExperiment();
+    showTexts(fromLink || reply.layout ? Object.keys(state.texts) : []);
     for (const [id, track] of Object.entries(state.dragging ? {} : reply.sliders)) {
       const slider = document.getElementById(id);
       if (slider && ["min", "max", "value"].some((key) => Number(slider[key]) !== track[key])) setProps(id, track);
@@ -59,8 +79,7 @@ window.lab = Object.assign(window.lab || {}, (() => {
   function play(on) {
     clearTimeout(playing);
     playing = on || null;
-    const button = document.getElementById("play");
-    if (button) window.lab.setProps("play", {children: on ? "Pause" : "Play"});
+    window.lab.setProps("play", {children: on ? "Pause" : "Play"});
   }
 
   // The page is up to date: time for the animation's next frame, if it is running.
@@ -80,7 +99,7 @@ window.lab = Object.assign(window.lab || {}, (() => {
   });
 
   addEventListener("change", ({target}) => {
-    if (target.id === "preset") window.lab.go(window.lab.state.view, target.value);
+    if (target.id === "preset") window.lab.openScenario(target.value);
   });
 
   addEventListener("click", (event) => {
@@ -90,7 +109,7 @@ window.lab = Object.assign(window.lab || {}, (() => {
     const name = fieldOf(target);
     if (view !== undefined && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
       event.preventDefault();
-      window.lab.go(view);
+      window.lab.openView(view);
     } else if (value !== undefined) {
       set({[name]: value});
     } else if (toggle) {
@@ -98,7 +117,9 @@ window.lab = Object.assign(window.lab || {}, (() => {
     } else if (move) {
       step(move.split(":")[0], Number(move.split(":")[1]));
     } else if (changes) {
-      set(Object.fromEntries(new URLSearchParams(changes)));
+      toggleExperiment(Object.fromEntries(new URLSearchParams(changes)));
+    } else if (target.id === "sheet") {
+      target.setAttribute("aria-expanded", !document.documentElement.toggleAttribute("data-folded"));
     } else if (target.id === "play") {
       play(!playing);
       if (playing && !step("n", 1)) set({n: "2"});

@@ -1,10 +1,11 @@
 // The conversation with the server: one request in flight, the latest inputs always next, each reply applied whole.
 window.lab = Object.assign(window.lab || {}, (() => {
   const RETRY_MS = 2000;
+  const PATIENCE_MS = 20000;
   const dark = matchMedia("(prefers-color-scheme: dark)");
   const narrow = matchMedia("(max-width: 700px)");
-  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const flag = (name, on) => document.documentElement.toggleAttribute(`data-${name}`, on);
+  const root = document.documentElement;
+  const component = (type, props) => ({namespace: "dash_html_components", type, props});
 
   const state = {
     view: "",
@@ -16,44 +17,73 @@ window.lab = Object.assign(window.lab || {}, (() => {
   };
   let sent = null; // the request in flight
   let waiting = false; // inputs have changed since it was sent
-  let started = false;
+  let early = {}; // edits made while a link was being read
+  let whenCurrent = [];
   let counter = 0;
   let applied = new Map(); // "id.property" → JSON, to skip what has not changed
 
   const base = () => JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   const href = (view, query) => base() + view + (query ? `?${query}` : "");
+  const isOffline = () => root.hasAttribute("data-offline");
+
+  function setProps(id, props) {
+    if (window.dash_component_api.getLayout(id)) window.dash_clientside.set_props(id, props);
+  }
 
   function send() {
     waiting = true;
-    flag("busy", true);
+    root.toggleAttribute("data-busy", true);
     if (sent) return;
     waiting = false;
     const {view, texts, query, mounted} = state;
     const inputs = texts ? {texts: {...texts}} : {query};
-    sent = {id: ++counter, view, mounted, dark: dark.matches, narrow: narrow.matches, ...inputs};
-    setProps("request", {data: sent});
+    const data = {id: ++counter, view, mounted, dark: dark.matches, narrow: narrow.matches, ...inputs};
+    sent = {...data, watchdog: setTimeout(fail, PATIENCE_MS, data.id)};
+    setProps("request", {data});
   }
 
   function edit(changes, dragging = false) {
-    if (!state.texts) return;
-    Object.assign(state.texts, changes);
+    Object.assign(state.texts ?? early, changes);
     state.dragging = dragging;
-    send();
+    if (state.texts) send();
+  }
+
+  function onceCurrent(act) {
+    if (sent && !isOffline()) whenCurrent.push(act);
+    else act();
   }
 
   function readAddress() {
     const view = location.pathname.slice(base().length).replace(/\/$/, "");
     Object.assign(state, {view, texts: null, query: location.search, dragging: false});
+    early = {};
     send();
   }
 
-  // With a query, open that link. Without, change the view and keep the controls as they are.
-  function go(view, query) {
-    if (query === undefined && view === state.view) return;
-    history.pushState(null, "", href(view, query ?? (state.texts ? state.reply.scenario : state.query.slice(1))));
-    if (query !== undefined) return readAddress();
-    state.view = view;
-    send();
+  // Both wait for the latest edit to reach the address, so that Back returns to it.
+  function openView(view) {
+    onceCurrent(() => {
+      if (view === state.view) return;
+      history.pushState(null, "", href(view, state.reply?.scenario));
+      state.view = view;
+      send();
+    });
+  }
+
+  function openScenario(query) {
+    onceCurrent(() => {
+      history.pushState(null, "", href(state.view, [query, state.reply?.settings].filter(Boolean).join("&")));
+      readAddress();
+    });
+  }
+
+  function writeAddress() {
+    if (sent) return;
+    try {
+      history.replaceState(null, "", href(state.view, state.reply.query));
+    } catch {
+      setTimeout(writeAddress, RETRY_MS); // Safari limits how often this may be called
+    }
   }
 
   function apply(props) {
@@ -63,16 +93,7 @@ window.lab = Object.assign(window.lab || {}, (() => {
         applied.set(key, json);
         return !same;
       });
-      if (changed.length && document.getElementById(id)) setProps(id, Object.fromEntries(changed));
-    }
-  }
-
-  function writeAddress() {
-    if (sent || !state.texts) return;
-    try {
-      history.replaceState(null, "", href(state.view, state.reply.query));
-    } catch {
-      setTimeout(writeAddress, RETRY_MS); // Safari limits how often this may be called
+      if (changed.length) setProps(id, Object.fromEntries(changed));
     }
   }
 
@@ -80,57 +101,57 @@ window.lab = Object.assign(window.lab || {}, (() => {
     const overtaken = request.view !== state.view || (request.texts ? !state.texts : request.query !== state.query);
     if (overtaken) return;
     const fromLink = !state.texts;
-    if (fromLink) state.texts = reply.texts;
+    if (fromLink) {
+      state.texts = {...reply.texts, ...early};
+      waiting ||= Object.keys(early).length > 0;
+    }
     state.reply = reply;
     document.title = reply.title;
     if (reply.layout) {
       applied = new Map();
-      state.mounted = reply.layout.length ? state.view : null;
-      const fresh = {namespace: "dash_html_components", type: "Div", props: {id: `view-${state.view}`, className: "view", children: reply.layout}};
-      setProps("view", {children: fresh});
+      state.mounted = state.view;
+      const props = {id: `view-${state.view}`, className: "view", children: reply.layout};
+      setProps("view", {children: component("Div", props)});
     }
     apply(reply.props);
     window.lab.show(fromLink);
   }
 
   function setOffline(offline) {
-    if (offline === document.documentElement.hasAttribute("data-offline")) return;
-    flag("offline", offline);
-    const text = "The server cannot be reached, so the charts are out of date. Trying again…";
-    const alert = {namespace: "dash_html_components", type: "P", props: {role: "alert", className: "notice bad", children: text}};
-    setProps("connection", {children: offline ? alert : null});
+    if (offline === isOffline()) return;
+    root.toggleAttribute("data-offline", offline);
+    const children = "The server cannot be reached, so the charts are out of date. Trying again…";
+    setProps("connection", {children: offline ? component("P", {role: "alert", className: "notice bad", children}) : null});
   }
 
-  // Dash calls this at the start, with each reply, and whenever a request begins or ends, be it in failure.
-  function receive(reply, inFlight) {
-    if (!started) {
-      started = true;
-      return void setTimeout(readAddress);
-    }
+  function finish(id) {
     const request = sent;
-    if (!request || request.done) return;
-    if (reply?.id === request.id) {
-      request.done = true;
-      setOffline(false);
-      accept(reply, request);
-      // Let the browser paint before the next request, so that a drag shows every reply.
-      window.lab.afterPaint(() => {
-        sent = null;
-        if (waiting) return send();
-        flag("busy", false);
-        if (request.texts) writeAddress();
-        window.lab.settled();
-      });
-    } else if (inFlight) {
-      request.begun = true;
-    } else if (request.begun) {
-      setTimeout(() => failed(request), 300);
-    }
+    if (request?.id !== id || request.done) return null;
+    clearTimeout(request.watchdog);
+    return Object.assign(request, {done: true});
   }
 
-  function failed(request) {
-    if (request.done) return;
-    request.done = true;
+  // Dash calls this once at the start, and then with each reply.
+  function receive(reply) {
+    if (!reply) return void (counter || setTimeout(readAddress));
+    const request = finish(reply.id);
+    if (!request) return;
+    // Let the browser paint before the next request, so that a drag shows every reply.
+    const afterPaint = document.hidden ? setTimeout : (then) => requestAnimationFrame(() => setTimeout(then));
+    afterPaint(() => {
+      sent = null;
+      if (waiting) return send();
+      root.toggleAttribute("data-busy", false);
+      if (request.texts) writeAddress();
+      window.lab.settled();
+      for (const act of whenCurrent.splice(0)) onceCurrent(act);
+    });
+    setOffline(false);
+    accept(reply, request);
+  }
+
+  function fail(id) {
+    if (!finish(id)) return;
     setOffline(true);
     setTimeout(() => {
       sent = null;
@@ -138,13 +159,16 @@ window.lab = Object.assign(window.lab || {}, (() => {
     }, RETRY_MS);
   }
 
-  function afterPaint(then) {
-    if (document.hidden) setTimeout(then);
-    else requestAnimationFrame(() => setTimeout(then));
-  }
+  // Dash tells no callback that a request failed, so watch its requests go by.
+  const plainFetch = window.fetch;
+  window.fetch = (resource, options) => {
+    const response = plainFetch(resource, options), id = sent?.id;
+    if (String(resource).includes("_dash-update-component")) response.then(({ok}) => ok || fail(id), () => fail(id));
+    return response;
+  };
 
   addEventListener("popstate", readAddress);
-  for (const media of [dark, narrow]) media.addEventListener("change", () => started && send());
+  for (const media of [dark, narrow]) media.addEventListener("change", () => counter && send());
   window.dash_clientside = Object.assign(window.dash_clientside || {}, {lab: {receive}});
-  return {state, edit, go, href, setProps, afterPaint, isBusy: () => sent !== null};
+  return {state, edit, openView, openScenario, onceCurrent, href, setProps, isBusy: () => sent !== null};
 })());

@@ -30,34 +30,35 @@
     const plot = frame.querySelector(".js-plotly-plot");
     const layout = structuredClone(plot.layout);
     const heading = document.getElementById("lesson-title") || frame.querySelector("h2");
-    layout.margin.t += 70;
+    layout.margin.t += 104;
     layout.title = {
       text: heading.textContent,
-      subtitle: {text: document.getElementById("contract").textContent, font: {size: 13}},
+      subtitle: {text: window.lab.state.reply.caption.join("<br>"), font: {size: 13}},
       font: {size: 20, color: layout.hoverlabel.font.color},
-      x: 0.02, y: 0.945, yanchor: "top",
+      x: 0.02, y: 0.955, yanchor: "top",
     };
     const filename = `barrier-lab-${frame.id.replace("-frame", "")}`;
     Plotly.downloadImage({data: plot.data, layout}, {format, filename, scale: format === "png" ? 2 : 1, ...SLIDE});
   }
 
-  function whenCurrent(act) {
-    if (window.lab.isBusy() && !document.documentElement.hasAttribute("data-offline")) setTimeout(whenCurrent, 30, act);
-    else act(window.lab.state);
+  function isStale() {
+    const stale = document.querySelector(".stale, [data-offline]") !== null;
+    if (stale) toast("Nothing current to take: see the message.");
+    return stale;
   }
 
   addEventListener("click", (event) => {
     const target = event.target.closest("button, a");
-    const stale = () => document.querySelector(".stale, [data-offline]") && !toast("Nothing current to take: see the message.");
+    const {state, onceCurrent, href} = window.lab;
     if (target?.id === "copy-link") {
-      whenCurrent(({view, reply}) => copy(location.origin + window.lab.href(view, reply.query), "Link"));
+      onceCurrent(() => copy(location.origin + href(state.view, state.reply.query), "Link"));
     } else if (target?.id === "copy-python") {
-      whenCurrent(({reply}) => stale() || (reply.python && copy(reply.python, "Python")));
+      onceCurrent(() => isStale() || copy(state.reply.python, "Python"));
     } else if (target?.dataset.save) {
-      whenCurrent(() => stale() || save(target.closest("figure"), target.dataset.save));
-    } else if (target?.id === "download-csv" && (stale() || window.lab.isBusy())) {
+      onceCurrent(() => isStale() || save(target.closest("figure"), target.dataset.save));
+    } else if (target?.id === "download-csv" && (isStale() || window.lab.isBusy())) {
       event.preventDefault();
-      whenCurrent(() => stale() || target.click());
+      onceCurrent(() => isStale() || target.click());
     }
   });
 })();

@@ -19,7 +19,8 @@ ROOT = Path(__file__).parent.parent
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 APP = [sys.executable, "app.py"]
 SETTLED = """() => window.lab?.state.reply && !window.lab.isBusy() &&
-    [...document.querySelectorAll(".chart:not([hidden])")].every((chart) => chart.querySelector(".js-plotly-plot")?._fullLayout)"""
+    [...document.querySelectorAll(".chart:not([hidden])")]
+        .every((chart) => chart.querySelector(".js-plotly-plot")?._fullLayout)"""
 
 
 @dataclass(frozen=True)

@@ -49,12 +49,13 @@ def number(name: str) -> Component:
     )
 
 
-def choice(name: str) -> Component:
+def choice(name: str, labelled: bool = False) -> Component:
     field = FIELDS[name]
     buttons = [html.Button(label, **attributes(data_value=value)) for value, label in field.choices]
     return _row(
         field,
         "choice",
+        *([html.Span(field.label)] if labelled else []),
         html.Div(buttons, id=name, role="group", className="segments", **attributes(aria_label=field.label)),
     )
 
@@ -78,19 +79,21 @@ def sidebar() -> Component:
     examples += [html.Option(name, value=query) for name, query in PRESETS.items()]
 
     def group(title: str, fields: Iterable[Field]) -> Component:
-        rows = [choice(field.name) if field.choices else number(field.name) for field in fields]
+        rows = [choice(field.name, field in LATTICE) if field.choices else number(field.name) for field in fields]
         return html.Section([html.H2(title), *rows], className="group")
 
     presets = html.Label([html.Span("Example"), html.Select(examples, id="preset")], className="presets")
     groups = [group("Contract", CONTRACT), group("Market", MARKET), group("Lattice", LATTICE)]
-    return html.Aside([presets, *groups], id="controls", **attributes(aria_label="Scenario"))
+    fold = html.Button("Inputs", id="sheet", **attributes(aria_expanded="true"))
+    return html.Aside([fold, presets, *groups], id="controls", **attributes(aria_label="Scenario"))
 
 
-def control_props(reading: Reading, messages: Mapping[str, str], settings: Iterable[str]) -> Props:
+def control_props(reading: Reading, messages: Mapping[str, str], settings: Iterable[str], sweeps: bool) -> Props:
     """Each control's message, and whether it applies. One with a message is always shown."""
     values = reading.values
     barrier = any(values.get(name, True) for name in ("lower", "upper"))
     applies = {
+        "steps": sweeps,
         "knock": barrier,
         "rebate": barrier,
         "right": bool(values.get("strike", True)),

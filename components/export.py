@@ -10,7 +10,9 @@ from . import results
 from .scenario import Scenario, message, read, texts_from_query
 
 
-def snippet(scenario: Scenario, code: str) -> str:
+def snippet(code: str, scenario: Scenario | None) -> str:
+    if scenario is None:
+        return f"import pricing\n\n{code}\n"
     return f"""import pricing
 from pricing import Market, Option
 

@@ -20,6 +20,11 @@ class Field:
     choices: tuple[tuple[str, str], ...] = ()  # value and label
     most: int = 0  # of a count
 
+    @property
+    def title(self) -> str:
+        """The label as the subject of a sentence."""
+        return self.label.partition(",")[0]
+
 
 def _choice(name: str, label: str, *choices: tuple[str, str]) -> Field:
     return Field(name, label, "choice", choices[0][0], choices=choices)

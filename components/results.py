@@ -95,8 +95,15 @@ def too_few_steps(scenario: Scenario, prices: pd.DataFrame) -> dict[str, str]:
         if np.isnan(prices["crr"].iloc[-1]):
             quote_at(scenario, "crr", scenario.steps)
     except PricingError as error:
-        return {"steps": message(error)}
+        return {"steps": message(error, scenario)}
     return {}
+
+
+def why_not(name: str, error: PricingError) -> str:
+    """Why a view with its own small n leaves a method out."""
+    if error.field == "steps":
+        return f"{name} has no valid lattice at this n, for the drift outruns it: raise n or the volatility."
+    return message(error)
 
 
 def doublings(steps: int) -> list[int]:

@@ -20,10 +20,10 @@ from .presets import PRESETS
 from .results import REQUEST_WORK
 from .scenario import FIRST_EXAMPLE, Reading, Texts, message, query_from_texts, read, texts_from_query
 from .theme import Theme
-from .views import VIEWS
+from .views import NO_VIEW, VIEWS
 from .views.view import Drawing, View
 from .widgets import Props
-from .wording import describe, status
+from .wording import describe, describe_market, status
 
 MAX_QUERY = 4000
 _PRESETS = {query_from_texts(texts_from_query(query)): query for query in PRESETS.values()}
@@ -46,7 +46,7 @@ class Request:
             texts = {name: str(given.get(name, ""))[:200] for name in FIELDS}
         else:
             texts = texts_from_query(str(body.get("query", ""))[:MAX_QUERY])
-        path = str(body.get("view", ""))
+        path = str(body.get("view", ""))[:100]
         number = body.get("id")
         return cls(
             number if isinstance(number, int) else 0,
@@ -60,49 +60,47 @@ class Request:
 
 def respond(data: object) -> dict[str, Any]:
     request = Request.of(data)
-    view = VIEWS.get(request.path)
-    settings = (*(view.settings if view else ()), "present")
+    view = VIEWS.get(request.path, NO_VIEW)
+    settings = (*view.settings, "present")
     reading = read(request.texts, settings)
     present = reading.values.get("present") == "on"
     drawing, problems = _draw(view, reading, Theme(request.dark, request.narrow, present))
+    scenario = reading.scenario if view.uses_scenario else None
 
-    shown = {field.name for field in SCENARIO if not view or view.uses_scenario} | set(
-        settings if drawing or request.mounted else ()
-    )
-    messages = problems | (drawing.messages if drawing else {})
-    props = control_props(reading, {name: text for name, text in messages.items() if name in shown}, settings)
-    props["steps-row"] = {"hidden": bool(view and not view.uses_steps) and "steps" not in reading.errors}
-    scenario = reading.scenario if view and view.uses_scenario else None
-    notice = _notice(status(scenario) if scenario else "") if drawing else _apology(problems, shown, request.mounted)
-    classes = ["present"] * (present and not (problems and shown & set(problems))) + ["wide"] * bool(
-        view and not view.uses_scenario
-    )
-    props |= {"notice": {"children": notice}, "page": {"className": " ".join(classes + ["stale"] * (not drawing))}}
+    on_screen = {*settings, *(field.name for field in SCENARIO if view.uses_scenario)}
+    messages = {name: text for name, text in (drawing.messages if drawing else problems).items() if name in on_screen}
+    props = control_props(reading, messages, settings, view.uses_steps)
+    # Presenter mode gives way while a control has something to say.
+    classes = {"present": present and not (problems and messages), "wide": not view.uses_scenario, "stale": not drawing}
+    props["page"] = {"className": " ".join(name for name, on in classes.items() if on)}
+    if drawing:
+        props["notice"] = {"children": _notice(status(scenario) if scenario else "")}
+        props |= drawing.props
+    else:
+        props["notice"] = {"children": _apology(problems, on_screen, request.mounted)}
     if drawing or not request.mounted:
         props["contract"] = {"children": describe(scenario.option) if scenario else ""}
-    if drawing:
-        props |= drawing.props
 
-    query = query_from_texts(request.texts)
+    query, full_query = query_from_texts(request.texts), query_from_texts(request.texts, settings)
     return {
         "id": request.id,
         "texts": request.texts,
-        "query": query_from_texts(request.texts, settings),
+        "query": full_query,
         "scenario": query,
+        "settings": full_query.removeprefix(query).lstrip("&"),
         "preset": _PRESETS.get(query, ""),
-        "invalid": [name for name in messages if name in shown],
-        "title": f"{view.title} · Barrier Lab" if view else "Barrier Lab",
-        "layout": None if request.mounted else _filled(view.layout(), props) if view and drawing else [],
+        "invalid": list(messages),
+        "title": f"{view.title} · Barrier Lab",
+        "caption": [describe(scenario.option), describe_market(scenario.market)] if scenario else [],
+        "layout": None if request.mounted else _filled(view.layout(), props),
         "props": props,
         "sliders": slider_props(reading.values),
-        "python": snippet(reading.scenario, drawing.code) if drawing and reading.scenario else None,
+        "python": snippet(drawing.code, scenario) if drawing else None,
     }
 
 
-def _draw(view: View | None, reading: Reading, theme: Theme) -> tuple[Drawing | None, dict[str, str]]:
+def _draw(view: View, reading: Reading, theme: Theme) -> tuple[Drawing | None, dict[str, str]]:
     """The view's contents; or else why not, by field ("" for the scenario as a whole)."""
-    if view is None:
-        return None, {"": "There is no such view. Choose one from the menu above."}
     scenario, errors = reading.scenario, reading.errors
     if not view.uses_scenario:
         scenario = read(texts_from_query(FIRST_EXAMPLE)).scenario
@@ -113,7 +111,7 @@ def _draw(view: View | None, reading: Reading, theme: Theme) -> tuple[Drawing | 
         with work_limit(REQUEST_WORK):
             return view.draw(scenario, reading.values, theme), {}
     except PricingError as error:
-        return None, {error.field or "": message(error)}
+        return None, {error.field or "": message(error, scenario)}
     except Exception:
         logging.getLogger(__name__).exception("Could not draw %s for %s", view.title, scenario)
         return None, {"": "Barrier Lab failed to draw this scenario. Try other values, and please report this link."}
@@ -123,16 +121,12 @@ def _notice(text: str, kind: str = "", role: str = "status") -> Component | None
     return html.P(text, className=f"notice {kind}", role=role) if text else None
 
 
-def _apology(problems: dict[str, str], shown: set[str], mounted: bool) -> Component | None:
+def _apology(problems: dict[str, str], on_screen: set[str], mounted: bool) -> Component | None:
     """Problems that have no control on screen are told here in full."""
-    homeless = [text for name, text in problems.items() if name not in shown]
-    lead = "Out of date: this is the last scenario that could be priced." if mounted else "Nothing to draw yet."
-    if homeless:
+    lead = "Out of date." if mounted else "Nothing to draw yet."
+    if homeless := [text for name, text in problems.items() if name not in on_screen]:
         return _notice(" ".join([lead, *homeless]), "bad", "alert")
-    labels = ", ".join(FIELDS[name].label.split(",")[0].lower() for name in problems)
-    return _notice(
-        f"{lead} Check these inputs: {labels}." if len(problems) > 1 else f"{lead} Check the {labels}.", "bad"
-    )
+    return _notice(f"{lead} Correct the input for: {', '.join(FIELDS[name].title for name in problems)}.", "bad")
 
 
 def _filled(layout: list[Component], props: Props) -> list[Component]:
@@ -145,8 +139,5 @@ def _filled(layout: list[Component], props: Props) -> list[Component]:
 
 
 def connect(app: Dash) -> None:
-    in_flight = [(Output("in-flight", "data"), True, False)]
-    app.callback(Output("reply", "data"), Input("request", "data"), running=in_flight, prevent_initial_call=True)(
-        respond
-    )
-    app.clientside_callback(ClientsideFunction("lab", "receive"), Input("reply", "data"), Input("in-flight", "data"))
+    app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)(respond)
+    app.clientside_callback(ClientsideFunction("lab", "receive"), Input("reply", "data"))

@@ -106,22 +106,25 @@ def _value(field: Field, text: str | None) -> object:
         return None
     if field.kind == "choice":
         if text not in dict(field.choices):
-            raise UnreadableError(f"“{shortened(text)}” is not a choice. Pick {' or '.join(dict(field.choices))}.")
+            raise UnreadableError(
+                f"“{shortened(text)}” is not a choice. Pick one of: {', '.join(dict(field.choices))}."
+            )
         return text
     number = float(_number(field, text))
     if field.kind == "count":
         if not (1 <= number <= field.most and number.is_integer()):
-            name = field.label.split(",")[0]
-            raise PricingError(f"{name} must be a whole number from 1 to {field.most:,}, not {shortened(text)}.")
+            raise PricingError(f"{field.title} must be a whole number from 1 to {field.most:,}, not {shortened(text)}.")
         return int(number)
     # The library owns the limits. Trying each value alone lets every bad one get its message at once.
     replace(paper.MARKET if field in MARKET else Option(maturity=1), **cast(Any, {field.name: number}))
     return number
 
 
-def message(error: PricingError) -> str:
+def message(error: PricingError, scenario: Scenario | None = None) -> str:
     """The library's message, opening with the control's label in place of the argument's name."""
     text = str(error)
     if error.field in FIELDS and text.startswith(f"{error.field} "):
-        text = FIELDS[error.field].label.split(",")[0] + text.removeprefix(error.field)
+        text = FIELDS[error.field].title + text.removeprefix(error.field)
+    if error.field == "steps" and scenario and (vol := 100 * scenario.market.vol) < 1:
+        text += f" Volatility is read in per cent: for {100 * vol:g}%, type {100 * vol:g}."
     return text

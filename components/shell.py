@@ -47,9 +47,10 @@ def layout() -> Component:
             html.P(id="contract", className="contract"),
             html.Div(id="notice"),
             html.Div(id="view"),
+            html.Footer("CRR is the Cox-Ross-Rubinstein binomial tree. BIL is the Binomial Interpolated Lattice."),
         ]
     )
-    stores = [dcc.Store(id=name) for name in ("request", "reply", "in-flight")]
+    stores = [dcc.Store(id=name) for name in ("request", "reply")]
     return html.Div(
         [header, sidebar(), main, html.Div(id="toast", role="status"), *stores], id="page", className="starting"
     )

@@ -9,6 +9,15 @@ from dash.development.base_component import Component
 Props = dict[str, dict[str, Any]]  # component id → property → value
 
 _CONFIG: Any = {"displayModeBar": False, "displaylogo": False, "showSendToCloud": False, "doubleClick": "reset"}
+BLANK: dict[str, Any] = {
+    "data": [],
+    "layout": {
+        "paper_bgcolor": "#0000",
+        "plot_bgcolor": "#0000",
+        "xaxis": {"visible": False},
+        "yaxis": {"visible": False},
+    },
+}
 
 
 def attributes(**named: str) -> dict[str, Any]:
@@ -26,7 +35,7 @@ def chart(name: str, title: str, *tools: Component, size: str = "") -> Component
         )
         for kind in ("png", "svg")
     ]
-    graph = dcc.Graph(id=name, config=_CONFIG, responsive=True, style={"height": "100%"})
+    graph = dcc.Graph(id=name, figure=BLANK, config=_CONFIG, responsive=True, style={"height": "100%"})
     return html.Figure(
         [
             html.Div([html.H2(title), *tools, html.Div(saves, className="saves")], className="tools"),

@@ -1,6 +1,6 @@
 """A contract in plain words."""
 
-from pricing import Option
+from pricing import Market, Option
 
 from .numerals import level
 from .scenario import Scenario
@@ -18,6 +18,7 @@ def describe(option: Option) -> str:
     excess = f"the asset's price less {strike}" if option.right == "call" else f"{strike} less the asset's price"
     what = {"cash": level(option.cash), "asset": "the asset", "vanilla": excess}[option.payoff]
     when = f"on demand within {term}" if american else f"in {term}"
+    when = when if option.maturity else "now"
     conditions = []
     if option.payoff == "vanilla":
         what += ", if positive,"
@@ -36,6 +37,11 @@ def describe(option: Option) -> str:
     return sentence + "."
 
 
+def describe_market(market: Market) -> str:
+    rates = {"volatility": market.vol, "interest rate": market.rate, "dividend yield": market.dividend}
+    return f"Spot {level(market.spot)}, " + ", ".join(f"{name} {level(100 * rate)}%" for name, rate in rates.items())
+
+
 def is_touched(scenario: Scenario) -> bool:
     option, spot = scenario.option, scenario.market.spot
     return spot <= (option.lower or 0) or spot >= (option.upper or float("inf"))
@@ -46,7 +52,8 @@ def status(scenario: Scenario) -> str:
     if is_touched(scenario):
         if scenario.option.knock == "in":
             return "The spot is at or past the barrier: the option is already knocked in, and is priced as a plain one."
-        return "The spot is at or past the barrier: the option is already knocked out, and is worth its rebate."
+        worth = f"its rebate, {level(scenario.option.rebate)}" if scenario.option.rebate else "nothing"
+        return f"The spot is at or past the barrier: the option is already knocked out, and is worth {worth}."
     if scenario.option.maturity == 0:
         return "The maturity is 0: the price is the payoff."
     return ""

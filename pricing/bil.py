@@ -1,6 +1,7 @@
 """The Adjusted Binomial Interpolated Lattice: node values on an aligned mesh, interpolated to today's spot."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,15 +39,20 @@ class Reading:
     layers: Array  # (pairs, space points)
     weights: Array  # (pairs, time points, space points)
 
-    def nodes(self) -> tuple[Array, Array, Array]:
-        return self.row[:, None, None], self.steps[:, :, None], self.layers[:, None, :]
+    @cached_property
+    def _distinct(self) -> tuple[list[Array], Array]:
+        """Row, step and layer of each node, once though many spots may share it; and where each weight's node is."""
+        nodes = np.broadcast_arrays(self.row[:, None, None], self.steps[:, :, None], self.layers[:, None, :])
+        key = nodes[1] * (self.row.max() + 1) + nodes[0] + 1j * nodes[2]
+        _, first, place = np.unique(key.ravel(), return_index=True, return_inverse=True)
+        return [part.ravel()[first] for part in nodes], place.reshape(key.shape)
 
     def values(self, option: Option, market: Market) -> Array:
         if len(self.placements) > 1:
             require(self.work(option, market))  # refuse before the first of them, not after the last but one
         total = np.zeros(self.row.shape)
         for share, lattices in self.placements:
-            values = node_values(option, market, lattices, *self.nodes())
+            values = node_values(option, market, lattices, *self._distinct[0])[self._distinct[1]]
             prices = (self.weights * values).sum(axis=(1, 2))
             if option.exercise == "american":
                 # Between two nodes that are exercised the value is the payoff, whatever the outer nodes suggest.
@@ -59,7 +65,7 @@ class Reading:
         return total
 
     def work(self, option: Option, market: Market) -> float:
-        return sum(node_work(option, market, lattices, *self.nodes()) for _, lattices in self.placements)
+        return sum(node_work(option, market, lattices, *self._distinct[0]) for _, lattices in self.placements)
 
 
 def reading(

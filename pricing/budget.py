@@ -43,16 +43,13 @@ def price_work(steps: int) -> float:
     return max(1e9, 200 * float(steps) ** 1.5)
 
 
-def remaining() -> float:
-    return min((purse.limit - purse.spent for purse in _purses.get()), default=float("inf"))
-
-
 def require(nodes: float) -> None:
-    if nodes > remaining():
-        raise OverBudgetError(
-            f"This needs about {nodes:.1e} node updates, over the work budget of {remaining():.1e}. "
-            "Move barriers and strike further apart, raise vol, or use fewer steps."
-        )
+    for purse in _purses.get():
+        if purse.spent + nodes > purse.limit:
+            raise OverBudgetError(
+                f"This would take more than the work budget of {purse.limit:.2g} node updates. "
+                "Move barriers and strike further apart, raise vol, or use fewer steps."
+            )
 
 
 def spend(nodes: float) -> None:

@@ -125,11 +125,11 @@ class Market:
         _check_level("spot", _store(self, "spot"))
         for field in ("rate", "dividend"):
             if abs(_store(self, field)) > MAX_RATE:
-                raise refusal(field, f"must be within ±{MAX_RATE} (±{MAX_RATE:,.0%}). In code and links, 5% is 0.05.")
+                raise refusal(field, f"must be within ±{MAX_RATE:,.0%}. In code and links, 5% is 0.05.")
         vol = _store(self, "vol")
         if vol <= 0:
-            raise refusal("vol", "must be greater than 0. For an almost certain path, use 0.001 (0.1%).")
+            raise refusal("vol", "must be greater than 0. For an almost certain path, use 0.1% (0.001 in code).")
         if vol < MIN_VOL:
-            raise refusal("vol", f"is too small to compute with. Use at least {MIN_VOL:g} ({MIN_VOL:.4%}).")
+            raise refusal("vol", f"is too small to compute with. Use at least {MIN_VOL:.4%} ({MIN_VOL:g} in code).")
         if vol > MAX_VOL:
-            raise refusal("vol", f"must be at most {MAX_VOL} ({MAX_VOL:.0%}). In code and links, 25% is 0.25.")
+            raise refusal("vol", f"must be at most {MAX_VOL:.0%}, not {100 * vol:g}%. In code and links, 25% is 0.25.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .bil import Order, Reading, reading
-from .budget import price_work
+from .budget import OverBudgetError, price_work
 from .contract import Market, Option, Probability
 from .crr import tree_spacing
 from .mesh import MeshFamily
@@ -51,7 +51,10 @@ class Ladder:
 
     def is_cheap(self, option: Option, market: Market, spots: Array, steps: int) -> bool:
         """Cheap enough to be repeated for every Greek."""
-        return self.reading(option, market, spots[:1]).work(option, market) < price_work(steps) / 6
+        try:
+            return self.reading(option, market, spots[:1]).work(option, market) < price_work(steps) / 6
+        except OverBudgetError:
+            return False
 
     def levels(self, option: Option, market: Market, spots: Array) -> Array:
         """Prices with one mesh to a row and one spot to a column."""

@@ -54,7 +54,7 @@ def axis(theme: Theme, title: str, **more: Any) -> Spec:
 
 def figure(theme: Theme, traces: list[Spec], **more: Any) -> Spec:
     """Margins are fixed, so that the frame holds still while an input is dragged."""
-    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {})
+    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {}) | ({"r": 14} if theme.narrow else {})
     margin = {side: round(size * theme.scale) for side, size in sides.items()}
     layout = {
         "font": {"family": FONT, **theme.font()},
@@ -90,10 +90,21 @@ def note(theme: Theme, text: str, role: str, x: float, y: float, size: float = 1
     return place | {"text": text, "font": theme.font(role, size), "showarrow": False, "align": "left"} | more
 
 
+def key_row(theme: Theme, ends: Sequence[tuple[str, str, float]], top: float) -> Spec:
+    names = "   ".join(f'<span style="color:{theme.colour(role)}"><b>{text}</b></span>' for text, role, _ in ends)
+    return note(theme, names, "ink", 1, top, xanchor="right", yshift=2, bgcolor=theme.colour("paper", 0.85))
+
+
 def end_labels(
     theme: Theme, ends: Sequence[tuple[str, str, float]], y_range: Range, gap: float = 0.06, domain: Range = (0, 1)
 ) -> list[Spec]:
-    """Each (text, role, y) as a label beside its line's right end, pushed apart where they would overlap."""
+    """Each (text, role, y) as a label beside its line's right end, pushed apart where they would overlap.
+
+    A phone has no room beside the lines, so there the labels form a row at the top of the panel.
+    """
+    if theme.narrow:
+        return [key_row(theme, ends, domain[1])]
+    gap *= theme.scale**1.4  # larger type, and less room for the plot
     ends = sorted((end for end in ends if np.isfinite(end[2])), key=lambda end: end[2])
     if not ends:
         return []

@@ -57,19 +57,28 @@ def price_chart(
             remarks.append(f"European: {money(european)}, off the scale")
     if sweep.thinned:
         remarks.append(f"Thinned: {n.size:,} of {n[-1]:,} n, odd and even")
-    annotations = end_labels(theme, ends, y_range, gap=0.3 if compact else 0.085 if len(methods) == 1 else 0.06)
-    if theme.narrow:  # no room beside the lines: name them above, in their colours
-        key = "   ".join(f'<span style="color:{theme.colour(role)}"><b>{name}</b></span>' for name, role, _ in ends)
-        annotations = [note(theme, key, "ink", 1, 1, xanchor="right", yanchor="bottom")]
+    annotations = end_labels(
+        theme, ends, y_range, gap=0.3 / theme.scale if compact else 0.085 if len(methods) == 1 else 0.06
+    )
     if remarks:
         text = ("<br>" if theme.narrow else " · ").join(remarks)
         annotations.append(
-            note(theme, text, "muted", 1, 1, 12, xanchor="right", yanchor="top", bgcolor=theme.colour("paper", 0.85))
+            note(
+                theme,
+                text,
+                "muted",
+                1,
+                0.93 if theme.narrow else 1,
+                12,
+                xanchor="right",
+                yanchor="top",
+                bgcolor=theme.colour("paper", 0.85),
+            )
         )
     return figure(
         theme,
         traces,
-        margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60, "r": 16, "t": 26} if theme.narrow else {}),
+        margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60, "t": 14} if theme.narrow else {}),
         xaxis=axis(
             theme, "" if compact else "Time steps, n", range=[0, int(n[-1]) + 0.5], showline=True, showgrid=False
         ),
@@ -106,7 +115,8 @@ def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str
                 "and closes in monotonically" if closing else "but not monotonically" if moves.any() else "on one mesh"
             )
             clauses.append(f"Adjusted BIL stays within {worst} {how}")
-    return f"From n = {start:,} to {top:,}, {'; '.join(clauses)}."
+    where = f"From n = {start:,} to {top:,}" if start < top else f"At n = {top}"
+    return f"{where}, {'; '.join(clauses)}."
 
 
 def fitted_slope(errors: "pd.Series[float]") -> float | None:

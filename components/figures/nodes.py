@@ -8,7 +8,7 @@ import pandas as pd
 from pricing import Lattice, Option, PricingError, lattice
 
 from ..numerals import size
-from ..results import Kind
+from ..results import Kind, why_not
 from ..scenario import Scenario
 from ..theme import Theme
 from .base import SILENT, Range, Spec, axis, dots, end_labels, figure, level_lines, levels, line, note
@@ -35,7 +35,7 @@ def lay_out(scenario: Scenario, method: Kind, n: int) -> Lattice | str:
     try:
         laid = lattice(scenario.option, scenario.market, method, n, scenario.probability, price_window(scenario))
     except PricingError as error:
-        return str(error)
+        return why_not(f"The {TITLES[method]}", error)
     if len(laid.nodes) > MAX_MARKERS:
         return f"This mesh takes {laid.steps:,} steps, too many to draw. Move the barriers and strike further apart."
     return laid
@@ -96,6 +96,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: Laid) -> Spec:
                 gaps = _gaps(theme, scenario, laid, window, x, y)
                 shapes, annotations = shapes + gaps[0], annotations + gaps[1]
         if theme.narrow or index == len(lattices) - 1:
+            down[1] -= 0.035 * theme.narrow  # clear of the title
             ends = [(text, role, math.log10(price)) for text, role, price in marks]
             annotations += end_labels(theme, ends, y_range, domain=(down[0], down[1]))
     kinds = [kind for kind in _legend(scenario) if kind[1] != "bil" or "bil" in lattices]
@@ -127,9 +128,17 @@ def _ticks(window: Range) -> list[float] | None:
 
 def _legend(scenario: Scenario) -> list[tuple[str, str, str]]:
     """Symbol, role and meaning of each kind of node."""
-    kinds = [("●", "ink", "pays"), ("●", "faint", "alive"), ("□", "bil", "interpolated to ★ today")]
-    if scenario.option.lower or scenario.option.upper:
-        kinds.insert(2, ("×", "barrier", f"knocked {scenario.option.knock}"))
+    kinds = [("●", "ink", "pays"), ("●", "faint", "alive"), ("□", "bil", "used for ★, today's price")]
+    option = scenario.option
+    if option.lower or option.upper:
+        kinds.insert(
+            2,
+            (
+                "×",
+                "barrier",
+                f"knocked {option.knock}" + ", pays rebate" * (option.knock == "out" and option.rebate > 0),
+            ),
+        )
     return kinds + [("◆", "extrapolated", "exercised early")] * (scenario.option.exercise == "american")
 
 
@@ -177,7 +186,7 @@ def _edges(theme: Theme, laid: Lattice) -> Spec:
         gaps = np.full((starts.size, 1), np.nan)
         x.append(np.hstack([time[ends], gaps]).ravel())
         y.append(np.hstack([spot[ends], gaps]).ravel())
-    style = SILENT | {"line": theme.line("faint", width=0.6), "opacity": 0.7}
+    style = SILENT | {"line": theme.line("faint", width=0.6), "opacity": 1 if theme.dark else 0.7}
     return line(theme, "Moves", "faint", np.concatenate(x), np.concatenate(y), **style)
 
 

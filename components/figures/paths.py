@@ -26,15 +26,19 @@ def paths_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     if option.strike:
         paying = paying & ((paths >= option.strike) == (option.right == "call"))
     pays = paying.any(axis=1) if option.exercise == "american" else paying[:, -1]
+    pays &= option.payoff != "cash" or option.cash > 0
     out = touched[:, -1] & ~pays & (not knock_in)
+    rebated = (~touched[:, -1] if knock_in else out) & (option.rebate > 0)
     stop = np.where(out, touched.argmax(axis=1), MOVES)
+    fates = (
+        ("Pays", "bil", pays),
+        ("Pays the rebate", "extrapolated", rebated),
+        ("Knocked out", "barrier", out & ~rebated),
+        ("Pays nothing", "muted", ~pays & ~out & ~rebated),
+    )
 
     traces, ends = [], []
-    for name, role, rows in (
-        ("Pays", "bil", pays),
-        ("Pays nothing", "muted", ~pays & ~out),
-        ("Knocked out", "barrier", out),
-    ):
+    for name, role, rows in fates:
         if rows.any():
             y = np.where(np.arange(MOVES + 2) <= stop[rows, None], np.pad(paths[rows], ((0, 0), (0, 1))), np.nan)
             x = np.tile(np.append(time, np.nan).round(6), rows.sum())
@@ -55,5 +59,5 @@ def paths_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         annotations=end_labels(theme, ends + marks, y_range),
         hovermode=False,
     )
-    fates = f"{pays.sum()} pay, {out.sum()} are knocked out and {(~pays & ~out).sum()} expire with no payoff"
-    return chart, (f"Of these {PATHS} simulated paths, {fates}.")
+    counts = ", ".join(f"{name.lower()} ({rows.sum()})" for name, _, rows in fates if rows.any())
+    return chart, f"How these {PATHS} simulated paths end: {counts}."

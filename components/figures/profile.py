@@ -39,12 +39,15 @@ def spot_grid(scenario: Scenario, count: int) -> NDArray[np.float64]:
 
 
 def profile_chart(theme: Theme, scenario: Scenario, panels: Mapping[str, Curves]) -> Spec:
-    """One or two panels, by title, over one axis of spot. Each scale follows the smooth curves."""
+    """One or two panels, by title, over one axis of spot. A Greek's scale ignores CRR's spikes."""
     low, high = spot_window(scenario)
     traces, shapes, annotations, axes = [], [], [], {}
     domains = [(0.0, 1.0)] if len(panels) == 1 else [(0.53, 1.0), (0.0, 0.47)]
     for suffix, domain, (title, curves) in zip(("", "2"), domains, panels.items(), strict=False):
-        y_range = span(*(values for (_, role), values in curves.items() if role != "crr" or len(curves) == 1), pad=0.1)
+        y_range = span(
+            *(values for (_, role), values in curves.items() if role != "crr" or len(curves) == 1 or not suffix),
+            pad=0.1,
+        )
         axes[f"yaxis{suffix}"] = axis(theme, title, range=list(y_range), domain=list(domain), minexponent=4, nticks=6)
         for (name, role), values in curves.items():
             style = theme.line(role, width=1.6) if role == "crr" else theme.line(role)

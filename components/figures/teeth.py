@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..numerals import level
 from ..theme import Theme
 from .base import Range, Spec, axis, dots, end_labels, figure, line, note, span
 
@@ -84,28 +85,60 @@ def teeth_chart(
 
 def _position(theme: Theme, offset: "pd.Series[float]", name: str) -> _Panel:
     if name == "strike":
-        ticks = {"tickvals": [-1, 0, 1], "ticktext": ["node: −1", "midway: 0", "node: +1"]}
+        ticks = _ticks(theme, {-1: "node", 1: "node"} | ({} if theme.present else {0: "midway"}))
         trace = _branches(theme, "Δᴷ, strike's position", "strike", offset, offset, True)
         return _Panel("", 1.15, (-1.15, 1.15), [trace], [("Δ<sup>K</sup> strike", "strike", 0)], ticks)
-    ticks = {"tickvals": [0, 1], "ticktext": ["on a layer: 0", "a layer off: 1"]}
-    trace = _branches(theme, f"Δᴸ, {name} barrier's position", "barrier", offset, offset, False)
-    label = "Δ<sup>L</sup> barrier" if name == "lower" else "Δ<sup>L</sup> upper"
+    ticks = _ticks(theme, {0: "on a layer", 1: "a layer off"})
+    trace = _branches(
+        theme, f"Δ{'ᴸ' if name == 'lower' else 'ᴴ'}, {name} barrier's position", "barrier", offset, offset, False
+    )
+    label = "Δ<sup>L</sup> barrier" if name == "lower" else "Δ<sup>H</sup> barrier"
     return _Panel("", 1.15, (-0.08, 1.08), [trace], [(label, "barrier", 0.5)], ticks)
 
 
+def _ticks(theme: Theme, meanings: dict[int, str]) -> Spec:
+    texts = [f"{meaning}: " * (not theme.narrow) + level(value) for value, meaning in meanings.items()]
+    return {"tickvals": list(meanings), "ticktext": texts}
+
+
 def _stack(theme: Theme, panels: list[_Panel], x_range: Range) -> Spec:
-    gap = 0.04
+    gap = 0.04 * max(theme.scale, 1)
     unit = (1 - gap * (len(panels) - 1)) / sum(panel.height for panel in panels)
     traces, annotations, axes, ceiling = [], [], {}, 1.0
     for number, panel in enumerate(panels, 1):
         suffix = "" if number == 1 else str(number)
         domain = (max(ceiling - unit * panel.height, 0), ceiling)
         ceiling = domain[0] - gap
-        zero = {"zeroline": True, "zerolinecolor": theme.colour("faint"), "nticks": 5, "minexponent": 4}
+        zero = {
+            "zeroline": True,
+            "zerolinecolor": theme.colour("faint"),
+            "nticks": 3 if theme.present else 5,
+            "minexponent": 4,
+        }
         axes[f"yaxis{suffix}"] = axis(theme, "", domain=list(domain), range=list(panel.y_range), **zero | panel.ticks)
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
-        annotations += end_labels(theme, panel.labels, panel.y_range, 0.04 * max(theme.scale, 1), domain)
-        if panel.title:
-            annotations.append(note(theme, panel.title, "ink", 1, domain[1], 12, xanchor="right", yanchor="top"))
+        annotations += end_labels(theme, panel.labels, panel.y_range, 0.04, domain)
+        if panel.title and not theme.narrow:
+            annotations.append(
+                note(
+                    theme,
+                    panel.title,
+                    "ink",
+                    1,
+                    domain[1],
+                    12,
+                    xanchor="right",
+                    yshift=1,
+                    bgcolor=theme.colour("paper", 0.85),
+                )
+            )
     xaxis = axis(theme, "Time steps, n", range=list(x_range), anchor=f"y{suffix}", showline=True, spikemode="across")
-    return figure(theme, traces, margin={"l": 96}, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)
+    return figure(
+        theme,
+        traces,
+        margin={"l": 62 if theme.narrow else 96},
+        xaxis=xaxis,
+        annotations=annotations,
+        hoversubplots="axis",
+        **axes,
+    )

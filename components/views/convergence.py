@@ -74,7 +74,7 @@ def _cards(scenario: Scenario, sweep: Sweep, european: float | None) -> list[Com
         first = card("Black-Scholes", "ink", money(limit.price), "exact", compared)
     else:
         within = "" if limit.error is None else f", good to about {size(limit.error, 1)}"
-        first = card("Extrapolated limit", "extrapolated", money(limit.price), f"no formula{within}", compared)
+        first = card("Reference: extrapolated", "ink", money(limit.price), f"no formula{within}", compared)
 
     return [first, *(_lattice_card(scenario, sweep, name, method) for method, name in METHODS.items())]
 
@@ -88,9 +88,9 @@ def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMe
     error_text = f"error {signed(sweep.error_of(quote.price))}"
     taken = f"{quote.steps:,} steps taken" if quote.steps else "no steps needed"
     if method == "extrapolated" and quote.steps:
-        estimate = "no estimate" if quote.error is None else f"estimated {size(quote.error, 1)}"
+        estimate = "estimate missing" if quote.error is None else f"estimate {size(quote.error, 1)}"
         # With no formula, the limit is itself an extrapolation and cannot measure this one.
-        error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error: {estimate}"
+        error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error {estimate}"
         taken = f"4 meshes, to {quote.steps:,} steps" if quote.method == method else "no better than BIL: fell back"
     return card(title, method, money(quote.price), error_text, taken)
 

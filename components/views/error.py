@@ -1,5 +1,7 @@
 """`/error`: CRR's error beside the paper's prediction of it, term by term."""
 
+import zlib
+
 import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -20,13 +22,17 @@ OUTSIDE = (
     "rebate. There is no prediction, but the measured error still jumps when a level passes a node."
 )
 KEY = """
+The **error** is the tree's price less the exact one. A **layer** is a row of nodes at one asset price, and a
+**terminal node** is one at maturity. As n grows the layers close in on the spot, so they slide past every fixed level.
+
 **Δᴷ** is where the strike lies between the two terminal nodes around it: 0 is midway, ±1 is on a node. The tree pays
-whole nodes, so it acts as if the strike were midway. As n grows the nodes slide past the strike; each time one crosses,
+whole nodes, so it acts as if the strike were midway. Each time a node crosses the strike,
 its whole probability changes sides and the price jumps. Odd n (open dots) and even n (filled dots) use alternate
 layers, which gives two sets of teeth.
 
-**Δᴸ** is how far beyond the barrier the first layer lies, from 0 to 1. The tree knocks only on that layer, so it acts
-as if the barrier were further away, until the next layer slides in. **ε** is 1 when that layer holds a terminal node.
+**Δᴸ** (Δᴴ for an upper barrier) is how far beyond the barrier the first layer lies, from 0 to 1. The tree knocks only
+on that layer, so it acts as if the barrier were further away, until the next layer slides in. Where the formula has an
+**ε**, it is 1 when that layer holds a terminal node. Terms too small to matter are left out of the formula.
 
 Adjusted BIL chooses its spacing so that Δᴷ = Δᴸ = 0. The terms in 1/√n vanish, and a smooth error in 1/n is left.
 """
@@ -36,7 +42,7 @@ def layout() -> list[Component]:
     switches = (switch(name, role) for name, (_, role) in PARTS.items())
     return [
         chart("teeth", "Why CRR oscillates", *switches, size="tall"),
-        html.Div(dcc.Markdown(id="formula", mathjax=True), className="formula", tabIndex=0, role="group"),
+        html.Div(id="formula", className="formula", tabIndex=0, role="group"),
         html.Section([html.H2("How to read it"), dcc.Markdown(KEY)], className="panel prose"),
     ]
 
@@ -66,11 +72,17 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     else:
         summary = cause(terms) + _fit(terms, parts)
         formula = _formula(error_coefficients(scenario.option, scenario.market, scenario.probability))
+        formula = formula.replace("Delta^L", "Delta^H") if scenario.option.upper else formula
         code = "print(pricing.error_coefficients(option, market, probability))\n"
         code += f"print(pricing.error_terms(option, market, {steps}, probability).to_string())"
     props = drawn("teeth", teeth_chart(theme, error, offsets, terms, parts), summary)
     props |= {f"{name}-row": {"hidden": terms is None} for name in PARTS}
-    return Drawing(props | {"formula": {"children": formula}}, code)
+    return Drawing(props | {"formula": {"children": _typeset(formula)}}, code)
+
+
+def _typeset(formula: str) -> Component | None:
+    """dcc.Markdown typesets its mathematics only when it is new, so each formula gets a component of its own."""
+    return dcc.Markdown(formula, id=f"formula-{zlib.crc32(formula.encode())}", mathjax=True) if formula else None
 
 
 def cause(terms: pd.DataFrame) -> str:
@@ -78,6 +90,8 @@ def cause(terms: pd.DataFrame) -> str:
     strike, barrier = (float(terms[name].abs().max()) for name in ("strike_part", "barrier_part"))
     if max(strike, barrier) < 1e-13:
         return "Neither level's position matters here, so there are no teeth."
+    if strike > barrier and terms["delta_k"].isin([0, 1]).all():
+        return "The strike is on a terminal node at every even n and midway at every odd n, so the error alternates."
     if barrier < strike / 20:
         return "The teeth come from the strike: the error jumps each time a terminal node crosses it."
     if strike < barrier / 20:

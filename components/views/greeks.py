@@ -13,13 +13,12 @@ from pricing import PricingError, greeks, spot_profile, work_limit
 
 from .. import results
 from ..controls import choice, number
-from ..figures.base import figure
 from ..figures.convergence import NAMES
 from ..figures.profile import Curves, profile_chart, region_chart, spot_grid
 from ..numerals import size
-from ..scenario import Scenario, message
+from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import Props, card, chart, drawn
+from ..widgets import BLANK, Props, card, chart, drawn
 from .view import Drawing, Settings, View
 
 MEANINGS = {
@@ -50,9 +49,11 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     profiles, missing = _profiles(scenario, name, steps)
     panels = {column.title(): {key: frame[column] for key, frame in profiles.items()} for column in ("price", name)}
     summary = " ".join([*(_summary(curves, title.lower()) for title, curves in panels.items()), *missing])
-    props: Props = drawn("profile", profile_chart(theme, scenario, panels), summary)
+    figure = profile_chart(theme, scenario, panels)
+    figure["layout"]["xaxis"]["title"]["text"] += f", with lattices of n = {steps}"
+    props: Props = drawn("profile", figure, summary)
 
-    region = figure(theme, []), "No exercise region can be drawn for this contract."
+    region = BLANK, "No exercise region can be drawn for this contract."
     if american:
         with suppress(PricingError):
             region = region_chart(theme, scenario)
@@ -74,8 +75,7 @@ def _profiles(scenario: Scenario, name: str, steps: int) -> tuple[dict[tuple[str
             missing.append((key[0], error))
     if not profiles:
         raise missing[0][1]
-    names = " and ".join(label for label, _ in missing)
-    return profiles, [f"{names} not drawn. {message(error)}" for _, error in missing[:1]]
+    return profiles, [results.why_not(name, error) for name, error in missing]
 
 
 def _summary(curves: Curves, column: str) -> str:
@@ -87,12 +87,14 @@ def _summary(curves: Curves, column: str) -> str:
 
 
 def _cards(scenario: Scenario) -> list[Component]:
-    digits = 5 if results.has_formula(scenario) else 3
+    digits, how = (5, "exact") if results.has_formula(scenario) else (3, "extrapolated")
     try:
         values = asdict(greeks(scenario.option, scenario.market))
     except PricingError:
         return [card(name.title(), "ink", "—", "out of the page's reach") for name in MEANINGS]
-    return [card(name.title(), "ink", size(value, digits), MEANINGS[name]) for name, value in values.items()]
+    return [
+        card(f"{name.title()}, {how}", "ink", size(value, digits), MEANINGS[name]) for name, value in values.items()
+    ]
 
 
 VIEW = View("Greeks", layout, draw, ("greek", "tree"), uses_steps=False)

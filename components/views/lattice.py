@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from pricing import Lattice
@@ -18,6 +18,18 @@ from ..scenario import Scenario
 from ..theme import Theme
 from ..widgets import attributes, chart, drawn
 from .view import Drawing, Settings, View
+
+KEY = """
+Both lattices are cropped to the prices that matter. A **layer** is a row of nodes at one price. Hover over a node for
+its value; for a knock-in, that is the value before any touch, except on the nodes at or past the barrier.
+
+The **tree** starts at today's spot, and its layers fall wherever n puts them. It cannot see a level between two
+layers, so it prices a slightly different contract for each n.
+
+The **mesh** starts from the barrier instead, and narrows its layers until the strike fits too. That is why it takes
+more steps than n, and why no step ends exactly today: the price is interpolated from the two dashed steps around
+time 0, at four nodes around the spot.
+"""
 
 
 def player() -> Component:
@@ -36,6 +48,7 @@ def layout() -> list[Component]:
     return [
         chart("nodes", "Where the nodes fall", player(), size="lattices"),
         chart("trail", "The price at each n", size="strip"),
+        html.Section([html.H2("How to read it"), dcc.Markdown(KEY)], className="panel prose"),
     ]
 
 
@@ -46,11 +59,12 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     trail = price_chart(theme, sweep, compact=True)
     here = sweep.prices.reindex([n])
     trail["data"] += [
-        dots(theme, f"{name} now", method, [n], here[method], 12, **SILENT) for method, name in NAMES.items()
+        dots(theme, f"{name} now", method, [n], here[method], 13 if method == "crr" else 8, **SILENT)
+        for method, name in NAMES.items()
     ]
     prices = " and ".join(f"{name} {money(here[method].iloc[0])}" for method, name in NAMES.items())
     props = drawn("nodes", nodes_chart(theme, scenario, lattices), summary(scenario, lattices))
-    props |= drawn("trail", trail, f"At n = {n}: {prices}, against {money(sweep.reference.price)}.")
+    props |= drawn("trail", trail, f"At n = {n}: {prices}; {sweep.reference_name} {money(sweep.reference.price)}.")
     code = f"print(pricing.convergence(option, market, [{n}], probability).to_string(float_format=str))"
     for method, laid in lattices.items():
         if isinstance(laid, Lattice):
@@ -83,7 +97,11 @@ def _mesh(scenario: Scenario, mesh: Lattice) -> str:
         locked.append("each barrier on a layer" if mesh.lower and mesh.upper else "the barrier on a layer")
     if strike_matters(option) and mesh.interpolated != "strike":
         on_layer = option.exercise == "american" and option.payoff != "vanilla"
-        locked.append("the strike on a layer" if on_layer else "the strike midway between terminal nodes")
+        locked.append(
+            f"the strike on {'another' if locked else 'a layer'}"
+            if on_layer
+            else "the strike midway between terminal nodes"
+        )
     sentence = f"The mesh keeps {' and '.join(locked)}" if locked else "The mesh has no level to align"
     if mesh.interpolated:
         loose = "strike" if mesh.interpolated == "strike" else f"{mesh.interpolated} barrier"

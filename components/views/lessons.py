@@ -133,7 +133,7 @@ LESSONS = (
         "Choose the spacing to fit the contract: the barrier on a layer, the strike midway between nodes. Then both Δ "
         "are 0 for every n. What remains is close to one constant over n, and so it shrinks from one side.",
         _cure,
-        _set("lower", "lower barrier", -0.25, "CRR suffers from a barrier this close. See whether BIL does."),
+        _set("strike", "strike", -1.2, "The mesh follows it, and the staircase keeps its shape."),
         _SWEEP,
     ),
     Lesson(
@@ -168,7 +168,9 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     lesson = LESSONS[number - 1]
     label, watch, texts = lesson.experiment(scenario)
     button = html.Button(
-        label, id="try", **attributes(data_set="&".join(f"{name}={text}" for name, text in texts.items()))
+        [html.Span(label, className="do"), html.Span("Undo", className="undo")],
+        id="try",
+        **attributes(data_set="&".join(f"{name}={text}" for name, text in texts.items())),
     )
     props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme))
     props |= {

@@ -109,7 +109,7 @@ def _table(title: str, printed: paper.Table, sweep: Sweep) -> Component:
 
 def _matches(probability: Probability) -> int:
     gaps = [
-        _sweep(i, probability).prices.loc[list(paper.STEPS), method] - getattr(printed, method)
+        _sweep(i, probability).prices.loc[list(paper.STEPS), method] - np.array(getattr(printed, method))
         for i, printed in enumerate(paper.TABLES)
         for method in NAMES
     ]

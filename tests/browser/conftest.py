@@ -1,4 +1,5 @@
 import os
+from contextlib import contextmanager
 
 import pytest
 
@@ -43,6 +44,17 @@ class Lab:
 
     def press(self, name, role="button"):
         self.page.get_by_role(role, name=name, exact=True).click()
+        self.settle()
+
+    @contextmanager
+    def held_up(self):
+        """Requests made in this block are answered only after it."""
+        held = []
+        self.page.route("**/_dash-update-component*", lambda route: held.append(route), times=1)
+        with self.page.expect_request("**/_dash-update-component*"):
+            yield
+        self.page.wait_for_timeout(100)
+        held[0].continue_()
         self.settle()
 
     def plot(self, chart, expression):

@@ -54,10 +54,8 @@ def test_every_control_is_reached_and_worked_by_keyboard(lab):
 
 def test_slow_work_shows_progress_and_keeps_the_chart(lab):
     lab.open()
-    held = []
-    lab.page.route("**/_dash-update-component", lambda route: held.append(route))
-    lab.page.fill("#vol", "40")
-    expect(lab.page.locator("#progress")).to_have_css("opacity", "1")
-    expect(lab.page.locator("#convergence .main-svg").first).to_be_visible()
-    held[0].continue_()
+    with lab.held_up():
+        lab.page.fill("#vol", "40")
+        expect(lab.page.locator("#progress")).to_have_css("opacity", "1")
+        expect(lab.page.locator("#convergence .main-svg").first).to_be_visible()
     expect(lab.page.locator("#progress")).to_have_css("opacity", "0")

@@ -93,9 +93,18 @@ def test_bad_input_is_explained_beside_its_control_and_the_chart_marked(lab):
 def test_text_from_a_link_stays_text_and_can_be_corrected(lab):
     lab.open(SECOND.replace("0.25", "<img src=x id=injected>"))
     expect(lab.page.get_by_role("alert")).to_contain_text("<img src=x id=injected>")
-    expect(lab.page.locator("#injected, .js-plotly-plot")).to_have_count(0)
+    expect(lab.page.locator("#injected, .trace")).to_have_count(0)
     lab.type("vol", "25")
     assert lab.exact() == pytest.approx(price(TABLE_2, PAPER))
+
+
+def test_an_edit_made_while_a_preset_loads_is_kept(lab):
+    lab.open("/?zoom=close")
+    with lab.held_up():
+        lab.page.select_option("#preset", label="Paper: Table 2")
+        lab.page.fill("#vol", "40")
+    assert lab.exact() == pytest.approx(price(TABLE_2, replace(PAPER, vol=0.4)))
+    assert "zoom=close" in lab.page.url
 
 
 def test_only_the_controls_that_apply_are_visible(lab):

@@ -21,6 +21,27 @@ def test_changing_view_keeps_the_scenario_and_back_works(lab):
     expect(lab.page.locator("#lower")).to_have_value("120")
 
 
+@pytest.mark.parametrize(
+    ("link", "field", "bad", "good", "view"),
+    [("/greeks", "vol", "", "25", "Error"), ("/lattice", "n", "100", "9", "Lessons")],
+)
+def test_changing_view_with_a_bad_input_can_be_recovered_from(lab, link, field, bad, good, view):
+    lab.open(link)
+    lab.type(field, bad)
+    lab.press(view, "link")
+    expect(lab.page.locator(f"#{field}-row").get_by_role("alert")).to_be_visible()
+    lab.type(field, good)
+    expect(lab.page.locator(".trace").first).to_be_visible()
+
+
+def test_the_typeset_formula_follows_the_scenario(lab):
+    lab.open("/error")
+    digits = "(math) => [...math.querySelectorAll('use')].map((g) => String.fromCodePoint('0x' + g.dataset.c)).join('')"
+    for cash, coefficient in (("1", "0.0597"), ("2", "0.119")):
+        lab.type("cash", cash)
+        assert coefficient in lab.page.locator("#formula mjx-container").evaluate(digits)
+
+
 def test_switching_off_the_strikes_part_leaves_it_in_the_residual(lab):
     lab.open("/error")
     expect(lab.page.locator("#formula mjx-container")).to_be_visible()
@@ -79,8 +100,11 @@ def test_arrow_keys_walk_the_lessons_and_each_has_a_thing_to_try(lab):
         lab.settle()
         assert lab.traces("lesson-figure") != before
     lab.page.keyboard.press("ArrowLeft")
+    expect(lab.page.locator("#strike")).to_have_value("100")  # the last experiment is undone
     expect(lab.page.locator("#lesson-title")).to_have_text("5. Why BIL is monotone")
     expect(lab.page).to_have_url(re.compile("lesson=5"))
+    lab.page.go_back()
+    expect(lab.page.locator("#lesson-title")).to_contain_text("6.")
 
 
 def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):

@@ -72,7 +72,7 @@ def test_a_hand_made_body_meets_the_same_limits(client):
 
 def test_the_csv_holds_the_scenario_and_every_digit(client):
     response = client.get("/sweep.csv?spot=150&strike=60&lower=100&rate=0.1&vol=0.25&maturity=1&steps=300")
-    table = pd.read_csv(io.BytesIO(response.data), index_col="n", float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(response.data), index_col="n")
     pd.testing.assert_frame_equal(
         table[["crr", "bil", "exact"]], convergence(TABLE_2, PAPER, range(1, 301)), check_exact=True
     )

@@ -69,7 +69,7 @@ def test_links_hold_decimals_and_controls_hold_per_cent():
         ("vol=", "vol", "needed"),
         ("spot=1e999", "spot", "finite"),
         ("spot=1&spot=2", "spot", "not a number"),
-        ("right=straddle", "right", "call or put"),
+        ("right=straddle", "right", "call, put"),
         ("steps=10001", "steps", "1 to 10,000"),
         ("steps=2.5", "steps", "whole number"),
         ("upper=90", "lower", "below upper"),

@@ -84,6 +84,24 @@ def test_an_edge_case_draws_or_explains_itself(view, setting, change, caplog):
     assert not re.search(r"\b(nan|inf)\b", json.dumps(answer["props"]), re.IGNORECASE)
 
 
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("greek", ["gamma", "vega"])
+def test_every_preset_shows_both_lattices_against_the_spot(preset, greek):
+    traces = figures(reply("greeks", f"{PRESETS[preset]}&greek={greek}"))["profile"]["data"]
+    assert {"CRR", "Adjusted BIL"} <= {trace["name"] for trace in traces}
+
+
+def test_the_paths_of_a_one_touch_pay_when_they_touch():
+    chart = figures(reply("lessons", PRESETS["One-touch, paid at the hit"]))["lesson-figure"]
+    ends = {trace["name"]: trace["y"] for trace in chart["data"] if trace["mode"] == "markers"}
+    assert list(ends) == ["Pays the rebate", "Pays nothing"]
+    assert max(ends["Pays nothing"]) < 125 <= min(ends["Pays the rebate"])
+
+
+def test_a_strike_at_the_spot_is_explained_by_parity():
+    assert "alternates" in text(reply("error", PRESETS["Strike at spot"]), "teeth-summary")
+
+
 def test_a_spot_past_the_barrier_is_announced():
     assert "already knocked out" in text(reply("", BASE.replace("spot=100", "spot=70")), "notice")
 
@@ -104,7 +122,7 @@ def test_without_a_formula_the_chart_says_what_it_draws_instead():
 def test_outside_the_theorems_the_error_view_keeps_the_positions():
     answer = reply("error", PRESETS["Corridor digital"])
     assert "outside the paper's theorems" in text(answer, "teeth-summary")
-    assert [trace["name"][:2] for trace in figures(answer)["teeth"]["data"]] == ["Me", "Δᴷ", "Δᴸ", "Δᴸ"]
+    assert [trace["name"][:2] for trace in figures(answer)["teeth"]["data"]] == ["Me", "Δᴷ", "Δᴸ", "Δᴴ"]
 
 
 def test_work_past_the_pages_budget_is_refused_with_a_remedy():

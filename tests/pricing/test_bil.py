@@ -37,7 +37,7 @@ def test_the_error_is_of_order_one_over_n_and_falls_monotonically(option, market
     error = (prices["bil"] - prices["exact"]).abs()
     assert (np.diff(error) <= 0).all()
     scaled = error * error.index
-    assert scaled.iloc[-1] == pytest.approx(scaled.loc[6400:].iloc[0], rel=0.25)
+    assert scaled.iloc[-1] < 1.1 * scaled.loc[6400:].iloc[0] < 0.5  # order 1/√n would grow by √2
     assert (prices["crr"] - prices["exact"]).abs().iloc[-400:].max() > 20 * error.iloc[-1]
 
 
