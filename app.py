@@ -12,7 +12,7 @@ from dash import Dash
 from flask import Flask
 from werkzeug.serving import make_server
 
-from components import export, hosting, router, shell
+from components import export, hosting, plotly_script, router, shell
 from components.views import VIEWS
 
 __all__ = ["main", "server"]
@@ -24,17 +24,18 @@ app = Dash(
     server=server,  # type: ignore[arg-type]  # Dash takes a Flask app, whatever its annotation says
     title="Barrier Lab",
     update_title=None,
-    index_string=shell.INDEX,
     assets_folder=str(Path(__file__).parent / "assets"),
     health_endpoint="healthz",
     meta_tags=[
         {"name": "description", "content": "See why the CRR tree misprices barrier options, and how to fix it."}
     ],
 )
+app.index_string = shell.index(app)
 app.layout = shell.layout()
 app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
 router.connect(app)
 server.add_url_rule(f"{app.config.routes_pathname_prefix}sweep.csv", view_func=export.sweep_csv)
+server.add_url_rule(app.config.routes_pathname_prefix + plotly_script.PATH, view_func=plotly_script.serve)
 
 
 def _port(text: str) -> int:

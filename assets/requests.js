@@ -1,6 +1,7 @@
 // The conversation with the server: one request in flight, the latest inputs always next, each reply applied whole.
 window.lab = Object.assign(window.lab || {}, (() => {
   const RETRY_MS = 2000;
+  const DRAWING_MS = 500; // the longest wait for a chart to say that it is drawn
   const PATIENCE_MS = 20000;
   const dark = matchMedia("(prefers-color-scheme: dark)");
   const narrow = matchMedia("(max-width: 700px)");
@@ -86,15 +87,17 @@ window.lab = Object.assign(window.lab || {}, (() => {
     }
   }
 
-  function apply(props) {
-    for (const [id, values] of Object.entries(props)) {
+  // Returns the ids that it changed.
+  function apply(entries) {
+    return entries.flatMap(([id, values]) => {
       const changed = Object.entries(values).filter(([name, value]) => {
         const key = `${id}.${name}`, json = JSON.stringify(value), same = applied.get(key) === json;
         applied.set(key, json);
         return !same;
       });
       if (changed.length) setProps(id, Object.fromEntries(changed));
-    }
+      return changed.length ? [id] : [];
+    });
   }
 
   function accept(reply, request) {
@@ -113,8 +116,21 @@ window.lab = Object.assign(window.lab || {}, (() => {
       const props = {id: `view-${state.view}`, className: "view", children: reply.layout};
       setProps("view", {children: component("Div", props)});
     }
-    apply(reply.props);
+    // The first chart is the one being watched. The rest of the view follows once that has been painted.
+    const entries = Object.entries(reply.props);
+    const first = entries.find(([, values]) => values.figure)?.[0];
+    const isLater = ([id]) => id !== first && document.getElementById(id)?.closest("#view");
+    const changed = apply(entries.filter((entry) => !isLater(entry)));
     window.lab.show(fromLink);
+    return {drawing: changed.includes(first) && first, later: entries.filter(isLater)};
+  }
+
+  function afterDrawing(id, then) {
+    const plot = id && document.querySelector(`#${id} .js-plotly-plot`);
+    new Promise((drawn) => {
+      plot?.once?.("plotly_afterplot", drawn);
+      setTimeout(drawn, plot ? DRAWING_MS : 0);
+    }).then(() => (document.hidden ? then() : requestAnimationFrame(() => setTimeout(then, 4))));
   }
 
   function setOffline(offline) {
@@ -136,18 +152,23 @@ window.lab = Object.assign(window.lab || {}, (() => {
     if (!reply) return void (counter || setTimeout(readAddress));
     const request = finish(reply.id);
     if (!request) return;
-    // Let the browser paint before the next request, so that a drag shows every reply.
-    const afterPaint = document.hidden ? setTimeout : (then) => requestAnimationFrame(() => setTimeout(then));
-    afterPaint(() => {
-      sent = null;
-      if (waiting) return send();
-      root.toggleAttribute("data-busy", false);
-      if (request.texts) writeAddress();
-      window.lab.settled();
-      for (const act of whenCurrent.splice(0)) onceCurrent(act);
-    });
-    setOffline(false);
-    accept(reply, request);
+    let outcome = {};
+    try {
+      setOffline(false);
+      outcome = accept(reply, request) ?? {};
+    } finally {
+      // Let the browser paint before the next request, so that a drag shows every reply.
+      afterDrawing(outcome.drawing, () => {
+        sent = null;
+        if (waiting) send();
+        apply(outcome.later ?? []);
+        if (sent) return;
+        root.toggleAttribute("data-busy", false);
+        if (request.texts) writeAddress();
+        window.lab.settled();
+        for (const act of whenCurrent.splice(0)) onceCurrent(act);
+      });
+    }
   }
 
   function fail(id) {

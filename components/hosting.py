@@ -54,7 +54,7 @@ def harden(server: Flask, views: set[str]) -> None:
     @server.after_request
     def finish(response: Response) -> Response:
         response.headers.update(HEADERS)
-        static = any(part in request.path for part in ("/_dash-component-suites/", "/assets/"))
+        static = any(part in request.path for part in ("/_dash-component-suites/", "/assets/", "/_scripts/"))
         if static and "m" in request.args and response.status_code == 200:  # Dash stamps asset links with their date
             response.headers["Cache-Control"] = f"public, max-age={YEAR}"
         _compress(response, static)

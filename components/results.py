@@ -41,8 +41,10 @@ class Sweep:
         return 0.0 if abs(error) <= ROUNDING * self.reference.price else error
 
     def errors(self, method: str) -> "pd.Series[float]":
-        errors = self.prices[method].dropna() - self.reference.price
-        return errors.where(errors.abs() > ROUNDING * self.reference.price, 0.0)
+        errors = self.prices[method].to_numpy() - self.reference.price
+        errors[np.abs(errors) <= ROUNDING * self.reference.price] = 0
+        valid = ~np.isnan(errors)
+        return pd.Series(errors[valid], self.prices.index[valid])
 
 
 def quote_at(scenario: Scenario, method: Literal["auto", "exact", "crr", "bil", "extrapolated"], steps: int) -> Quote:

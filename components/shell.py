@@ -1,21 +1,28 @@
 """The frame around every view."""
 
-from dash import dcc, html
+from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
+from . import plotly_script
 from .controls import sidebar, switch
 from .views import VIEWS
 from .widgets import attributes
 
+# Dash finds plotly.js already on the page, and so does not fetch its own copy.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}
+<script defer src="{%plotly%}"></script></head>
 <body>
 <noscript>Barrier Lab needs JavaScript.</noscript>
 {%app_entry%}
 <div hidden>{%config%}{%scripts%}{%renderer%}</div>
 </body>
 </html>"""
+
+
+def index(app: Dash) -> str:
+    return INDEX.replace("{%plotly%}", app.get_relative_path(f"/{plotly_script.PATH}"))
 
 
 def layout() -> Component:

@@ -9,16 +9,19 @@ from .numerics import Array
 from .reflection import image_count
 from .rules import has_formula
 
+BLOCK = 4096  # nodes summed at a time, so that the series stay in the processor's cache
 MAX_IMAGES = 200  # past this many reflections, induction is the cheaper way
 
 
 def node_values(option: Option, market: Market, lattices: Lattices, row: Array, step: Array, layer: Array) -> Array:
-    """Values at the nodes (row, step, layer), which broadcast together. Steps count back from maturity."""
+    """Values at the nodes (row, step, layer), which broadcast to flat arrays. Steps count back from maturity."""
     row, step, layer = np.broadcast_arrays(row, step, layer)
     values = np.empty(row.shape)
     summed = _has_sums(option, market, lattices)[row]
-    if summed.any():
-        values[summed] = _sums(option, lattices, row[summed], step[summed], layer[summed])
+    places = np.flatnonzero(summed)
+    for start in range(0, places.size, BLOCK):
+        block = places[start : start + BLOCK]
+        values[block] = _sums(option, lattices, row[block], step[block], layer[block])
     if not summed.all():
         values[~summed] = induct(option, lattices, row[~summed], step[~summed], layer[~summed])
     return values

@@ -3,18 +3,13 @@
 import math
 import random
 
+from benchmarks.contracts import CONTRACTS
 from pricing import Market, Option
 
-PAPER = Market(spot=150, rate=0.1, vol=0.25)
-AT_100 = Market(spot=100, rate=0.1, vol=0.25)
-TABLE_1 = Option(maturity=1, strike=100, lower=60)
-TABLE_2 = Option(maturity=1, strike=60, lower=100)
-BENCHMARKS = [
-    (TABLE_1, PAPER, 0.878666638819),
-    (TABLE_2, PAPER, 0.845658488148),
-    (Option(maturity=1, strike=120, lower=80, exercise="american"), AT_100, 0.524204108645),
-    (Option(maturity=1, strike=105, lower=80, upper=130), AT_100, 0.137933743170),
-]
+(TABLE_1, PAPER), (TABLE_2, _) = CONTRACTS["Table 1"], CONTRACTS["Table 2"]
+AT_100 = CONTRACTS["Corridor"][1]
+_EXACT = (0.878666638819, 0.845658488148, 0.524204108645, 0.137933743170)
+BENCHMARKS = [(*contract, exact) for contract, exact in zip(CONTRACTS.values(), _EXACT, strict=True)]
 
 
 def payout(option, market):

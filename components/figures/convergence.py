@@ -121,12 +121,13 @@ def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str
 
 def fitted_slope(errors: "pd.Series[float]") -> float | None:
     """The order of convergence. Errors are pooled in bins of log n first, for CRR's pass through zero."""
-    errors = errors[errors.index >= max(errors.index.max() / 16, 4)] if errors.size else errors
-    if errors.size < 8:
+    n, values = errors.index.to_numpy(), errors.to_numpy()
+    late = n >= max(n.max(initial=0) / 16, 4)
+    if late.sum() < 8:
         return None
-    log_n = np.log(errors.index.to_numpy())
+    log_n = np.log(n[late])
     bins = np.minimum(6 * (log_n - log_n[0]) / (log_n[-1] - log_n[0]), 5).astype(int)
-    counts, squares = np.bincount(bins), np.bincount(bins, errors.to_numpy() ** 2)
+    counts, squares = np.bincount(bins), np.bincount(bins, values[late] ** 2)
     used = squares > 0
     if used.sum() < 3:
         return None
@@ -143,14 +144,15 @@ def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
     ends: list[tuple[str, str, float]] = []
     for method, (power, guide) in ORDERS.items():
         errors = sweep.errors(method)
-        sizes = errors.abs().loc[ends_n[0] :]
-        if not sizes.any():
+        n, sizes = errors.index.to_numpy(), np.abs(errors.to_numpy())
+        shown = (n >= ends_n[0]) & (sizes > 0)
+        if not shown.any():
             continue
-        traces.append(line(theme, f"{NAMES[method]} error", method, sizes.index, sizes.where(sizes > 0), digits=".2e"))
-        late = sizes[sizes > 0].loc[sizes[sizes > 0].index[-1] / 2 :]
-        along = 1.6 * float((late * late.index.to_numpy() ** power).max()) / ends_n**power
+        late = shown & (n >= n[shown][-1] / 2)
+        along = 1.6 * (sizes * n**power)[late].max() / ends_n**power
+        traces.append(line(theme, f"{NAMES[method]} error", method, n[shown], sizes[shown], digits=".2e"))
         traces.append(line(theme, guide, "muted", ends_n, along, **SILENT))
-        typical = float(np.log10(late.median()))
+        typical = float(np.log10(np.median(sizes[late])))
         ends += [(guide, "muted", float(np.log10(along[1]))), (NAMES[method], method, typical)]
         extent += [*np.log10(along), typical - 0.8]
         if (slope := fitted_slope(errors)) is not None:

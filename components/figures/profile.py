@@ -13,7 +13,7 @@ from pricing import lattice
 from ..numerals import level, size
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import Range, Spec, axis, end_labels, figure, level_lines, levels, line, note, span
+from .base import SILENT, Range, Spec, axis, end_labels, figure, level_lines, levels, line, note, span
 
 Curves = Mapping[tuple[str, str], "pd.Series[float]"]  # by name and role
 REGION_STEPS = 250
@@ -84,21 +84,15 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     )
     lasts = np.append(firsts[1:], time.size)[: firsts.size] - 1
     bottom, top = spot[firsts] * math.exp(-mesh.spacing / 2), spot[lasts] * math.exp(mesh.spacing / 2)
-    bars = {
-        "type": "bar",
-        "name": "Exercise",
-        "x": time[firsts].tolist(),
-        "base": bottom.tolist(),
-        "y": (top - bottom).tolist(),
-        "width": 2.05 * (mesh.spacing / scenario.market.vol) ** 2,  # each layer has a node at every second step
-        "marker": {"color": theme.colour("region"), "line": {"width": 0}},
-        "hoverinfo": "skip",
-    }
+    step = (mesh.spacing / scenario.market.vol) ** 2  # each layer has a node at every second step
+    gap = np.full(firsts.shape, np.nan)
+    boxes = (time[firsts, None] + step * np.array([-1, 1, 1, -1, np.nan])), np.stack([bottom, bottom, top, top, gap], 1)
+    shade = {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}
+    region = line(theme, "Exercise", "extrapolated", boxes[0].ravel(), boxes[1].ravel(), **shade | SILENT)
     marks = [mark for mark in levels(option) if low < mark[2] < high]
     chart = figure(
         theme,
-        [bars],
-        barmode="overlay",
+        [region],
         xaxis=axis(theme, "Time in years", range=[0, option.maturity], showline=True, showgrid=False),
         yaxis=axis(theme, "Asset price", range=[low, high]),
         shapes=level_lines(theme, marks),
@@ -106,7 +100,7 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     )
     if not time.size:
         return chart, "Early exercise never pays at these spots, so the contract is worth the same as a European one."
-    soonest = spot[time <= max(time[0], 0) + bars["width"]]
+    soonest = spot[time <= max(time[0], 0) + 2 * step]
     where = f"{size(max(soonest.min(), low), 4)} to {size(min(soonest.max(), high), 4)}"
     when = "today" if time[0] <= 0 else f"from {size(time[0])} years on"
     lead = "Once knocked in, the" if knock_in else "The"

@@ -79,7 +79,7 @@ def test_greeks_and_the_exercise_region(lab):
     lab.press("Gamma")
     assert lab.plot("profile", "plot.layout.yaxis2.title.text") == "Gamma"
     region = lab.traces("region")["Exercise"]
-    assert 80 < region["base"][0] + region["y"][0] < 86
+    assert 80 < region["y"][2] < 86
     assert lab.page.locator("#region .main-svg").first.bounding_box()["width"] > 800
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from app import server
 from benchmarks.serving import callback_body
+from components import plotly_script
 from pricing import convergence
 from tests.cases import PAPER, TABLE_2
 
@@ -42,6 +43,10 @@ def test_static_files_are_compressed_and_cacheable(client):
         plain, packed = client.get(link), client.get(link, headers={"Accept-Encoding": "gzip"})
         assert packed.cache_control.max_age == 365 * 24 * 3600, link
         assert len(plain.data) <= 1000 or gzip.decompress(packed.data) == plain.data
+
+
+def test_plotly_is_served_without_its_other_chart_types(client):
+    assert ".register([])" in client.get(f"/{plotly_script.PATH}").text
 
 
 def test_an_oversized_body_is_refused(client):

@@ -48,7 +48,7 @@ def test_every_figure_is_valid_plotly_and_has_a_summary(view, setting, preset):
     answer = reply(view, f"{PRESETS[preset]}{setting}&extrapolated=on", narrow=preset.startswith("A"), dark=True)
     assert figures(answer)
     for name, figure in figures(answer).items():
-        go.Figure(figure)
+        assert {trace.type for trace in go.Figure(figure).data} <= {"scatter"}  # the only type that the page loads
         assert len(answer["props"][f"{name}-summary"]["children"]) > 20
 
 

@@ -1,0 +1,148 @@
+"""The library beside QuantLib, in one run. Takes a few minutes, nearly all of them QuantLib's."""
+
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import QuantLib as ql
+
+from pricing import Market, Option, convergence, price
+
+from . import peer
+from .contracts import AMERICAN_PUT, AT_100, CONTRACTS
+from .report import duration, machine, seconds, table
+
+TOLERANCE = 1e-6
+PATIENCE = 1.5  # seconds for one price, after which an engine is not given more steps
+TREES = ("CRR", "JR", "EQP", "Trigeorgis", "Tian", "LR", "J4")
+Row = list[object]
+Engine = Callable[[int], float]
+
+
+def sweeps() -> Iterator[Row]:
+    steps = range(1, 3201)
+    for name, (option, market) in CONTRACTS.items():
+        ours = seconds(partial(convergence, option, market, steps))
+        row: Row = [name, duration(ours), "", ""]
+        if name == "Table 2":
+            process, start = peer.process(market), time.perf_counter()
+            for n in steps[1:]:  # it needs two steps; capping the steps at n spares it Boyle and Lau's extra ones
+                peer.value(option, ql.BinomialCRRBarrierEngine(process, n, n))
+            theirs = time.perf_counter() - start
+            row[2:] = duration(theirs), f"{theirs / ours:,.0f}×"
+        yield row
+    call = replace(CONTRACTS["Corridor"][0], payoff="vanilla", lower=60, upper=150, rebate=1)
+    yield [
+        "Wide double-barrier call with a rebate",
+        duration(seconds(partial(convergence, call, AT_100, steps))),
+        "",
+        "",
+    ]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    name: str
+    steps: int
+    error: float
+    time: float
+    arrived: bool
+
+
+def race(name: str, engine: Engine, exact: float) -> Attempt:
+    """The first n of 25, 50, 100 … that is within tolerance, if the next n is too: one lucky n does not count."""
+    tries: list[Attempt] = []
+    while not tries or tries[-1].time < PATIENCE / 4 or tries[-1].arrived:
+        steps, start = 25 * 2 ** len(tries), time.perf_counter()
+        error = abs(engine(steps) - exact)
+        tries.append(Attempt(name, steps, error, time.perf_counter() - start, error <= TOLERANCE))
+        if len(tries) > 1 and tries[-2].arrived and tries[-1].arrived:
+            return replace(tries[-2], time=seconds(partial(engine, tries[-2].steps), 0.2))
+    return replace(min(tries, key=lambda attempt: attempt.error), arrived=False)
+
+
+def peer_engines(option: Option, market: Market) -> dict[str, Engine]:
+    """Its trees with the Derman-Kani correction (and Boyle-Lau, for CRR), and finite differences where they apply."""
+    process, kind = peer.process(market), "DoubleBarrier" if option.lower and option.upper else "Barrier"
+
+    def tree(name: str, steps: int) -> float:
+        odd = name in ("LR", "J4")  # these two are defined for odd n
+        return peer.value(option, getattr(ql, f"Binomial{name}{kind}Engine")(process, steps + odd))
+
+    def grid(time_steps_per_cell: float, steps: int) -> float:
+        return peer.value(
+            option, ql.FdBlackScholesBarrierEngine(process, max(int(steps * time_steps_per_cell), 4), steps, 2)
+        )
+
+    engines: dict[str, Engine] = {f"{name} tree": partial(tree, name) for name in TREES}
+    if kind == "Barrier" and option.exercise == "european":
+        engines |= {f"finite differences, time grid {ratio}×": partial(grid, ratio) for ratio in (1, 0.25, 0.05)}
+    return engines
+
+
+def races() -> Iterator[Row]:
+    for name, (option, market) in CONTRACTS.items():
+        exact = price(option, market, "exact")
+        ours = race("extrapolated", partial(price, option, market, "extrapolated"), exact)
+        attempts = [race(label, engine, exact) for label, engine in peer_engines(option, market).items()]
+        for family in ("tree", "finite"):
+            if rivals := [attempt for attempt in attempts if family in attempt.name]:
+                best = min(rivals, key=lambda rival: (not rival.arrived, rival.time if rival.arrived else rival.error))
+                outcome = f"{best.time / ours.time:,.3g}×" if best.arrived else f"never: best error {best.error:.0e}"
+                yield [name, duration(ours.time), f"{best.name}, n = {best.steps:,}", duration(best.time), outcome]
+
+
+def single_prices() -> Iterator[Row]:
+    option, market = CONTRACTS["Table 2"]
+    formula = ql.AnalyticBinaryBarrierEngine(peer.process(market))
+    american = ql.QdFpAmericanEngine(peer.process(AT_100), ql.QdFpAmericanEngine.accurateScheme())
+    pairs = {
+        "Table 2 by formula": (partial(price, option, market), partial(peer.value, option, formula, True)),
+        "American put, against QdFpAmericanEngine": (
+            partial(price, AMERICAN_PUT, AT_100),
+            partial(peer.value, AMERICAN_PUT, american),
+        ),
+    }
+    for name, calls in pairs.items():
+        ours, theirs = map(seconds, calls)
+        yield [name, duration(ours), duration(theirs), f"{theirs / ours:.2g}×"]
+
+
+def peak_bytes(call: Callable[[], object]) -> int:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def scaling() -> Iterator[Row]:
+    for name in ("Table 1", "Table 2", "Corridor"):
+        for top in (1000, 10_000):
+            small, large = (partial(convergence, *CONTRACTS[name], range(1, n + 1)) for n in (top, 10 * top))
+            growth = (f"{measure(large) / measure(small):.1f}×" for measure in (seconds, peak_bytes))
+            yield [name, f"{top:,} to {10 * top:,}", *growth]
+
+
+def largest() -> Iterator[Row]:
+    option = replace(AMERICAN_PUT, lower=90, knock="in")
+    for call in (
+        partial(price, option, AT_100, "crr", 100_000),
+        partial(price, option, AT_100, "extrapolated", 100_000),
+    ):
+        yield [call.args[2], duration(seconds(call)), f"{peak_bytes(call) / 1e6:.1f} MB"]
+
+
+def main() -> None:
+    print(f"{machine()}, QuantLib {ql.__version__}")
+    table("Every n from 1 to 3,200", ["contract", "ours: CRR and BIL", "QuantLib: CRR", "ratio"], sweeps())
+    table("Time to an error of 1e-6", ["contract", "ours", "QuantLib's best", "its time", "ratio"], races())
+    table("One price", ["contract", "ours", "QuantLib", "ratio"], single_prices())
+    table("Ten times the steps", ["contract", "largest n", "time", "memory"], scaling())
+    table("An American knock-in put at 100,000 steps", ["method", "time", "peak allocation"], largest())
+
+
+if __name__ == "__main__":
+    main()
