@@ -30,8 +30,8 @@ def price_chart(
     ends: list[tuple[str, str, float]] = []
     for method in methods:
         trace = line(theme, NAMES[method], method, n, sweep.prices[method])
-        if method == "crr":
-            trace["opacity"] = 0.16 if close_up else 0.85
+        if method == "crr" and close_up:
+            trace["line"]["color"] = theme.colour("crr", 0.16)
         if sweep.prices[method].count() < 40:
             trace["mode"] = "lines+markers"
         traces.append(trace)
