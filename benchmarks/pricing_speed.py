@@ -12,10 +12,11 @@ from pricing import Market, Option, convergence, price
 
 from . import peer
 from .contracts import AMERICAN_PUT, AT_100, CONTRACTS
-from .report import duration, machine, seconds, table
+from .report import duration, machine, ratio, seconds, table
 
 TOLERANCE = 1e-6
-PATIENCE = 1.5  # seconds for one price, after which an engine is not given more steps
+# An engine gets no more steps once one price takes this many seconds: all of them in the heats, the best in the final.
+HEAT, FINAL = 0.3, 3.0
 TREES = ("CRR", "JR", "EQP", "Trigeorgis", "Tian", "LR", "J4")
 Row = list[object]
 Engine = Callable[[int], float]
@@ -31,7 +32,7 @@ def sweeps() -> Iterator[Row]:
             for n in steps[1:]:  # it needs two steps; capping the steps at n spares it Boyle and Lau's extra ones
                 peer.value(option, ql.BinomialCRRBarrierEngine(process, n, n))
             theirs = time.perf_counter() - start
-            row[2:] = duration(theirs), f"{theirs / ours:,.0f}×"
+            row[2:] = duration(theirs), ratio(theirs / ours)
         yield row
     call = replace(CONTRACTS["Corridor"][0], payoff="vanilla", lower=60, upper=150, rebate=1)
     yield [
@@ -51,10 +52,10 @@ class Attempt:
     arrived: bool
 
 
-def race(name: str, engine: Engine, exact: float) -> Attempt:
+def race(name: str, engine: Engine, exact: float, patience: float) -> Attempt:
     """The first n of 25, 50, 100 … that is within tolerance, if the next n is too: one lucky n does not count."""
     tries: list[Attempt] = []
-    while not tries or tries[-1].time < PATIENCE / 4 or tries[-1].arrived:
+    while not tries or tries[-1].time < patience or tries[-1].arrived:
         steps, start = 25 * 2 ** len(tries), time.perf_counter()
         error = abs(engine(steps) - exact)
         tries.append(Attempt(name, steps, error, time.perf_counter() - start, error <= TOLERANCE))
@@ -85,12 +86,14 @@ def peer_engines(option: Option, market: Market) -> dict[str, Engine]:
 def races() -> Iterator[Row]:
     for name, (option, market) in CONTRACTS.items():
         exact = price(option, market, "exact")
-        ours = race("extrapolated", partial(price, option, market, "extrapolated"), exact)
-        attempts = [race(label, engine, exact) for label, engine in peer_engines(option, market).items()]
+        ours = race("extrapolated", partial(price, option, market, "extrapolated"), exact, FINAL)
+        engines = peer_engines(option, market)
+        attempts = [race(label, engine, exact, HEAT) for label, engine in engines.items()]
         for family in ("tree", "finite"):
             if rivals := [attempt for attempt in attempts if family in attempt.name]:
                 best = min(rivals, key=lambda rival: (not rival.arrived, rival.time if rival.arrived else rival.error))
-                outcome = f"{best.time / ours.time:,.3g}×" if best.arrived else f"never: best error {best.error:.0e}"
+                best = best if best.arrived else race(best.name, engines[best.name], exact, FINAL)
+                outcome = ratio(best.time / ours.time) if best.arrived else f"not reached: error {best.error:.0e}"
                 yield [name, duration(ours.time), f"{best.name}, n = {best.steps:,}", duration(best.time), outcome]
 
 
@@ -107,7 +110,7 @@ def single_prices() -> Iterator[Row]:
     }
     for name, calls in pairs.items():
         ours, theirs = map(seconds, calls)
-        yield [name, duration(ours), duration(theirs), f"{theirs / ours:.2g}×"]
+        yield [name, duration(ours), duration(theirs), ratio(theirs / ours)]
 
 
 def peak_bytes(call: Callable[[], object]) -> int:

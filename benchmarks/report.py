@@ -21,6 +21,10 @@ def duration(time_taken: float) -> str:
     return f"{time_taken:.3g} s" if time_taken >= 0.9995 else f"{1000 * time_taken:.3g} ms"
 
 
+def ratio(times: float) -> str:
+    return f"{times:,.0f}×" if times >= 10 else f"{times:.2g}×"
+
+
 def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n### {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}", flush=True)
     for row in rows:

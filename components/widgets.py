@@ -38,7 +38,9 @@ def chart(name: str, title: str, *tools: Component, size: str = "") -> Component
     graph = dcc.Graph(id=name, figure=BLANK, config=_CONFIG, responsive=True, style={"height": "100%"})
     return html.Figure(
         [
-            html.Div([html.H2(title), *tools, html.Div(saves, className="saves")], className="tools"),
+            html.Div(
+                [html.H2(title, id=f"{name}-title"), *tools, html.Div(saves, className="saves")], className="tools"
+            ),
             html.Div(
                 graph, className="plot", role="img", **attributes(aria_label=title, aria_describedby=f"{name}-summary")
             ),

@@ -8,7 +8,7 @@ from .bil import Order, Reading, reading
 from .budget import OverBudgetError, price_work
 from .contract import Market, Option, Probability
 from .crr import tree_spacing
-from .mesh import MeshFamily
+from .mesh import MeshFamily, steepness
 from .numerics import Array, lagrange
 from .rules import has_formula, payout_scale
 
@@ -78,11 +78,6 @@ class Ladder:
         length = min(float(tree_spacing(option, market, 1)), self.family.walls[1] - self.family.walls[0])
         unseen = 4 * (self.family.span / self.layers[-1] / length) ** 6
         return np.asarray(2 * moved + (unseen + ROUNDING) * payout_scale(option, market))
-
-
-def steepness(market: Market) -> float:
-    """Drift over variance, under whichever of the cash and share measures makes it larger."""
-    return abs(market.rate - market.dividend) / market.vol**2 + 0.5
 
 
 def ladder(

@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 
 from .contract import Market, Option, Probability
+from .crr import tree_spacing
 from .induction import Lattices
 from .laws import Walk
 from .numerics import Array, lagrange, log_ratio, stencil
@@ -20,6 +21,7 @@ from .rules import exercises_at_first_chance, has_formula, is_american_digital
 OUT_OF_REACH = 12  # standard deviations beyond the drift; such a level is touched with probability 1e-32
 APART = 0.5  # standard deviations; aligning two levels any closer would multiply the steps at small n
 APART_AMERICAN = 0.15  # moving a level can change the holder's strategy, so there aligning is worth more steps
+STRONG_DRIFT = 1.5  # standard deviations to maturity; a walk loses variance to its drift, too much of it beyond this
 MIN_CORRIDOR = 8  # layers, so that four nodes and four strikes always fit between two barriers
 
 Count = Literal["even", "odd", "floor", "any"]
@@ -36,14 +38,21 @@ class MeshFamily:
     levels: dict[str, float]  # "lower", "upper" and "strike", in log distance from the origin
     walls: tuple[float, float]  # the aligned levels next to the spot, which no interpolation may cross
     loose: str | None
+    finer: float  # how much closer than CRR's the layers are put, to keep up with a strong drift
 
     @property
     def is_corridor(self) -> bool:
         return math.isfinite(self.walls[1] - self.walls[0])
 
-    def layers(self, tree_spacing: Array) -> Array:
-        """The number of layers in the span that stands for a CRR tree with this spacing."""
-        ratio = np.round(self.span / tree_spacing, 9)
+    def layers_for(self, option: Option, market: Market, steps: Array | int) -> Array:
+        """The number of layers in the span of the mesh that stands for a CRR tree of so many steps."""
+        if self.finer > 1:  # squares only, or nearly every n would have a mesh of its own
+            steps = (np.ceil(np.sqrt(steps)) * self.finer) ** 2
+        return self.layers(tree_spacing(option, market, steps))
+
+    def layers(self, spacing: Array) -> Array:
+        """The number of layers in the span that aligns the levels and comes nearest to this spacing."""
+        ratio = np.round(self.span / spacing, 9)
         if self.count == "any":
             return np.asarray(np.ceil(ratio))
         if self.count == "floor":
@@ -89,6 +98,11 @@ class MeshFamily:
         return stencil(at, size, 0 if is_american_digital(option) else 1, low, high)
 
 
+def steepness(market: Market) -> float:
+    """Drift over variance, under whichever of the cash and share measures makes it larger."""
+    return abs(market.rate - market.dividend) / market.vol**2 + 0.5
+
+
 def mesh_steps(option: Option, market: Market, spacing: Array) -> Array:
     """Maturity in time steps of a mesh, which need not be a whole number."""
     return np.asarray(np.round(option.maturity * (market.vol / spacing) ** 2, 9))
@@ -117,6 +131,7 @@ def mesh_family(option: Option, market: Market, spots: Array) -> MeshFamily:
         levels={name: distance(price) for name, price in prices.items()},
         walls=(distance(below), distance(above)),
         loose=next((name for name, price in real.items() if price not in (*aligned, origin)), None),
+        finer=max(deviation * steepness(market) / STRONG_DRIFT, 1) if has_formula(option, market) else 1,
     )
     if "strike" in real and real["strike"] in aligned and not is_american_digital(option):
         family = replace(family, loose="strike")  # on a barrier it would be a terminal node, not between two

@@ -8,9 +8,9 @@ import numpy as np
 from .bil import reading
 from .contract import Market, Method, Option, PricingError, Probability
 from .crr import crr_values, tree_spacing
-from .extrapolation import ladder, steepness
+from .extrapolation import ladder
 from .formulas import exact_values
-from .mesh import mesh_family, mesh_steps
+from .mesh import mesh_family, mesh_steps, steepness
 from .numerics import Array
 from .rules import has_formula, is_exercised, payout_scale, within_bounds
 from .validity import are_valid, require_valid
@@ -64,7 +64,7 @@ def _crr(option: Option, market: Market, _spots: Array, steps: int, probability:
 def _bil(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
     family = mesh_family(option, market, spots)
     require_valid(option, market, steps, probability, family)
-    layers = family.layers(tree_spacing(option, market, steps))
+    layers = family.layers_for(option, market, steps)
 
     def values(option: Option, market: Market, spots: Array) -> Array:
         prices = reading(option, market, family, layers, spots, probability).values(option, market)

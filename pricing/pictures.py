@@ -57,7 +57,7 @@ def lattice(
         family = mesh_family(option, market, spot) if method == "bil" else None
         require_valid(option, market, steps, probability, family)
         if family:
-            layers = family.layers(tree_spacing(option, market, steps))
+            layers = family.layers_for(option, market, steps)
             read = reading(option, market, family, layers, spot, probability)
             placements = [(float(share[0]), lattices) for share, lattices in read.placements]
             used_steps, used_layers, weights = read.steps[0], read.layers[0], read.weights[0]
@@ -102,7 +102,7 @@ def _grid(lattices: Lattices, steps: int, low: float, high: float) -> tuple[Arra
     if (steps + 1) * (high - low + 1) > 2 * MAX_NODES:
         raise OverBudgetError(
             f"This lattice has {steps:,} steps and too many nodes to lay out. "
-            "Move the barriers and strike further apart, or use fewer steps."
+            "Move the barriers and strike further apart, raise vol, or use fewer steps."
         )
     step, layer = np.meshgrid(np.arange(steps + 1.0), np.arange(low, high + 1), indexing="ij")
     exists = (step + layer + lattices.parity) % 2 == 0

@@ -8,7 +8,7 @@ import pandas as pd
 from .bil import reading
 from .budget import SWEEP_WORK, price_work, require, work_limit
 from .contract import Market, Option, Probability, check_steps
-from .crr import crr_values, crr_work, tree_spacing
+from .crr import crr_values, crr_work
 from .formulas import exact_values
 from .guard import checked, computing, finite, step_counts
 from .mesh import mesh_family
@@ -33,9 +33,7 @@ def convergence(
         with computing(SWEEP_WORK):
             family = mesh_family(option, market, spot)
             if (valid := are_valid(option, market, counts, probability, family)).any():
-                meshes, which = np.unique(
-                    family.layers(tree_spacing(option, market, counts[valid])), return_inverse=True
-                )
+                meshes, which = np.unique(family.layers_for(option, market, counts[valid]), return_inverse=True)
                 with work_limit(price_work(counts.max())):  # a mesh too fine for one price is too fine for a sweep
                     require(reading(option, market, family, meshes[-1:], spot, probability).work(option, market))
                 prices = reading(option, market, family, meshes, spot, probability).values(option, market)
@@ -72,7 +70,7 @@ def _sweep_work(option: Option, market: Market, counts: Array, probability: Prob
     spot, work = np.array([market.spot]), 0.0
     family = mesh_family(option, market, spot)
     if (valid := counts[are_valid(option, market, counts, probability, family)]).size:
-        meshes = np.unique(family.layers(tree_spacing(option, market, valid)))
+        meshes = np.unique(family.layers_for(option, market, valid))
         work += reading(option, market, family, meshes, spot, probability).work(option, market)
     if (valid := counts[are_valid(option, market, counts, probability)]).size:
         work += crr_work(option, market, valid, spot, probability)

@@ -12,7 +12,7 @@ from .numerics import Array
 def are_valid(
     option: Option, market: Market, steps: Array | int, probability: Probability, family: MeshFamily | None = None
 ) -> Array:
-    """For CRR trees, or for the meshes of `family` if one is given."""
+    """For CRR trees, or for the meshes of `family` at CRR's own spacing if one is given."""
     spacing = tree_spacing(option, market, steps)
     return is_valid_spacing(market, family.span / family.layers(spacing) if family else spacing, probability)
 

@@ -31,7 +31,7 @@ def price_chart(
     for method in methods:
         trace = line(theme, NAMES[method], method, n, sweep.prices[method])
         if method == "crr" and close_up:
-            trace["line"]["color"] = theme.colour("crr", 0.16)
+            trace["line"]["color"] = theme.colour("crr", 0.11)
         if sweep.prices[method].count() < 40:
             trace["mode"] = "lines+markers"
         traces.append(trace)

@@ -37,7 +37,7 @@ def lay_out(scenario: Scenario, method: Kind, n: int) -> Lattice | str:
     except PricingError as error:
         return why_not(f"The {TITLES[method]}", error)
     if len(laid.nodes) > MAX_MARKERS:
-        return f"This mesh takes {laid.steps:,} steps, too many to draw. Move the barriers and strike further apart."
+        return f"This mesh takes {laid.steps:,} steps, too many to draw. Spread the levels, or raise the volatility."
     return laid
 
 

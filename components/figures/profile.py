@@ -53,7 +53,7 @@ def profile_chart(theme: Theme, scenario: Scenario, panels: Mapping[str, Curves]
             style = theme.line(role, width=1.6) if role == "crr" else theme.line(role)
             traces.append(line(theme, name, role, values.index, values, digits=".6~g", yaxis=f"y{suffix}", line=style))
         ends = [(name, role, float(values.iloc[-1])) for (name, role), values in curves.items()]
-        annotations += end_labels(theme, ends, y_range, 0.05, domain)
+        annotations += end_labels(theme, ends, y_range, 0.05, (domain[0], domain[1] - 0.03 * theme.narrow))
         axes["xaxis"] = axis(theme, "Spot", range=[low, high], showline=True, showgrid=False, anchor=f"y{suffix}")
 
     marks = [*levels(scenario.option), (f"Spot {level(scenario.market.spot)}", "muted", scenario.market.spot)]
@@ -62,7 +62,8 @@ def profile_chart(theme: Theme, scenario: Scenario, panels: Mapping[str, Curves]
         upright = {"type": "line", "x0": price, "x1": price, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
         shapes.append(upright | {"line": theme.line(role, width=1.2)})
         raised, previous = not raised and price - previous < (high - low) * (0.35 if theme.narrow else 0.12), price
-        place: Spec = {"xref": "x", "xanchor": "center", "yanchor": "bottom", "yshift": 13 * theme.scale * raised}
+        anchor = "right" if theme.narrow and high - price < 0.1 * (high - low) else "center"
+        place: Spec = {"xref": "x", "xanchor": anchor, "yanchor": "bottom", "yshift": 13 * theme.scale * raised}
         annotations.append(note(theme, text, role, price, 1, 12, **place))
     return figure(theme, traces, margin={"t": 32}, shapes=shapes, annotations=annotations, hoversubplots="axis", **axes)
 

@@ -31,6 +31,7 @@ Figure = tuple[Spec, str]
 class Lesson:
     title: str
     idea: str
+    heading: str  # of the figure
     figure: Callable[[Scenario, Settings, Theme], Figure]
     experiment: Callable[[Scenario], tuple[str, str, dict[str, str]]]  # button, what to watch, and the texts it sets
     code: str
@@ -100,6 +101,7 @@ LESSONS = (
         "What is a digital barrier option?",
         "A bet with two conditions. The strike asks where the asset ends; the barrier asks where it has been. "
         "A digital pays all or nothing, so its price is the chance of paying, discounted.",
+        "Some possible futures",
         lambda scenario, _settings, theme: paths_chart(theme, scenario),
         _set("lower", "lower barrier", -0.6, "Count the paths that it catches on their way."),
         "print(pricing.price(option, market))",
@@ -108,6 +110,7 @@ LESSONS = (
         "A tree prices it",
         "Cut time into n steps, and let the asset move up or down in each. Mark the last nodes that pay, then average "
         "backwards. But the tree can only see its nodes, and strike and barrier fall between them.",
+        "The Cox-Ross-Rubinstein (CRR) tree",
         _tree,
         lambda _: ("Take 6 steps", "Then press Play, and watch the shaded gap open and close.", {"n": "6"}),
         "print(pricing.convergence(option, market, range(1, 61), probability).to_string())",
@@ -116,6 +119,7 @@ LESSONS = (
         "More steps hardly help",
         "The tree's price does approach the true one, but it jumps about on the way, and its error shrinks only as "
         "1/√n. One more digit takes a hundred times the steps.",
+        "The tree's price against its steps",
         _oscillation,
         lambda _: ("Go to 1,600 steps", "Four times as many as 400, and the swings only halve.", {"steps": "1600"}),
         _SWEEP,
@@ -124,6 +128,7 @@ LESSONS = (
         "Each tooth has a cause",
         "As n grows, the nodes slide past the strike and the barrier. Δᴷ and Δᴸ say where each level lies between its "
         "nodes. For a digital, the main error is a constant times each Δ, over √n.",
+        "The error, above the positions that cause it",
         _cause,
         _strike_at_spot,
         "print(pricing.node_offsets(option, market, range(max(1, steps // 4), steps + 1)))",
@@ -132,6 +137,7 @@ LESSONS = (
         "Why BIL is monotone",
         "Choose the spacing to fit the contract: the barrier on a layer, the strike midway between nodes. Then both Δ "
         "are 0 for every n. What remains is close to one constant over n, and so it shrinks from one side.",
+        "The Adjusted Binomial Interpolated Lattice (BIL), close up",
         _cure,
         _set("strike", "strike", -1.2, "The mesh follows it, and the staircase keeps its shape."),
         _SWEEP,
@@ -140,6 +146,7 @@ LESSONS = (
         "What if it is American?",
         "The holder may exercise at any time, so each node takes the better of waiting and cashing in. A cash digital "
         "is taken the moment it is in the money (unless rates are negative): the strike becomes a second barrier.",
+        "Price against the spot",
         _american,
         _set("strike", "strike", 0.7, "The American digital needs only to touch it; the European must end there."),
         "for style in ('american', 'european'):\n"
@@ -158,7 +165,7 @@ def layout() -> list[Component]:
     heading = html.Div([html.H2(id="lesson-title"), html.Div(steps, className="player")], className="tools")
     return [
         html.Section([heading, html.P(id="lesson-idea")], className="lesson"),
-        chart("lesson-figure", "Live figure", html.Div(lattice.player(), id="lesson-player"), size="teaching"),
+        chart("lesson-figure", "The lesson's figure", html.Div(lattice.player(), id="lesson-player"), size="teaching"),
         html.P(id="lesson-try", className="try"),
     ]
 
@@ -175,6 +182,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme))
     props |= {
         "lesson-title": {"children": f"{number}. {lesson.title}"},
+        "lesson-figure-title": {"children": lesson.heading},
         "lesson-idea": {"children": lesson.idea},
         "lesson-player": {"hidden": lesson.figure is not _tree},
         "lesson-try": {"children": [html.Strong("Try it"), button, html.Span(watch)]},
