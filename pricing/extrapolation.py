@@ -86,7 +86,7 @@ def ladder(
     """Meshes from `steps` / 8 up to `steps`, or finer ones where the coarsest would not resolve the contract."""
     effort = BY_SUMS if has_formula(option, market) else BY_INDUCTION
     for least, tilt in effort.floors:
-        coarsest = max(steps / 2 ** (LEVELS - 1), least, LOOSE_STEPS if family.loose else 0)
+        coarsest = max(steps * family.finer**2 / 2 ** (LEVELS - 1), least, LOOSE_STEPS if family.loose else 0)
         widest = min(float(tree_spacing(option, market, 1)) / np.sqrt(coarsest), tilt / steepness(market))
         if family.is_corridor:
             widest = min(widest, family.span / effort.corridor)
