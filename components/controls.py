@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from .fields import CONTRACT, FIELDS, LATTICE, MARKET, SCENARIO, Field
+from .numerals import MAX_LENGTH
 from .presets import PRESETS
 from .scenario import Reading
 from .widgets import Props, attributes
@@ -27,6 +28,7 @@ def number(name: str) -> Component:
             value="",
             inputMode="decimal",  # type: ignore[arg-type]  # valid HTML that Dash's annotation omits
             spellCheck=False,
+            maxLength=2 * MAX_LENGTH,  # long enough to be refused, short enough to be sent
             placeholder=field.default or ("none" if field.default == "" else ""),
         ),
         html.Span(unit, className="unit", **attributes(aria_hidden="true")),

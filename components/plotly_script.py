@@ -14,7 +14,7 @@ from plotly.offline import get_plotlyjs
 
 from .hosting import YEAR
 
-PATH = f"_scripts/plotly-{plotly.__version__}.js"
+PATH = f"_scripts/plotly-scatter-{plotly.__version__}.js"
 _EVERY_CHART_TYPE = re.compile(r"\.register\(\[(?:[\w$]+\(\),){30,}[\w$]+\(\)\]\)")
 
 

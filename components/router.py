@@ -25,7 +25,6 @@ from .views.view import Drawing, View
 from .widgets import Props
 from .wording import describe, describe_market, status
 
-MAX_QUERY = 4000
 _PRESETS = {query_from_texts(texts_from_query(query)): query for query in PRESETS.values()}
 
 
@@ -43,10 +42,10 @@ class Request:
         """Anyone can post a body, so nothing about its shape is assumed."""
         body = data if isinstance(data, dict) else {}
         if isinstance(given := body.get("texts"), dict):
-            texts = {name: str(given.get(name, ""))[:200] for name in FIELDS}
+            texts = {name: str(given.get(name, "")) for name in FIELDS}
         else:
-            texts = texts_from_query(str(body.get("query", ""))[:MAX_QUERY])
-        path = str(body.get("view", ""))[:100]
+            texts = texts_from_query(str(body.get("query", "")))
+        path = str(body.get("view", ""))
         number = body.get("id")
         return cls(
             number if isinstance(number, int) else 0,

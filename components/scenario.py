@@ -71,7 +71,7 @@ def query_from_texts(texts: Mapping[str, str], settings: Iterable[str] = ()) -> 
             except UnreadableError:
                 text = text[:100]
         pairs.append((field.name, text))
-    return urlencode(pairs)
+    return urlencode(pairs, errors="replace")
 
 
 def _number(field: Field, text: str) -> Decimal:

@@ -90,9 +90,11 @@ def note(theme: Theme, text: str, role: str, x: float, y: float, size: float = 1
     return place | {"text": text, "font": theme.font(role, size), "showarrow": False, "align": "left"} | more
 
 
-def key_row(theme: Theme, ends: Sequence[tuple[str, str, float]], top: float) -> Spec:
+def _key_row(theme: Theme, ends: Sequence[tuple[str, str, float]], top: float) -> Spec:
     names = "   ".join(f'<span style="color:{theme.colour(role)}"><b>{text}</b></span>' for text, role, _ in ends)
-    return note(theme, names, "ink", 1, top, xanchor="right", yshift=2, bgcolor=theme.colour("paper", 0.85))
+    return note(
+        theme, names, "ink", 1, top, xanchor="right", yanchor="top", yshift=3, bgcolor=theme.colour("paper", 0.85)
+    )
 
 
 def end_labels(
@@ -103,7 +105,7 @@ def end_labels(
     A phone has no room beside the lines, so there the labels form a row at the top of the panel.
     """
     if theme.narrow:
-        return [key_row(theme, ends, domain[1])]
+        return [_key_row(theme, ends, domain[1])]
     gap *= theme.scale**1.4  # larger type, and less room for the plot
     ends = sorted((end for end in ends if np.isfinite(end[2])), key=lambda end: end[2])
     if not ends:

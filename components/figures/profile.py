@@ -1,22 +1,18 @@
-"""Price and Greeks against the spot, and the region of early exercise."""
+"""Price and Greeks against the spot."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pricing import lattice
-
-from ..numerals import level, size
+from ..numerals import level
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import SILENT, Range, Spec, axis, end_labels, figure, level_lines, levels, line, note, span
+from .base import Range, Spec, axis, end_labels, figure, levels, line, note, span
 
 Curves = Mapping[tuple[str, str], "pd.Series[float]"]  # by name and role
-REGION_STEPS = 250
 
 
 def spot_window(scenario: Scenario) -> Range:
@@ -53,7 +49,7 @@ def profile_chart(theme: Theme, scenario: Scenario, panels: Mapping[str, Curves]
             style = theme.line(role, width=1.6) if role == "crr" else theme.line(role)
             traces.append(line(theme, name, role, values.index, values, digits=".6~g", yaxis=f"y{suffix}", line=style))
         ends = [(name, role, float(values.iloc[-1])) for (name, role), values in curves.items()]
-        annotations += end_labels(theme, ends, y_range, 0.05, (domain[0], domain[1] - 0.03 * theme.narrow))
+        annotations += end_labels(theme, ends, y_range, 0.05, domain)
         axes["xaxis"] = axis(theme, "Spot", range=[low, high], showline=True, showgrid=False, anchor=f"y{suffix}")
 
     marks = [*levels(scenario.option), (f"Spot {level(scenario.market.spot)}", "muted", scenario.market.spot)]
@@ -66,43 +62,3 @@ def profile_chart(theme: Theme, scenario: Scenario, panels: Mapping[str, Curves]
         place: Spec = {"xref": "x", "xanchor": anchor, "yanchor": "bottom", "yshift": 13 * theme.scale * raised}
         annotations.append(note(theme, text, role, price, 1, 12, **place))
     return figure(theme, traces, margin={"t": 32}, shapes=shapes, annotations=annotations, hoversubplots="axis", **axes)
-
-
-def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
-    """Where the Adjusted BIL mesh exercises, and a summary. For a knock-in, that is once it has knocked in."""
-    option, (low, high) = scenario.option, spot_window(scenario)
-    knock_in = option.knock == "in" and (option.lower or option.upper)
-    held = replace(option, lower=None, upper=None) if knock_in else option
-    inside = replace(
-        scenario.market,
-        spot=float(np.clip(scenario.market.spot, (held.lower or 0) * 1.000001, (held.upper or math.inf) / 1.000001)),
-    )
-    mesh = lattice(held, inside, "bil", REGION_STEPS, scenario.probability, (low, high))
-    nodes = mesh.nodes[mesh.nodes["state"] == "exercise"].sort_values(["time", "spot"])
-    time, spot = nodes["time"].to_numpy(), nodes["spot"].to_numpy()
-    firsts = np.flatnonzero(
-        (np.diff(time, prepend=-np.inf) > 0) | (np.diff(np.log(spot), prepend=-np.inf) > 3 * mesh.spacing)
-    )
-    lasts = np.append(firsts[1:], time.size)[: firsts.size] - 1
-    bottom, top = spot[firsts] * math.exp(-mesh.spacing / 2), spot[lasts] * math.exp(mesh.spacing / 2)
-    step = (mesh.spacing / scenario.market.vol) ** 2  # each layer has a node at every second step
-    gap = np.full(firsts.shape, np.nan)
-    boxes = (time[firsts, None] + step * np.array([-1, 1, 1, -1, np.nan])), np.stack([bottom, bottom, top, top, gap], 1)
-    shade = {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}
-    region = line(theme, "Exercise", "extrapolated", boxes[0].ravel(), boxes[1].ravel(), **shade | SILENT)
-    marks = [mark for mark in levels(option) if low < mark[2] < high]
-    chart = figure(
-        theme,
-        [region],
-        xaxis=axis(theme, "Time in years", range=[0, option.maturity], showline=True, showgrid=False),
-        yaxis=axis(theme, "Asset price", range=[low, high]),
-        shapes=level_lines(theme, marks),
-        annotations=end_labels(theme, marks, (low, high)),
-    )
-    if not time.size:
-        return chart, "Early exercise never pays at these spots, so the contract is worth the same as a European one."
-    soonest = spot[time <= max(time[0], 0) + 2 * step]
-    where = f"{size(max(soonest.min(), low), 4)} to {size(min(soonest.max(), high), 4)}"
-    when = "today" if time[0] <= 0 else f"from {size(time[0])} years on"
-    lead = "Once knocked in, the" if knock_in else "The"
-    return chart, (f"{lead} holder exercises in the shaded region: {when}, at spots from {where} on this chart.")

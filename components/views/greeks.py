@@ -14,7 +14,8 @@ from pricing import PricingError, greeks, spot_profile, work_limit
 from .. import results
 from ..controls import choice, number
 from ..figures.convergence import NAMES
-from ..figures.profile import Curves, profile_chart, region_chart, spot_grid
+from ..figures.profile import Curves, profile_chart, spot_grid
+from ..figures.region import region_chart
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme

@@ -12,7 +12,8 @@ from ..controls import number
 from ..fields import MAX_DRAWN
 from ..figures.base import SILENT, dots
 from ..figures.convergence import NAMES, price_chart
-from ..figures.nodes import Laid, effective_levels, lay_out, nodes_chart, strike_matters
+from ..figures.lattices import Laid, lay_out, nodes_chart
+from ..figures.nodes import effective_levels, strike_matters
 from ..numerals import level, money, size
 from ..scenario import Scenario
 from ..theme import Theme

@@ -13,7 +13,7 @@ from .. import results
 from ..controls import choice
 from ..figures.base import Spec
 from ..figures.convergence import price_chart, price_summary
-from ..figures.nodes import Laid, lay_out, nodes_chart
+from ..figures.lattices import Laid, lay_out, nodes_chart
 from ..figures.paths import paths_chart
 from ..figures.profile import profile_chart, spot_grid
 from ..figures.teeth import teeth_chart

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from components.fields import FIELDS
+from components.router import respond
 from components.scenario import Scenario, query_from_texts, read, texts_from_query
 from components.wording import describe
 from pricing import Option
@@ -80,6 +81,10 @@ def test_a_bad_value_gets_a_message_and_never_a_default(change, field, words):
     reading = opened("&".join([*kept, change]))
     assert (reading.scenario, list(reading.errors)) == (None, [field])
     assert words in reading.errors[field]
+
+
+def test_a_long_link_is_read_to_its_end():
+    assert respond({"query": f"{LINK}&note={'x' * 9000}&right=put"})["texts"]["right"] == "put"
 
 
 def test_every_bad_value_is_reported_at_once():

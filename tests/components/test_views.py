@@ -161,7 +161,8 @@ def test_the_summary_claims_monotone_only_where_it_is(wobble, claim):
 
 
 @pytest.mark.parametrize(
-    "body", [None, [], "x", {"view": 3, "texts": {"spot": [1]}}, {"query": "a=1&" * 9999, "view": "nowhere"}]
+    "body",
+    [None, [], "x", {"view": 3, "texts": {"spot": [1], "vol": "\ud800"}}, {"query": "a=1&" * 9999, "view": "nowhere"}],
 )
 def test_a_hand_made_request_gets_a_message(body, caplog):
     assert respond(body)["props"]["page"]
