@@ -109,7 +109,8 @@ def control_props(reading: Reading, messages: Mapping[str, str], settings: Itera
 
 def slider_props(values: Mapping[str, Any]) -> Props:
     """Each slider's position, on a track that reaches it. Price levels share a track that suits the spot."""
-    spot = values.get("spot") or 100
+    if (spot := values.get("spot")) is None:
+        return {}  # hold still while the spot is being retyped
     step = 10.0 ** math.floor(math.log10(spot) - 1.7)
     levels = (step * round(0.2 * spot / step), step * round(2 * spot / step), step)
     props: Props = {}

@@ -16,7 +16,7 @@ class Field:
     label: str
     kind: Kind
     default: str | None = None  # what an empty control or a missing parameter means; "" is "none", None is "required"
-    slider: tuple[float, float, float] = (0, 1, 0.01)  # least, most and step, as shown
+    slider: tuple[float, float, float] = (20, 200, 1)  # least, most and step, as shown
     choices: tuple[tuple[str, str], ...] = ()  # value and label
     most: int = 0  # of a count
 

@@ -79,7 +79,7 @@ def _away(scenario: Scenario, deviations: float) -> str:
 
 
 def _strike_at_spot(scenario: Scenario) -> tuple[str, str, dict[str, str]]:
-    watch = "Every even tree now has a node on the strike, and no odd tree has."
+    watch = "Then every even tree has a node on the strike, and no odd tree has."
     return (
         f"Move the strike to the spot, {level(scenario.market.spot)}",
         watch,

@@ -5,9 +5,11 @@ from playwright.sync_api import expect
 VIEWS = ["/", "/error", "/lattice", "/greeks", "/paper", "/lessons?lesson=2"]
 
 
-@pytest.mark.parametrize("link", [*VIEWS, "/?vol=x"])
+@pytest.mark.parametrize("link", [*VIEWS, "/?zoom=close"])
 def test_axe_finds_nothing_serious_in_light_or_dark(lab, link):
     lab.open(link)
+    if "zoom" in link:
+        lab.type("vol", "x")  # an out-of-date chart, with its message
     for scheme in ("light", "dark"):
         lab.page.emulate_media(color_scheme=scheme)
         lab.settle()
