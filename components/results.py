@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pricing import PricingError, Quote, affordable_steps, convergence, quote, work_limit
 
@@ -37,14 +38,16 @@ class Sweep:
         return "Black-Scholes" if self.reference.method == "exact" else "Extrapolated"
 
     def error_of(self, price: float) -> float:
-        error = price - self.reference.price
-        return 0.0 if abs(error) <= ROUNDING * self.reference.price else error
+        return float(self._denoised(np.asarray(price)))
 
     def errors(self, method: str) -> "pd.Series[float]":
-        errors = self.prices[method].to_numpy() - self.reference.price
-        errors[np.abs(errors) <= ROUNDING * self.reference.price] = 0
+        errors = self._denoised(self.prices[method].to_numpy())
         valid = ~np.isnan(errors)
         return pd.Series(errors[valid], self.prices.index[valid])
+
+    def _denoised(self, prices: NDArray[np.float64]) -> NDArray[np.float64]:
+        errors = prices - self.reference.price
+        return np.where(np.abs(errors) <= ROUNDING * self.reference.price, 0.0, errors)
 
 
 def quote_at(scenario: Scenario, method: Literal["auto", "exact", "crr", "bil", "extrapolated"], steps: int) -> Quote:
@@ -64,7 +67,7 @@ def has_formula(scenario: Scenario) -> bool:
 
 def reference(scenario: Scenario) -> tuple[Quote, int]:
     """The exact price, or else an extrapolation from the finest meshes affordable; and the steps asked for."""
-    for steps in (max(REFERENCE_STEPS, scenario.steps), REFERENCE_STEPS):
+    for steps in sorted({max(REFERENCE_STEPS, scenario.steps), REFERENCE_STEPS}, reverse=True):
         with suppress(PricingError):
             return quote_at(scenario, "auto", steps), steps
     return quote_at(scenario, "auto", 400), 400

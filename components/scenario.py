@@ -15,6 +15,7 @@ from .fields import CONTRACT, FIELDS, MARKET, SCENARIO, Field
 from .numerals import UnreadableError, exact_text, read_number, shortened
 
 Texts = dict[str, str]
+Probability = Literal["martingale", "log-drift"]
 FIRST_EXAMPLE = "strike=100&lower=60&maturity=1&spot=150&vol=0.25&rate=0.1&steps=400"
 
 
@@ -23,7 +24,7 @@ class Scenario:
     option: Option
     market: Market
     steps: int
-    probability: Literal["martingale", "log-drift"]
+    probability: Probability
 
 
 @dataclass(frozen=True)

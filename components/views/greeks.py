@@ -47,7 +47,8 @@ def layout() -> list[Component]:
 
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     name, steps, american = settings["greek"], settings["tree"], scenario.option.exercise == "american"
-    profiles, missing = _profiles(scenario, name, steps)
+    exact = results.has_formula(scenario)
+    profiles, missing = _profiles(scenario, name, steps, exact)
     panels = {column.title(): {key: frame[column] for key, frame in profiles.items()} for column in ("price", name)}
     summary = " ".join([*(_summary(curves, title.lower()) for title, curves in panels.items()), *missing])
     figure = profile_chart(theme, scenario, panels)
@@ -59,12 +60,16 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         with suppress(PricingError):
             region = region_chart(theme, scenario)
     props |= drawn("region", *region) | {"region-frame": {"hidden": not american}}
-    return Drawing(props | {"greek-cards": {"children": _cards(scenario)}}, "print(pricing.greeks(option, market))")
+    return Drawing(
+        props | {"greek-cards": {"children": _cards(scenario, exact)}}, "print(pricing.greeks(option, market))"
+    )
 
 
-def _profiles(scenario: Scenario, name: str, steps: int) -> tuple[dict[tuple[str, str], pd.DataFrame], list[str]]:
+def _profiles(
+    scenario: Scenario, name: str, steps: int, exact: bool
+) -> tuple[dict[tuple[str, str], pd.DataFrame], list[str]]:
     """Each method's curves, and a sentence for any that cannot be had."""
-    option, market, exact = scenario.option, scenario.market, results.has_formula(scenario)
+    option, market = scenario.option, scenario.market
     spots = spot_grid(scenario, 400 if exact else 200)
     profiles, missing = {}, []
     for key, method in METHODS.items():
@@ -87,8 +92,8 @@ def _summary(curves: Curves, column: str) -> str:
     return f"Largest gap from the {base} {column}: {gaps}."
 
 
-def _cards(scenario: Scenario) -> list[Component]:
-    digits, how = (5, "exact") if results.has_formula(scenario) else (3, "extrapolated")
+def _cards(scenario: Scenario, exact: bool) -> list[Component]:
+    digits, how = (5, "exact") if exact else (3, "extrapolated")
     try:
         values = asdict(greeks(scenario.option, scenario.market))
     except PricingError:

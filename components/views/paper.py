@@ -1,7 +1,6 @@
 """`/paper`: the paper's tables and plots computed afresh, and its errata with the evidence."""
 
 from functools import cache
-from typing import Literal
 
 import numpy as np
 from dash import dcc, html
@@ -14,13 +13,12 @@ from ..controls import choice
 from ..figures.convergence import NAMES, price_chart, price_summary
 from ..numerals import money
 from ..results import Sweep
-from ..scenario import Scenario
+from ..scenario import Probability, Scenario
 from ..theme import Theme
 from ..widgets import Props, chart, drawn, table
 from .errata import errata, residual_chart
 from .view import Drawing, Settings, View
 
-Probability = Literal["martingale", "log-drift"]
 TITLES = ("Table 1: barrier 60, strike 100", "Table 2: strike 60, barrier 100")
 LAST_DIGIT = 1e-6
 
