@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from urllib.parse import urlencode
 
 from dash import html
 from dash.development.base_component import Component
@@ -177,7 +178,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     button = html.Button(
         [html.Span(label, className="do"), html.Span("Undo", className="undo")],
         id="try",
-        **attributes(data_set="&".join(f"{name}={text}" for name, text in texts.items())),
+        **attributes(data_set=urlencode(texts)),
     )
     props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme))
     props |= {

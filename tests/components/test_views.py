@@ -3,7 +3,7 @@ import io
 import json
 import re
 from dataclasses import asdict
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
 import numpy as np
 import pandas as pd
@@ -96,6 +96,11 @@ def test_the_paths_of_a_one_touch_pay_when_they_touch():
     ends = {trace["name"]: trace["y"] for trace in chart["data"] if trace["mode"] == "markers"}
     assert list(ends) == ["Pays the rebate", "Pays nothing"]
     assert max(ends["Pays nothing"]) < 125 <= min(ends["Pays the rebate"])
+
+
+def test_a_lessons_experiment_survives_an_exponent():
+    button = reply("lessons", "spot=5e6&vol=0.25&rate=0.1&maturity=1")["props"]["lesson-try"]["children"][1]
+    assert float(parse_qs(button["props"]["data-set"])["lower"][0]) == 4.3e6
 
 
 def test_a_strike_at_the_spot_is_explained_by_parity():
