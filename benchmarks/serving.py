@@ -32,8 +32,8 @@ class Server:
 
 def procfile() -> list[str]:
     """The Procfile's own command, held to loopback."""
-    command = (ROOT / "Procfile").read_text().removeprefix("web:").strip()
-    return ["sh", "-c", "exec " + command.replace("0.0.0.0", "127.0.0.1")]
+    command = (ROOT / "Procfile").read_text(encoding="utf-8").removeprefix("web:").strip()
+    return ["sh", "-c", f"exec {command} --bind 127.0.0.1:$PORT"]  # the command line overrides the config file
 
 
 @contextmanager

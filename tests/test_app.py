@@ -1,5 +1,6 @@
 import json
 import re
+import runpy
 import socket
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import sysconfig
 import tomllib
 import urllib.request
 import venv
-from pathlib import Path
+from unittest import mock
 
 import psutil
 import pytest
@@ -26,20 +27,38 @@ def serves_the_styled_page(url):
     return "--crr" in fetch(url + style) and "0.878667" in fetch(f"{url}/_dash-update-component", callback_body({}))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")
 def test_the_procfile_serves_and_survives_a_dead_worker():
     with serving(procfile()) as server:
         assert serves_the_styled_page(server.url)
+        sockets = psutil.Process(server.process.pid).net_connections()
+        assert [tuple(listener.laddr) for listener in sockets] == [("127.0.0.1", server.port)]
         worker = psutil.Process(server.process.pid).children()[0]
         worker.kill()
         worker.wait(10)
         assert all(serves_the_styled_page(server.url) for _ in range(5))
 
 
+@pytest.mark.parametrize(
+    ("environment", "expected"),
+    [
+        ({}, ("0.0.0.0:8050", 2)),
+        ({"PORT": "", "WEB_CONCURRENCY": ""}, ("0.0.0.0:8050", 2)),
+        ({"PORT": "5000", "WEB_CONCURRENCY": "3"}, ("0.0.0.0:5000", 3)),
+    ],
+)
+def test_the_hosts_settings_are_read_without_a_shell(environment, expected):
+    assert "$" not in (ROOT / "Procfile").read_text(encoding="utf-8")
+    with mock.patch.dict("os.environ", environment, clear=True):
+        settings = runpy.run_path(str(ROOT / "gunicorn.conf.py"))
+    assert (settings["bind"], settings["workers"]) == expected
+
+
 def test_a_port_in_use_gets_one_line():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
         run = subprocess.run(
-            [*APP, "--port", str(port)], cwd=ROOT, capture_output=True, text=True, timeout=60, check=False
+            [*APP, "--port", str(port)], cwd=ROOT, capture_output=True, encoding="utf-8", timeout=60, check=False
         )
     assert (run.returncode, run.stdout + run.stderr) == (
         1,
@@ -55,12 +74,12 @@ def test_the_wheel_serves_the_styled_page_outside_the_checkout(tmp_path):
     install = [sys.executable, "-m", "pip", "--python", home / "bin/python", "install", "--no-deps", "--no-index"]
     subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
     # Borrow the dependencies. A path named in a .pth file brings no editable install along.
-    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"), "utf-8")
     with serving([str(home / "bin/barrier-lab")], cwd=tmp_path) as server:
         assert serves_the_styled_page(server.url)
 
 
 def test_requirements_pin_every_dependency():
-    declared = tomllib.loads(Path(ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    pinned = re.findall(r"^(\w+)==", (ROOT / "requirements.txt").read_text(), re.MULTILINE)
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    pinned = re.findall(r"^(\w+)==", (ROOT / "requirements.txt").read_text(encoding="utf-8"), re.MULTILINE)
     assert sorted(re.match(r"\w+", line)[0] for line in declared) == sorted(pinned)

@@ -1,0 +1,11 @@
+"""The settings of the Procfile's server. They are read here because some hosts run a Procfile without a shell."""
+
+import os
+
+bind = f"0.0.0.0:{os.environ.get('PORT') or 8050}"
+workers = int(os.environ.get("WEB_CONCURRENCY") or 2)
+threads = 4
+timeout = 30
+preload_app = True  # the workers share the memory of the imported libraries
+control_socket_disable = True  # it needs a writable home directory, which a host may not give
+raw_env = ["OPENBLAS_NUM_THREADS=1"]  # the workers already use every core
