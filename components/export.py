@@ -34,6 +34,7 @@ def sweep_csv() -> Response:
             prices = results.sweep(scenario).prices
     except PricingError as error:
         return Response(message(error) + "\n", 400, mimetype="text/plain")
-    table = prices.assign(**asdict(scenario.option), **asdict(scenario.market), probability=scenario.probability)
+    terms = {name: value for name, value in asdict(scenario.option).items() if name != "monitoring"}
+    table = prices.assign(**terms, **asdict(scenario.market), probability=scenario.probability)
     headers = {"Content-Disposition": 'attachment; filename="barrier-lab-sweep.csv"'}
     return Response(table.to_csv(lineterminator="\r\n"), mimetype="text/csv", headers=headers)

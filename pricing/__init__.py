@@ -1,13 +1,15 @@
 """Lattice and exact prices of barrier options under Black-Scholes. The names below are the public API."""
 
 from . import paper
-from .budget import work_limit
 from .contract import Market, Option, PricingError
-from .expansion import error_coefficients, error_terms, node_offsets
+from .core.budget import work_limit
+from .explain.expansion import error_coefficients, error_terms, node_offsets
 from .pictures import Lattice, lattice
 from .prices import Quote, price, quote
 from .sensitivities import Greeks, greeks, spot_profile
 from .sweeps import affordable_steps, convergence
+
+__version__ = "1.1.0"
 
 __all__ = [
     "Greeks",

@@ -1,25 +1,43 @@
 """What is priced and in which market, with the limits on every input."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Literal, get_args
+from typing import Literal, TypeVar, get_args
 
+import numpy as np
+
+from .durations import DATES, in_years
+
+Word = TypeVar("Word", bound=str)
 Right = Literal["call", "put"]
 Payoff = Literal["cash", "asset", "vanilla"]
 Knock = Literal["out", "in"]
 Exercise = Literal["european", "american"]
-Method = Literal["auto", "exact", "crr", "bil", "extrapolated"]
 Probability = Literal["martingale", "log-drift"]
 
 MAX_STEPS = 100_000
+MAX_DATES = 10_000
 MAX_MATURITY = 100
 MAX_VOL = 5
 # The next three keep exponents such as rate / vol² and ratios of prices inside double precision.
 MIN_VOL = 1e-6
 MAX_RATE = 100
 MAX_AMOUNT = 1e100
+
+PER_YEAR = {
+    "rate": "The rate is a fraction per year: in code and links, 5% is 0.05.",
+    "dividend": "The dividend is a yield per year, not an amount: in code and links, 5% is 0.05.",
+}
+_WORDS = {"right": Right, "payoff": Payoff, "knock": Knock, "exercise": Exercise}
+_IF_ABSENT = {
+    "strike": " For no strike, use None.",
+    "lower": " For no barrier, use None.",
+    "upper": " For no barrier, use None.",
+    "monitoring": " For barriers that are always watched, use None.",
+}
 
 
 class PricingError(ValueError):
@@ -34,31 +52,49 @@ def refusal(field: str, complaint: str) -> PricingError:
     return PricingError(f"{field} {complaint}", field)
 
 
-def check_choice(field: str, value: object, choices: object) -> None:
-    allowed = get_args(choices)
-    if not isinstance(value, str) or value not in allowed:
-        raise refusal(field, f"must be {' or '.join(map(repr, allowed))}, not {value!r}.")
+def one_of(field: str, value: object, allowed: Collection[Word]) -> Word:
+    """The allowed word that `value` spells, in any letter case."""
+    spelt = value.strip().lower() if isinstance(value, str) else None
+    for word in allowed:
+        if word == spelt:
+            return word
+    raise refusal(field, f"must be {' or '.join(map(repr, allowed))}, not {value!r}.")
 
 
 def check_steps(value: object) -> int:
     if type(value) is int and 1 <= value <= MAX_STEPS:  # the usual case, thousands of times in a sweep
         return value
-    count = _finite("steps", value)
-    if not count.is_integer() or not 1 <= count <= MAX_STEPS:
-        raise refusal("steps", f"must be a whole number from 1 to {MAX_STEPS:,}, not {count:.10g}.")
+    return _count("steps", value, MAX_STEPS)
+
+
+def _count(field: str, value: object, most: int) -> int:
+    count = _finite(field, value)
+    if not count.is_integer() or not 1 <= count <= most:
+        raise refusal(field, f"must be a whole number from 1 to {most:,}, not {count:.10g}.{_IF_ABSENT.get(field, '')}")
     return int(count)
 
 
 def _finite(field: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
-        raise refusal(field, f"must be a number, not {value!r}.")
+    # NumPy counts a duration as an integer, whatever its unit.
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
+        raise refusal(field, _not_a_number(field, value))
     try:
         number = float(value)
     except (OverflowError, ValueError):
         number = math.inf
     if not math.isfinite(number):
-        raise refusal(field, f"must be a finite number, not {number}.")
+        raise refusal(field, f"must be a finite number, not {number}.{_IF_ABSENT.get(field, '')}")
     return number
+
+
+def _not_a_number(field: str, value: object) -> str:
+    if field == "maturity" and isinstance(value, DATES):
+        return f"must be a length of time, not the date {value}. Subtract today's date: maturity=expiry - date.today()."
+    if field != "steps" and isinstance(value, Collection) and not isinstance(value, str | bytes) and np.iterable(value):
+        return f"must be one number, not {len(value):,} of them. To price many contracts at once, use price_table."
+    if field == "maturity":
+        return f"must be a number of years or a duration such as timedelta(days=90), not {value!r}."
+    return f"must be a number, not {value!r}.{_IF_ABSENT.get(field, '')}"
 
 
 def _store(record: object, field: str) -> float:
@@ -68,9 +104,16 @@ def _store(record: object, field: str) -> float:
     return number
 
 
+def _check_word(record: object, field: str, allowed: tuple[str, ...]) -> None:
+    value = getattr(record, field)
+    if not isinstance(value, str) and np.iterable(value):
+        raise refusal(field, "must be one word. To price many contracts at once, use price_table.")
+    object.__setattr__(record, field, one_of(field, value, allowed))
+
+
 def _check_level(field: str, level: float) -> None:
     if level <= 0:
-        raise refusal(field, f"must be greater than 0, not {level:g}.")
+        raise refusal(field, f"must be greater than 0, not {level:g}.{_IF_ABSENT.get(field, '')}")
     if not 1 / MAX_AMOUNT <= level <= MAX_AMOUNT:
         raise refusal(field, f"must lie between {1 / MAX_AMOUNT:g} and {MAX_AMOUNT:g}. Quote it in another unit.")
 
@@ -89,10 +132,15 @@ class Option:
     exercise: Exercise = "european"
     cash: float = 1.0
     rebate: float = 0.0
+    monitoring: int | None = None  # m: barriers are watched only at T/m, 2T/m … T
 
     def __post_init__(self) -> None:
-        for field, choices in (("right", Right), ("payoff", Payoff), ("knock", Knock), ("exercise", Exercise)):
-            check_choice(field, getattr(self, field), choices)
+        for field, choices in _WORDS.items():
+            _check_word(self, field, get_args(choices))
+        if type(self.maturity) is not float and (years := in_years(self.maturity)) is not None:
+            object.__setattr__(self, "maturity", years)
+        if self.monitoring is not None:
+            object.__setattr__(self, "monitoring", _count("monitoring", self.monitoring, MAX_DATES))
         if not 0 <= _store(self, "maturity") <= MAX_MATURITY:
             raise refusal("maturity", f"must be from 0 to {MAX_MATURITY} years, not {self.maturity:g}.")
         if 0 < self.maturity < 1 / MAX_AMOUNT:
@@ -125,7 +173,7 @@ class Market:
         _check_level("spot", _store(self, "spot"))
         for field in ("rate", "dividend"):
             if abs(_store(self, field)) > MAX_RATE:
-                raise refusal(field, f"must be within ±{MAX_RATE:,.0%}. In code and links, 5% is 0.05.")
+                raise refusal(field, f"must be within ±{MAX_RATE:,.0%}. {PER_YEAR[field]}")
         vol = _store(self, "vol")
         if vol <= 0:
             raise refusal("vol", "must be greater than 0. For an almost certain path, use 0.1% (0.001 in code).")

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from .contract import Market, Option
-from .expansion import error_terms
-from .numerics import Array
+from .core.numerics import Array
+from .explain.expansion import error_terms
 
 __all__ = ["MARKET", "STEPS", "TABLES", "Table", "printed_expansion", "printed_proposition"]
 

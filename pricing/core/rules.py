@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .contract import Market, Option, refusal
+from ..contract import Market, Option, refusal
 from .numerics import Array
 
 MAX_GROWTH = 200  # e^200 times the largest amount is still a finite double
@@ -25,7 +25,7 @@ def simplest(option: Option, market: Market) -> Option:
         if getattr(market, field) * option.maturity < -MAX_GROWTH:
             raise refusal(field, f"times maturity must be above -{MAX_GROWTH}. Raise it, or shorten the maturity.")
     if not has_barrier(option) or (option.knock == "in" and is_touched(option, market.spot)):
-        option = replace(option, lower=None, upper=None, knock="out", rebate=0.0)
+        option = replace(option, lower=None, upper=None, knock="out", rebate=0.0, monitoring=None)
     if option.strike is None:
         option = replace(option, right="call")
     if option.payoff == "cash" and option.cash == 0:

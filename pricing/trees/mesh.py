@@ -11,12 +11,12 @@ from typing import Literal
 
 import numpy as np
 
-from .contract import Market, Option, Probability
+from ..analytic.laws import Walk
+from ..contract import Market, Option, Probability
+from ..core.numerics import Array, lagrange, log_ratio, stencil
+from ..core.rules import exercises_at_first_chance, has_formula, is_american_digital
 from .crr import tree_spacing
-from .induction import Lattices
-from .laws import Walk
-from .numerics import Array, lagrange, log_ratio, stencil
-from .rules import exercises_at_first_chance, has_formula, is_american_digital
+from .induction import LatticeBatch
 
 OUT_OF_REACH = 12  # standard deviations beyond the drift; such a level is touched with probability 1e-32
 APART = 0.5  # standard deviations; aligning two levels any closer would multiply the steps at small n
@@ -62,17 +62,17 @@ class MeshFamily:
 
     def placements(
         self, option: Option, market: Market, layers: Array, points: int, probability: Probability
-    ) -> list[tuple[Array, Lattices]]:
+    ) -> list[tuple[Array, LatticeBatch]]:
         """Weighted batches of lattices, one row for each entry of `layers`, whose sum prices the contract."""
         spacing = self.span / layers
         walk = Walk.of(market, spacing, mesh_steps(option, market, spacing) + 2, probability)
         where = {name: level / spacing for name, level in self.levels.items()}
         ones = np.ones(layers.shape)
 
-        def lattices(at: dict[str, Array], strikes: Array, blend: Array) -> Lattices:
+        def lattices(at: dict[str, Array], strikes: Array, blend: Array) -> LatticeBatch:
             cuts = np.round(strikes) + (-0.5 if option.right == "call" else 0.5)
             lower, upper = np.round(at["lower"]), np.round(at["upper"])
-            return Lattices(walk, self.origin * ones, self.parity * ones, lower, upper, cuts, blend, True)
+            return LatticeBatch(walk, self.origin * ones, self.parity * ones, lower, upper, cuts, blend, True)
 
         if self.loose is None:
             return [(ones, lattices(where, where["strike"][:, None], ones[:, None]))]

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .budget import spend
+from ..core.budget import spend
+from ..core.numerics import Array
 from .laws import Law
-from .numerics import Array
 
 NARROW = 0.3  # standard deviations per corridor width at which both series need about ten terms
 MAX_SWELL = 7.0  # modes may start e^7 times larger than their sum: three digits lost at most

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .bil import Order, Reading, reading
-from .budget import OverBudgetError, price_work
-from .contract import Market, Option, Probability
+from ..contract import Market, Option, Probability
+from ..core.budget import OverBudgetError, price_work
+from ..core.numerics import Array, lagrange
+from ..core.rules import has_formula, payout_scale
 from .crr import tree_spacing
+from .interpolation import Interpolation, Order, interpolation
 from .mesh import MeshFamily, steepness
-from .numerics import Array, lagrange
-from .rules import has_formula, payout_scale
 
 LEVELS = 4  # meshes, from about n/8 steps to n
 ROUNDING = 1e-12  # of the payout: the estimate never claims less
@@ -45,20 +45,20 @@ class Ladder:
     order: Order
     probability: Probability
 
-    def reading(self, option: Option, market: Market, spots: Array) -> Reading:
+    def interpolation(self, option: Option, market: Market, spots: Array) -> Interpolation:
         layers, spots = np.repeat(self.layers, spots.size), np.tile(spots, LEVELS)
-        return reading(option, market, self.family, layers, spots, self.probability, self.order)
+        return interpolation(option, market, self.family, layers, spots, self.probability, self.order)
 
     def is_cheap(self, option: Option, market: Market, spots: Array, steps: int) -> bool:
         """Cheap enough to be repeated for every Greek."""
         try:
-            return self.reading(option, market, spots[:1]).work(option, market) < price_work(steps) / 6
+            return self.interpolation(option, market, spots[:1]).work(option, market) < price_work(steps) / 6
         except OverBudgetError:
             return False
 
     def levels(self, option: Option, market: Market, spots: Array) -> Array:
         """Prices with one mesh to a row and one spot to a column."""
-        return self.reading(option, market, spots).values(option, market).reshape(LEVELS, -1)
+        return self.interpolation(option, market, spots).values(option, market).reshape(LEVELS, -1)
 
     def limit(self, levels: Array, start: int = 0, stop: int = LEVELS) -> Array:
         """The error is a series in the spacing squared: follow the chosen levels' polynomial in it to zero."""

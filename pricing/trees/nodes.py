@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from .contract import Market, Option
-from .formulas import closed_form
-from .induction import Lattices, induct, induction_work
-from .numerics import Array
-from .reflection import image_count
-from .rules import has_formula
+from ..analytic.formulas import closed_form
+from ..analytic.reflection import image_count
+from ..contract import Market, Option
+from ..core.numerics import Array
+from ..core.rules import has_formula
+from .induction import LatticeBatch, induct, induction_work
 
 BLOCK = 4096  # nodes summed at a time, so that the series stay in the processor's cache
 MAX_IMAGES = 200  # past this many reflections, induction is the cheaper way
 
 
-def node_values(option: Option, market: Market, lattices: Lattices, row: Array, step: Array, layer: Array) -> Array:
+def node_values(option: Option, market: Market, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> Array:
     """Values at the nodes (row, step, layer), which broadcast to flat arrays. Steps count back from maturity."""
     row, step, layer = np.broadcast_arrays(row, step, layer)
     values = np.empty(row.shape)
@@ -27,7 +27,7 @@ def node_values(option: Option, market: Market, lattices: Lattices, row: Array, 
     return values
 
 
-def node_work(option: Option, market: Market, lattices: Lattices, row: Array, step: Array, layer: Array) -> float:
+def node_work(option: Option, market: Market, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> float:
     """About what `node_values` would cost, in node updates."""
     row, step, layer = np.broadcast_arrays(row, step, layer)
     summed = _has_sums(option, market, lattices)[row]
@@ -39,20 +39,20 @@ def node_work(option: Option, market: Market, lattices: Lattices, row: Array, st
     return float(work)
 
 
-def _images(option: Option, lattices: Lattices) -> Array:
+def _images(option: Option, lattices: LatticeBatch) -> Array:
     """The length of the one series that no modes can replace: an American knock-in's."""
     waits = option.exercise == "american" and option.knock == "in"
     return image_count(lattices.walk, lattices.upper - lattices.lower) * waits
 
 
-def _has_sums(option: Option, market: Market, lattices: Lattices) -> Array:
+def _has_sums(option: Option, market: Market, lattices: LatticeBatch) -> Array:
     usable = (_images(option, lattices) <= MAX_IMAGES) & has_formula(option, market)
     if option.rebate and option.knock == "out":
         usable &= np.isreal(lattices.walk.hit_tilt()[0]).all()  # betainc takes no complex probability
     return np.asarray(usable)
 
 
-def _sums(option: Option, lattices: Lattices, row: Array, step: Array, layer: Array) -> Array:
+def _sums(option: Option, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> Array:
     walk = lattices.walk[row]
     walk = type(walk)(walk.tilt, step, walk.rate, walk.unit)
     levels = (level - layer for level in (lattices.lower[row], lattices.upper[row], lattices.cuts[row].T))

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .contract import MAX_MATURITY, MAX_RATE, MAX_VOL, MIN_VOL, Market, Option, PricingError, Probability
-from .crr import in_layers
-from .laws import is_valid_spacing
-from .methods import Pricer
-from .numerics import Array, log_ratio
-from .rules import is_american_digital, is_exercised
+from ..analytic.laws import is_valid_spacing
+from ..contract import MAX_MATURITY, MAX_RATE, MAX_VOL, MIN_VOL, Market, Option, PricingError, Probability
+from ..core.numerics import Array, log_ratio
+from ..core.rules import is_american_digital, is_exercised
+from ..methods.record import Pricer
+from ..trees.crr import in_layers
 
 NUDGE = 0.02  # of the distance over which the price bends; balances truncation against rounding for 7 points
 SMALLEST_NUDGE = 1e-14  # of the spot; below this, nudged spots round to one another
@@ -72,7 +72,7 @@ class Differences:
             near_wall = np.minimum(below, above) < 20 * skin  # where drift and barrier fight, the price bends fast
             scale = min(market.vol * math.sqrt(option.maturity), width, 1)
             points, nudge = 7, NUDGE * np.minimum(scale, np.where(near_wall, skin, 1))
-        elif self.pricer.method == "crr":
+        elif self.pricer.rooted:
             # Nodes of the same tree, out to its effective barriers: any other spot has a tree with another error.
             below, above = (np.maximum(np.ceil(in_layers(room, np.asarray(spacing))), 1) for room in (below, above))
             layers = np.where(np.floor(below / 2) + np.floor(above / 2) >= 2, 2, 1)

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 
-from .contract import MAX_STEPS, Market, Option, Probability, refusal
+from ..analytic.laws import is_valid_spacing
+from ..contract import MAX_STEPS, Market, Option, Probability, refusal
+from ..core.numerics import Array
 from .crr import tree_spacing
-from .laws import is_valid_spacing
 from .mesh import MeshFamily
-from .numerics import Array
 
 
 def are_valid(

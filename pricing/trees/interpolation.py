@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .budget import OverBudgetError, require
-from .contract import Market, Option, Probability
-from .induction import Lattices
+from ..contract import Market, Option, Probability
+from ..core.budget import OverBudgetError, require
+from ..core.numerics import Array, lagrange, log_ratio, stencil
+from ..core.rules import intrinsic, is_exercised
+from .induction import LatticeBatch
 from .mesh import MeshFamily, mesh_steps
 from .nodes import node_values, node_work
-from .numerics import Array, lagrange, log_ratio, stencil
-from .rules import intrinsic, is_exercised
 
 MAX_MESH_STEPS = 1e10  # binomial sums cost the same at any size, but lose about one digit in every factor of 100
 
@@ -29,10 +29,10 @@ PAPER = Order(space=4, time=2, loose=4)
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpolation:
     """The nodes and weights that give a price, for each pair of a mesh and a spot."""
 
-    placements: list[tuple[Array, Lattices]]
+    placements: list[tuple[Array, LatticeBatch]]
     row: Array  # the mesh of each pair
     spots: Array
     steps: Array  # (pairs, time points), counted back from maturity
@@ -68,7 +68,7 @@ class Reading:
         return sum(node_work(option, market, lattices, *self._distinct[0]) for _, lattices in self.placements)
 
 
-def reading(
+def interpolation(
     option: Option,
     market: Market,
     family: MeshFamily,
@@ -76,15 +76,14 @@ def reading(
     spots: Array,
     probability: Probability,
     order: Order = PAPER,
-) -> Reading:
+) -> Interpolation:
     """How to price at each of `spots` on the mesh with the matching number of `layers`."""
     layers, spots = np.broadcast_arrays(layers, spots)
     spacing = family.span / layers
     today, here = mesh_steps(option, market, spacing), log_ratio(spots, family.origin) / spacing
     if today.max() > MAX_MESH_STEPS:
         raise OverBudgetError(
-            f"The mesh would need {today.max():.1e} time steps, over the budget of {MAX_MESH_STEPS:.0e}. "
-            "Move the barriers and strike further apart, raise vol, or use method 'exact'."
+            f"The mesh would need {today.max():.1e} time steps, over the budget of {MAX_MESH_STEPS:.0e}."
         )
     low, high = (np.round(wall / spacing) for wall in family.walls)
 
@@ -101,6 +100,6 @@ def reading(
         offsets = np.expm1(offsets * spacing[:, None]) / spacing[:, None]
     weights = lagrange(steps, today)[:, :, None] * lagrange(offsets, 0.0)[:, None, :]
     meshes, row = np.unique(layers, return_inverse=True)
-    return Reading(
+    return Interpolation(
         family.placements(option, market, meshes, order.loose, probability), row, spots, steps, nodes, weights
     )

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import betainc, betaln, expit, log_expit
 
-from .budget import TAIL_WORK, spend
-from .numerics import Array
+from ..core.budget import TAIL_WORK, spend
+from ..core.numerics import Array
 
 NEGLIGIBLE = -45.0  # e^-45 = 3e-20 of the payout
 UNDERFLOW = 1e-280  # betainc keeps full relative precision down to here

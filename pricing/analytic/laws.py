@@ -11,9 +11,9 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.special import expit, log_ndtr
 
+from ..contract import Market, Probability
+from ..core.numerics import Array
 from .binomial import weighted_tail
-from .contract import Market, Probability
-from .numerics import Array
 
 MAX_ODDS = 1e16  # an up-probability of exactly 0 or 1 is moved by one rounding error, to keep the tilt finite
 

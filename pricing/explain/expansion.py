@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import log_ndtr
 
-from .budget import SWEEP_WORK
-from .contract import Market, Option, PricingError, Probability
-from .crr import crr_values, in_layers, tree_spacing
-from .formulas import exact_values, log_levels
-from .guard import checked, computing, finite, step_counts
-from .numerics import Array
-from .rules import decided_value
-from .validity import are_valid, require_valid
+from ..analytic.formulas import exact_values, log_levels
+from ..contract import Market, Option, PricingError, Probability
+from ..core.arguments import checked, computing, finite, probability_name, step_counts
+from ..core.budget import SWEEP_WORK
+from ..core.numerics import Array
+from ..core.rules import decided_value
+from ..trees.crr import crr_values, in_layers, tree_spacing
+from ..trees.steps import are_valid, require_valid
 
 # The error is the sum of coefficient · monomial, over √n for the first two and over n for the rest.
 TERMS = ("k", "l", "one", "kk", "kl", "ll", "parity")
@@ -34,7 +34,7 @@ def node_offsets(option: Option, market: Market, steps: Iterable[int]) -> pd.Dat
     option, counts = checked(option, market), step_counts(steps)
     columns: dict[str, Array] = {}
     if decided_value(option, market.spot) is None:
-        with computing(SWEEP_WORK):
+        with computing(option, market, SWEEP_WORK):
             spacing = tree_spacing(option, market, counts)
             lower, upper, strike = (in_layers(level, spacing) for level in log_levels(option, market.spot))
             offsets = {"strike": 1 - (-strike - counts) % 2, "lower": lower % 1, "upper": -upper % 1}
@@ -44,7 +44,7 @@ def node_offsets(option: Option, market: Market, steps: Iterable[int]) -> pd.Dat
 
 def error_coefficients(option: Option, market: Market, probability: Probability = "martingale") -> dict[str, float]:
     """The constants in CRR − exact = (k·Δᴷ + l·Δᴸ)/√n + (one + kk·Δᴷ² + kl·ΔᴷΔᴸ + ll·Δᴸ² + parity·ε)/n + O(n^-1.5)."""
-    option = checked(option, market, probability=probability)
+    option, probability = checked(option, market), probability_name(probability)
     if option.exercise != "european" or option.payoff != "cash" or option.rebate or (option.lower and option.upper):
         raise PricingError(
             "The error expansion covers European cash digitals with at most one barrier and no rebate. "
@@ -52,7 +52,7 @@ def error_coefficients(option: Option, market: Market, probability: Probability 
         )
     if decided_value(option, market.spot) is not None:
         return dict.fromkeys(TERMS, 0.0)
-    with computing(SWEEP_WORK):
+    with computing(option, market, SWEEP_WORK):
         terms = option.cash * math.exp(-market.rate * option.maturity) * _undiscounted(option, market, probability)
     return dict(zip(TERMS, (finite(terms) + 0.0).tolist(), strict=True))
 
@@ -65,14 +65,14 @@ def error_terms(
     error = first_order + second_order + residual, and first_order = strike_part + barrier_part.
     `error` and `residual` are NaN where n admits no valid tree.
     """
-    c = error_coefficients(option, market, probability)
+    c, probability = error_coefficients(option, market, probability), probability_name(probability)
     option, frame = checked(option, market), node_offsets(option, market, steps)
     n, spot = frame.index.to_numpy(), np.array([market.spot])
     side = "upper" if option.upper else "lower"
     dk, dl = (frame[name].to_numpy() if name in frame else np.zeros(n.shape) for name in ("strike", side))
     error, epsilon = np.zeros(n.shape), np.zeros(n.shape)
     if decided_value(option, market.spot) is None and n.size:
-        with computing(SWEEP_WORK):
+        with computing(option, market, SWEEP_WORK):
             require_valid(option, market, int(n.max()), probability)
             valid = are_valid(option, market, n, probability)
             error[~valid] = np.nan

@@ -8,34 +8,34 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from .contract import PricingError
+from ..contract import PricingError
 
 STEP_WORK = 2_000  # NumPy's overhead for one time step, whatever its width
 TAIL_WORK = 700  # one binomial tail probability
-SWEEP_WORK = 2e10
+SWEEP_WORK = 2e10  # under a minute
 
 
 class OverBudgetError(PricingError):
-    """The work asked for exceeds the limit in force."""
+    """The work asked for exceeds the limit in force. Raise it with the cause alone: `computing` adds the remedy."""
 
 
 @dataclass
-class _Purse:
+class _Allowance:
     limit: float
     spent: float = 0.0
 
 
-_purses: ContextVar[tuple[_Purse, ...]] = ContextVar("purses", default=())
+_allowances: ContextVar[tuple[_Allowance, ...]] = ContextVar("allowances", default=())
 
 
 @contextmanager
 def work_limit(nodes: float) -> Iterator[None]:
     """Refuse, with a PricingError, whatever would take the pricing inside this block past `nodes` node updates."""
-    token = _purses.set((*_purses.get(), _Purse(nodes)))
+    token = _allowances.set((*_allowances.get(), _Allowance(nodes)))
     try:
         yield
     finally:
-        _purses.reset(token)
+        _allowances.reset(token)
 
 
 def price_work(steps: int) -> float:
@@ -44,15 +44,12 @@ def price_work(steps: int) -> float:
 
 
 def require(nodes: float) -> None:
-    for purse in _purses.get():
-        if purse.spent + nodes > purse.limit:
-            raise OverBudgetError(
-                f"This would take more than the work budget of {purse.limit:.2g} node updates. "
-                "Move barriers and strike further apart, raise vol, or use fewer steps."
-            )
+    for allowance in _allowances.get():
+        if allowance.spent + nodes > allowance.limit:
+            raise OverBudgetError(f"This would take more than the work budget of {allowance.limit:.2g} node updates.")
 
 
 def spend(nodes: float) -> None:
     require(nodes)
-    for purse in _purses.get():
-        purse.spent += nodes
+    for allowance in _allowances.get():
+        allowance.spent += nodes

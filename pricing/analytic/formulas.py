@@ -5,11 +5,11 @@ Single barriers agree with Reiner and Rubinstein (1991) and with Propositions 1 
 
 import numpy as np
 
-from .contract import Market, Option
+from ..contract import Market, Option
+from ..core.numerics import Array, log_ratio
+from ..core.rules import within_bounds
 from .laws import Diffusion, Law
-from .numerics import Array, log_ratio
 from .reflection import arrival, survival
-from .rules import within_bounds
 
 
 def log_levels(option: Option, origin: Array | float) -> tuple[Array, Array, Array]:

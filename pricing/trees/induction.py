@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .budget import STEP_WORK, spend
-from .contract import Option, refusal
-from .laws import Walk
-from .numerics import Array
-from .rules import amount
+from ..analytic.laws import Walk
+from ..contract import Option, refusal
+from ..core.budget import STEP_WORK, spend
+from ..core.numerics import Array
+from ..core.rules import amount
 
 REACH = 7.5  # standard deviations; a path gets this far with probability 1e-13
 BATCH_NODES = 16_000  # lattices are rolled back in batches that fit the processor's cache
@@ -20,7 +20,7 @@ SETUP_WORK = 150  # laying out one node, in node updates
 
 
 @dataclass(frozen=True)
-class Lattices:
+class LatticeBatch:
     """A batch of lattices, one to a row. Levels are in layers, and layer 0 is at the price `origin`."""
 
     walk: Walk
@@ -72,11 +72,11 @@ class _Extent:
         return float((self.pairs.sum(axis=1) * (self.steps + SETUP_WORK)).sum() + overhead)
 
 
-def induction_work(option: Option, lattices: Lattices, row: Array, step: Array, layer: Array) -> float:
+def induction_work(option: Option, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> float:
     return _extent(option, lattices, row, _shortened(option, lattices, row, step), layer).work()
 
 
-def induct(option: Option, lattices: Lattices, row: Array, step: Array, layer: Array) -> Array:
+def induct(option: Option, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> Array:
     """Values at the nodes (row, step, layer), given as flat arrays. Steps count back from maturity."""
     step = _shortened(option, lattices, row, step)
     extent = _extent(option, lattices, row, step, layer)
@@ -90,7 +90,7 @@ def induct(option: Option, lattices: Lattices, row: Array, step: Array, layer: A
     return values
 
 
-def _shortened(option: Option, lattices: Lattices, row: Array, step: Array) -> Array:
+def _shortened(option: Option, lattices: LatticeBatch, row: Array, step: Array) -> Array:
     """A knock-out's value stops changing once no path can still be inside its corridor: skip the steps after that."""
     if option.knock == "in":
         return step
@@ -100,7 +100,7 @@ def _shortened(option: Option, lattices: Lattices, row: Array, step: Array) -> A
     return np.asarray(np.minimum(step, 2 * np.ceil(horizon[row] / 2) + step % 2))
 
 
-def _extent(option: Option, lattices: Lattices, row: Array, step: Array, layer: Array) -> _Extent:
+def _extent(option: Option, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> _Extent:
     rows, place = np.unique(row, return_inverse=True)
     steps, low, high = np.zeros(rows.size), np.full(rows.size, np.inf), np.full(rows.size, -np.inf)
     np.maximum.at(steps, place, step)
@@ -120,7 +120,9 @@ def _extent(option: Option, lattices: Lattices, row: Array, step: Array, layer: 
     return _Extent(rows, steps, first, (last - first) // 2 + 1)
 
 
-def _roll_back(option: Option, lattices: Lattices, batch: _Extent, place: Array, step: Array, layer: Array) -> Array:
+def _roll_back(
+    option: Option, lattices: LatticeBatch, batch: _Extent, place: Array, step: Array, layer: Array
+) -> Array:
     vectors = batch.first.shape[1]
     sizes = 2 * batch.pairs.astype(int).ravel()
     ends = np.cumsum(sizes)
@@ -167,7 +169,7 @@ def _roll_back(option: Option, lattices: Lattices, batch: _Extent, place: Array,
 
 
 def _payments(
-    option: Option, lattices: Lattices, rows: Array, layers: Array, own: Array, touched: Array
+    option: Option, lattices: LatticeBatch, rows: Array, layers: Array, own: Array, touched: Array
 ) -> tuple[Array, Array]:
     """Each node's value at maturity, and the least that it is worth before."""
     terminal = lattices.terminal_payoff(option, rows, layers)

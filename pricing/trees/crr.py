@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .contract import Market, Option, Probability
-from .formulas import log_levels
-from .induction import Lattices
-from .laws import Walk
+from ..analytic.formulas import log_levels
+from ..analytic.laws import Walk
+from ..contract import Market, Option, Probability
+from ..core.numerics import Array
+from .induction import LatticeBatch
 from .nodes import node_values, node_work
-from .numerics import Array
 
 
 def tree_spacing(option: Option, market: Market, steps: Array | int) -> Array:
@@ -22,7 +22,7 @@ def in_layers(distance: Array, spacing: Array) -> Array:
     return np.where(tie, nearest, layers)
 
 
-def trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> Lattices:
+def trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> LatticeBatch:
     """One tree for each pair of a step count and a spot. A barrier acts at the first layer at or past it."""
     steps, spots = np.broadcast_arrays(steps.astype(float), spots)
     spacing = tree_spacing(option, market, steps)
@@ -33,7 +33,7 @@ def trees(option: Option, market: Market, steps: Array, spots: Array, probabilit
     )
     cuts = (np.ceil(strike) - 0.5)[:, None]
     walk = Walk.of(market, spacing, steps, probability)
-    return Lattices(walk, spots, steps % 2, np.floor(lower), np.ceil(upper), cuts, np.ones(cuts.shape), False)
+    return LatticeBatch(walk, spots, steps % 2, np.floor(lower), np.ceil(upper), cuts, np.ones(cuts.shape), False)
 
 
 def crr_values(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> Array:
@@ -46,5 +46,5 @@ def crr_work(option: Option, market: Market, steps: Array, spots: Array, probabi
     return node_work(option, market, lattices, *_roots(lattices))
 
 
-def _roots(lattices: Lattices) -> tuple[Array, Array, Array]:
+def _roots(lattices: LatticeBatch) -> tuple[Array, Array, Array]:
     return np.arange(lattices.origin.size), lattices.walk.clock, np.zeros(1)

@@ -1,0 +1,1 @@
+"""How a price answers to its inputs: Greeks and implied volatility."""

@@ -1,0 +1,1 @@
+"""Lattices: where their layers lie, their node values, and how those become a price."""
