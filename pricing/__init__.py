@@ -8,6 +8,7 @@ from .pictures import Lattice, lattice
 from .prices import Quote, price, quote
 from .sensitivities import Greeks, greeks, spot_profile
 from .sweeps import affordable_steps, convergence
+from .volatility import implied_vols
 
 __version__ = "1.1.0"
 
@@ -23,6 +24,7 @@ __all__ = [
     "error_coefficients",
     "error_terms",
     "greeks",
+    "implied_vols",
     "lattice",
     "node_offsets",
     "paper",

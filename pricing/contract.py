@@ -68,13 +68,13 @@ def check_steps(value: object) -> int:
 
 
 def _count(field: str, value: object, most: int) -> int:
-    count = _finite(field, value)
+    count = finite_number(field, value)
     if not count.is_integer() or not 1 <= count <= most:
         raise refusal(field, f"must be a whole number from 1 to {most:,}, not {count:.10g}.{_IF_ABSENT.get(field, '')}")
     return int(count)
 
 
-def _finite(field: str, value: object) -> float:
+def finite_number(field: str, value: object) -> float:
     # NumPy counts a duration as an integer, whatever its unit.
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
         raise refusal(field, _not_a_number(field, value))
@@ -91,7 +91,8 @@ def _not_a_number(field: str, value: object) -> str:
     if field == "maturity" and isinstance(value, DATES):
         return f"must be a length of time, not the date {value}. Subtract today's date: maturity=expiry - date.today()."
     if field != "steps" and isinstance(value, Collection) and not isinstance(value, str | bytes) and np.iterable(value):
-        return f"must be one number, not {len(value):,} of them. To price many contracts at once, use price_table."
+        remedy = "Ask for each in turn." if field == "price" else "To price many contracts at once, use price_table."
+        return f"must be one number, not {len(value):,} of them. {remedy}"
     if field == "maturity":
         return f"must be a number of years or a duration such as timedelta(days=90), not {value!r}."
     return f"must be a number, not {value!r}.{_IF_ABSENT.get(field, '')}"
@@ -99,7 +100,7 @@ def _not_a_number(field: str, value: object) -> str:
 
 def _store(record: object, field: str) -> float:
     """Replace a frozen record's field by a plain float, so that NumPy scalars and integers behave alike."""
-    number = _finite(field, getattr(record, field))
+    number = finite_number(field, getattr(record, field))
     object.__setattr__(record, field, number)
     return number
 

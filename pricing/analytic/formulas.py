@@ -26,6 +26,11 @@ def exact_values(option: Option, market: Market, spots: Array) -> Array:
     return within_bounds(values, option, market, spots)
 
 
+def values_at_vols(option: Option, market: Market, vols: Array) -> Array:
+    law, spot = Diffusion.of_numbers(market.rate, market.dividend, vols, option.maturity), np.asarray(market.spot)
+    return within_bounds(closed_form(option, law, spot, *log_levels(option, spot)), option, market, spot)
+
+
 def closed_form(option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array) -> Array:
     """The value of a European contract, or of an American one that is exercised at the first chance.
 

@@ -68,9 +68,15 @@ class Diffusion(Law):
 
     @classmethod
     def of(cls, market: Market, maturity: float) -> Self:
-        variance = market.vol**2
-        tilt = (market.rate - market.dividend) / variance - 0.5
-        return cls(*map(np.asarray, (tilt, variance * maturity, market.rate / variance, 1.0)))
+        return cls.of_numbers(market.rate, market.dividend, market.vol, maturity)
+
+    @classmethod
+    def of_numbers(
+        cls, rate: Array | float, dividend: Array | float, vol: Array | float, maturity: Array | float
+    ) -> Self:
+        variance = vol * vol
+        tilt = (rate - dividend) / variance - 0.5
+        return cls(*map(np.asarray, (tilt, variance * maturity, rate / variance, 1.0)))
 
     def mean(self) -> Array:
         return np.asarray(self.tilt * self.clock)

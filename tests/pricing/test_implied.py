@@ -1,0 +1,202 @@
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import QuantLib as ql
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import norm
+
+from benchmarks import peer
+from benchmarks.contracts import AMERICAN_PUT
+from pricing import Market, Option, PricingError, implied_vols, price, work_limit
+from pricing.risk.implied import DENSE, SPARSE, Samples, solutions
+from pricing.volatility import prices_at_vols
+from tests.cases import AT_100, formula_cases, has_formula, payout, random_case
+
+CALL = Option(maturity=1, strike=100, payoff="vanilla")
+DIGITAL = Option(maturity=1, strike=130)
+# A digital call out of the money pays N(-m / vol - vol / 2), which peaks at vol = √(2m).
+MONEYNESS = math.log(1.3) - AT_100.rate
+PEAK_VOL = math.sqrt(2 * MONEYNESS)
+PEAK = math.exp(-AT_100.rate) * norm.cdf(-PEAK_VOL)
+
+
+def at(vol, market=AT_100):
+    return replace(market, vol=vol)
+
+
+def numbers_after(words, error):
+    return [float(number) for number in re.search(rf"{words} from (\S+) to (\S+?)\.? ", str(error.value)).groups()]
+
+
+@pytest.mark.parametrize("right", ["call", "put"])
+@pytest.mark.parametrize(("strike", "worth"), [(95, 16), (110, 8), (130, 40)])
+def test_a_vanilla_has_the_one_vol_that_quantlib_finds(right, strike, worth):
+    option = replace(CALL, strike=strike, right=right)
+    expected = peer.instrument(option).impliedVolatility(worth, peer.process(AT_100), 1e-13, 200)
+    assert implied_vols(option, AT_100, worth) == pytest.approx([expected], rel=1e-10)
+
+
+def test_quantlib_gives_a_barriers_price_back_at_both_vols():
+    option = replace(CALL, strike=115, upper=140)
+    low, high = implied_vols(option, AT_100, 1.0)
+    assert high > 2 * low
+    for vol in (low, high):
+        assert peer.value(option, ql.AnalyticBarrierEngine(peer.process(at(vol)))) == pytest.approx(1, abs=1e-11)
+
+
+@pytest.mark.parametrize("shortfall", [0.1, 1e-3, 1e-6, 1e-9, 1e-12])
+def test_both_solutions_are_found_however_close_they_lie(shortfall):
+    d = -norm.ppf((PEAK - shortfall) * math.exp(AT_100.rate))
+    apart = math.sqrt(d**2 - 2 * MONEYNESS)
+    assert implied_vols(DIGITAL, AT_100, PEAK - shortfall) == pytest.approx([d - apart, d + apart], abs=1e-3 * apart)
+
+
+def test_a_tangent_is_one_solution():
+    assert implied_vols(DIGITAL, AT_100, PEAK) == pytest.approx([PEAK_VOL], rel=1e-6)
+
+
+@pytest.mark.parametrize("roots", [(0.3, 0.3005, 0.301), (0.002, 0.7, 0.7001, 4.9)])
+def test_solutions_within_one_cell_of_the_scan_are_told_apart(roots):
+    def curve(vols):
+        return Samples(vols, np.log(vols[:, None] / roots).prod(axis=1), 1e-15 + 0 * vols, 1e-15 + 0 * vols)
+
+    assert solutions(curve, DENSE, 0.0) == pytest.approx(roots, rel=1e-9)
+
+
+def test_a_solution_beside_vols_that_cannot_be_priced_is_found():
+    def curve(vols):
+        return Samples(vols, np.where(vols > 0.0015, vols, np.nan), 1e-12 + 0 * vols, 1e-12 + 0 * vols)
+
+    assert solutions(curve, SPARSE, 0.002) == pytest.approx([0.002])
+    with pytest.raises(PricingError, match=r"below 0\.003 could not be priced"):
+        solutions(curve, SPARSE, 6)
+
+
+@pytest.mark.parametrize("vol", [0.001, 5])
+def test_the_ends_of_the_range_count(vol):
+    market = Market(spot=100, rate=0, vol=vol)
+    assert implied_vols(CALL, market, price(CALL, market)) == pytest.approx([vol], rel=1e-10)
+
+
+def test_a_price_far_out_of_the_money_still_gives_its_vol():
+    option = replace(CALL, strike=400)
+    assert price(option, at(0.1)) < 1e-30
+    assert implied_vols(option, AT_100, price(option, at(0.1))) == pytest.approx([0.1], rel=1e-10)
+
+
+@pytest.mark.parametrize("worth", [-1, PEAK + 1e-10, 2])
+def test_a_price_out_of_reach_is_told_the_range(worth):
+    with pytest.raises(PricingError, match="cannot be reached") as error:
+        implied_vols(DIGITAL, AT_100, worth)
+    least, most = numbers_after("prices", error)
+    assert (least, most) == pytest.approx((0, PEAK), abs=1e-6)
+    assert not least <= worth <= most
+    assert error.value.field == "price"
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        Option(maturity=1),
+        Option(maturity=1, payoff="asset"),
+        Option(maturity=0, strike=90),
+        Option(maturity=1, lower=100, rebate=2),
+        Option(maturity=1, strike=90, exercise="american"),
+        Option(maturity=1, strike=130, upper=120),
+        Option(maturity=1, strike=90, payoff="asset", exercise="american"),
+    ],
+)
+def test_a_price_that_never_depends_on_volatility_says_so(option):
+    with pytest.raises(PricingError, match=f"does not depend on volatility: .* worth {price(option, AT_100):.10g}"):
+        implied_vols(option, AT_100, price(option, AT_100))
+
+
+def test_an_american_put_at_its_intrinsic_value_names_the_stretch():
+    option = replace(AMERICAN_PUT, strike=120)
+    with pytest.raises(PricingError, match="does not depend on volatility here") as error:
+        implied_vols(option, AT_100, 20)
+    low, high = numbers_after("every vol", error)
+    engines = [ql.QdFpAmericanEngine(peer.process(at(high * factor))) for factor in (0.95, 1.05)]
+    assert low < 0.002
+    assert peer.value(option, engines[0]) == pytest.approx(20, abs=1e-6)
+    assert peer.value(option, engines[1]) > 20.001
+
+
+def test_a_stretch_does_not_hide_a_solution_elsewhere():
+    option = replace(CALL, upper=200)
+    with pytest.raises(PricingError, match="does not depend on volatility here") as error:
+        implied_vols(option, AT_100, 100 - 100 * math.exp(-0.1))
+    other = float(re.search(r"so does (\S+)\. ", str(error.value))[1])
+    assert price(option, at(other)) == pytest.approx(100 - 100 * math.exp(-0.1), rel=1e-5)
+
+
+@pytest.mark.parametrize("vol", [0.08, 0.6])
+def test_an_american_put_gives_back_quantlibs_vol(vol):
+    engine = ql.QdFpAmericanEngine(peer.process(at(vol)), ql.QdFpAmericanEngine.highPrecisionScheme())
+    assert implied_vols(AMERICAN_PUT, AT_100, peer.value(AMERICAN_PUT, engine)) == pytest.approx([vol], abs=5e-5)
+
+
+def test_the_markets_own_vol_plays_no_part():
+    assert implied_vols(DIGITAL, at(1e-6), 0.2) == implied_vols(DIGITAL, at(5), 0.2)
+
+
+@pytest.mark.parametrize("bad", [math.nan, math.inf, "0.2", None, True, [0.1, 0.2]])
+def test_the_price_must_be_one_finite_number(bad):
+    with pytest.raises(PricingError, match=r"^price must be"):
+        implied_vols(DIGITAL, AT_100, bad)
+
+
+@pytest.mark.parametrize(("option", "worth"), [(AMERICAN_PUT, 6), (Option(maturity=1, lower=80, upper=130), 0.2)])
+def test_a_work_limit_refuses_and_never_drops_a_solution(option, worth):
+    with pytest.raises(PricingError, match="work budget"), work_limit(1e4):
+        implied_vols(option, AT_100, worth)
+
+
+def test_the_solutions_are_the_crossings_of_a_dense_scan():
+    vols, counts = np.geomspace(0.001, 5, 2001), set()
+    for option, market in formula_cases(60):
+        curve = prices_at_vols(option, market, vols)
+        if np.ptp(curve) < 1e-6:
+            continue
+        for share in (0.03, 0.97):
+            worth = curve.min() + share * np.ptp(curve)
+            crossings = vols[np.flatnonzero(np.diff(curve > worth))]
+            assert implied_vols(option, market, worth) == pytest.approx(crossings, rel=5e-3)
+            counts.add(crossings.size)
+    assert {1, 2} <= counts
+
+
+@given(st.integers(0, 10**6), st.floats(0.001, 5), st.floats(-4, 4.6), st.floats(-50, 50))
+def test_a_vol_comes_back_from_its_price(seed, vol, log_maturity, log_unit):
+    option, market = random_case(seed)
+    if not has_formula(option, market):
+        option = replace(option, exercise="european")
+    unit = math.exp(log_unit)
+    amounts = {name: getattr(option, name) for name in ("strike", "lower", "upper", "cash", "rebate")}
+    option = replace(option, maturity=math.exp(log_maturity), **{k: v * unit for k, v in amounts.items() if v})
+    market = replace(market, spot=market.spot * unit, vol=vol)
+    worth, rounding = price(option, market), 1e-10 * payout(option, market)
+    nearby = prices_at_vols(option, market, [0.99 * vol, min(1.01 * vol, 5)])
+    try:
+        found = implied_vols(option, market, worth)
+    except PricingError as error:
+        if "does not depend" not in str(error) or (np.ptp(nearby) > rounding and "so does" not in str(error)):
+            raise
+        return
+    assert list(found) == sorted(set(found))
+    assert [price(option, at(each, market)) for each in found] == pytest.approx([worth] * len(found), abs=rounding)
+    assert min(abs(each / vol - 1) for each in found) < (1e-5 if np.ptp(nearby) > rounding else 0.25)
+
+
+@pytest.mark.parametrize(("option", "method"), [(DIGITAL, "auto"), (DIGITAL, "crr"), (AMERICAN_PUT, "auto")])
+def test_prices_at_many_vols_are_those_of_price(option, method):
+    expected = [price(option, at(vol), method, 50) for vol in (0.1, 0.5)]
+    assert prices_at_vols(option, AT_100, [0.1, 0.5], method, 50) == pytest.approx(expected, rel=1e-14)
+
+
+def test_a_vol_that_a_method_refuses_leaves_a_gap():
+    assert np.isnan(prices_at_vols(DIGITAL, AT_100, [0.001, 0.2], "crr", 50)).tolist() == [True, False]
