@@ -9,6 +9,7 @@ import numpy as np
 from ..contract import Market, Option, Probability
 from ..core.numerics import Array
 
+Aligns = Literal["neither", "barrier", "strike", "both"]
 Values = Callable[[Option, Market, Array], Array]
 OverSteps = Callable[[Option, Market, Array, Probability], Array]
 
@@ -45,11 +46,12 @@ def no_lattice(_option: Option, _market: Market, counts: Array, _probability: Pr
 class Method:
     name: str
     title: str
-    aligns: Literal["neither", "barrier", "strike", "both"] | None  # the levels put in place; None for a formula
+    aligns: Aligns | None  # the levels put in place; None for a formula
     pricer: MakePricer  # for spots that no barrier separates, and a number of steps
     sweep: OverSteps  # the price at each n; NaN where that n admits no lattice
     cost: Callable[[Option, Market, Array, Probability], float]  # about what that sweep is charged, in node updates
     updates: OverSteps = no_lattice  # the node updates that the method's plain form would make at each n
+    taken: OverSteps | None = None  # the steps really taken at each n, NaN as in `sweep`; None: ask `pricer` for each
     objection: Callable[[Option, Market], str | None] = covers_all  # why it does not cover a contract: one sentence
     has_greeks: bool = True
     on_dates: "Method | None" = None  # the same method for barriers watched on dates, if it has one

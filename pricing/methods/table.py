@@ -1,7 +1,7 @@
 """The one table of methods. To add a method, write its file and list it here."""
 
 from ..contract import Market, Option, PricingError, one_of
-from . import bil, crr, exact, extrapolated
+from . import bil, boyle_lau, crank_nicolson, crr, derman_kani, exact, extrapolated, leisen_reimer, trinomial
 from .record import Method
 
 METHODS = {
@@ -11,6 +11,11 @@ METHODS = {
         crr.METHOD,
         bil.METHOD,
         extrapolated.METHOD,
+        boyle_lau.METHOD,
+        derman_kani.METHOD,
+        trinomial.METHOD,
+        leisen_reimer.METHOD,
+        crank_nicolson.METHOD,
     )
 }
 DRAWABLE = {method.name: method for method in (crr.METHOD, bil.METHOD)}  # those that `lattice` lays open

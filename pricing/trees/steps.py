@@ -1,12 +1,15 @@
 """Which step counts give a lattice whose up-probability lies in [0, 1]."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 
 from ..analytic.laws import is_valid_spacing
 from ..contract import MAX_STEPS, Market, Option, Probability, refusal
 from ..core.numerics import Array
 from .crr import tree_spacing
 from .mesh import MeshFamily
+
+OUTRUN = "the drift outruns the lattice, so the up-probability is outside [0, 1]"
 
 
 def are_valid(
@@ -20,14 +23,17 @@ def are_valid(
 def require_valid(
     option: Option, market: Market, steps: int, probability: Probability, family: MeshFamily | None = None
 ) -> None:
-    if are_valid(option, market, steps, probability, family):
+    require_enough(steps, lambda count: bool(are_valid(option, market, count, probability, family)), OUTRUN)
+
+
+def require_enough(steps: int, is_enough: Callable[[int], bool], cause: str, cure: str = "Raise vol") -> None:
+    """Refuse too few steps, and name the least that would do. `cure` is for when that is over the limit."""
+    if is_enough(steps):
         return
     counts = range(1000 * MAX_STEPS)
-    least = bisect_left(counts, True, lo=1, key=lambda n: bool(are_valid(option, market, n, probability, family)))
+    least = bisect_left(counts, True, lo=1, key=is_enough)
     remedy = f"Use at least {least} steps."
     if least > MAX_STEPS:
         needed = f"at least {least}" if least < len(counts) else f"over {len(counts)}"
-        remedy = f"It takes {needed} steps, more than the limit of {MAX_STEPS:,}. Raise vol, or use method 'auto'."
-    raise refusal(
-        "steps", f"is too small: the drift outruns the lattice, so the up-probability is outside [0, 1]. {remedy}"
-    )
+        remedy = f"It takes {needed} steps, more than the limit of {MAX_STEPS:,}. {cure}, or use method 'auto'."
+    raise refusal("steps", f"is too small: {cause}. {remedy}")

@@ -1,0 +1,68 @@
+"""What a comparison of methods needs to know beside their prices. For the page; not part of the public API."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+
+import numpy as np
+
+from .contract import MAX_STEPS, Market, Option, PricingError, Probability
+from .core.arguments import checked, computing, step_counts
+from .core.budget import SWEEP_WORK
+from .core.numerics import Array
+from .core.rules import decided_value
+from .methods import table
+from .methods.record import Method
+
+
+def objection(option: Option, market: Market, method: str) -> str | None:
+    """Why the method does not cover this contract, in one sentence; None if it does."""
+    option = checked(option, market)
+    return table.objection(method, option, market) if decided_value(option, market.spot) is None else None
+
+
+def plain_updates(
+    option: Option, market: Market, method: str, steps: Iterable[int], probability: Probability = "martingale"
+) -> Array:
+    """The node updates of the method's plain form at each n. Meaningless where `convergence` gives NaN."""
+    option, counts = checked(option, market), step_counts(steps)
+    if decided_value(option, market.spot) is not None:
+        return np.zeros(counts.shape)
+    with computing(option, market, SWEEP_WORK):
+        return table.choose(method, option, market).updates(option, market, counts, probability)
+
+
+def steps_taken(
+    option: Option, market: Market, method: str, steps: Iterable[int], probability: Probability = "martingale"
+) -> Array:
+    """The steps that `quote` reports at each n: 0 where it needs none, NaN where that n admits no lattice."""
+    option, counts = checked(option, market), step_counts(steps)
+    if decided_value(option, market.spot) is not None:
+        return np.zeros(counts.shape)
+    with computing(option, market, SWEEP_WORK):
+        record = table.choose(method, option, market)
+        if record.taken:
+            return record.taken(option, market, counts, probability)
+        return np.array([_asked(record, option, market, count, probability) for count in counts.tolist()])
+
+
+def least_steps(option: Option, market: Market, method: str, probability: Probability = "martingale") -> int | None:
+    """The least n at which the method has a lattice; None if there is none within the limit."""
+
+    def is_enough(count: int) -> bool:
+        return not np.isnan(steps_taken(option, market, method, [count], probability)[0])
+
+    enough = 1
+    while not is_enough(enough):  # small n first, since asking may cost as much as a price
+        if enough == MAX_STEPS:
+            return None
+        enough = min(2 * enough, MAX_STEPS)
+    return bisect_left(range(enough), True, lo=enough // 2 + 1, key=is_enough)
+
+
+def _asked(record: Method, option: Option, market: Market, count: int, probability: Probability) -> float:
+    try:
+        return float(record.pricer(option, market, np.array([market.spot]), count, probability).steps or 0)
+    except PricingError as error:
+        if error.field != "steps":
+            raise
+        return np.nan
