@@ -84,6 +84,10 @@ def solutions(curve: Curve, search: Search, target: float) -> tuple[float, ...]:
     return tuple(sorted(found))
 
 
+def _price_at(curve: Curve, vol: float) -> float:
+    return float(curve(np.array([vol])).prices[0])
+
+
 def _require_dependence(samples: Samples) -> None:
     if (samples.prices - samples.errors).max() <= (samples.prices + samples.errors).min():
         value = samples.prices[samples.errors.argmin()]
@@ -125,7 +129,7 @@ def _with_turns(curve: Curve, search: Search, samples: Samples, turns: tuple[Arr
     """Add the very tip of each of these turns."""
 
     def depth(shift: float, vol: float, sign: float) -> float:
-        value = curve(np.array([vol * np.exp(shift)])).prices[0]
+        value = _price_at(curve, vol * np.exp(shift))
         return float(-sign * value if np.isfinite(value) else np.abs(samples.prices).max())
 
     tips = []
@@ -158,7 +162,7 @@ def _brackets(samples: Samples, target: float) -> list[Array]:
 
 def _root(curve: Curve, search: Search, target: float, low: float, high: float) -> float:
     def gap(vol: float) -> float:
-        value = curve(np.array([vol])).prices[0]
+        value = _price_at(curve, vol)
         if not np.isfinite(value):
             raise PricingError(
                 f"A vol between {low:.3g} and {high:.3g} gives this price, but the contract cannot be priced at "
@@ -180,18 +184,26 @@ def _touches(samples: Samples, target: float, matches: list[Array], roots: list[
     ]
 
 
+def _extent(curve: Curve, samples: Samples, target: float, stretch: Array) -> str:
+    """By the stretch's typical error, for the one at its edge can be far larger, as at an exercise boundary."""
+    tolerance = np.median(samples.errors[stretch])
+    first, last = stretch[np.abs(samples.prices[stretch] - target) <= tolerance][[0, -1]]
+
+    def edge(inside: int, outside: int) -> float:
+        within, beyond = samples.vols[np.clip([inside, outside], 0, samples.vols.size - 1)]
+        for _ in range(EDGE_HALVINGS if within != beyond else 0):
+            middle = np.sqrt(within * beyond)
+            matches = abs(_price_at(curve, middle) - target) <= tolerance
+            within, beyond = (middle, beyond) if matches else (within, middle)
+        return float(within)
+
+    return f"from {edge(first, first - 1):.3g} to {edge(last, last + 1):.3g}"
+
+
 def _undetermined(
     curve: Curve, search: Search, samples: Samples, target: float, stretches: list[Array]
 ) -> PricingError:
-    def edge(inside: int, outside: int) -> float:
-        within, beyond = samples.vols[np.clip([inside, outside], 0, samples.vols.size - 1)]
-        for _ in range(EDGE_HALVINGS * (within != beyond)):
-            middle = curve(np.sqrt([within * beyond]))
-            matches = abs(middle.prices[0] - target) <= middle.errors[0]
-            within, beyond = (middle.vols[0], beyond) if matches else (within, middle.vols[0])
-        return float(within)
-
-    spans = [f"from {edge(run[0], run[0] - 1):.3g} to {edge(run[-1], run[-1] + 1):.3g}" for run in stretches]
+    spans = [_extent(curve, samples, target, run) for run in stretches]
     apart = [
         bracket
         for bracket in _brackets(samples, target)

@@ -28,6 +28,10 @@ def at(vol, market=AT_100):
     return replace(market, vol=vol)
 
 
+def quantlibs_american(option, vol):
+    return peer.value(option, ql.QdFpAmericanEngine(peer.process(at(vol)), ql.QdFpAmericanEngine.highPrecisionScheme()))
+
+
 def numbers_after(words, error):
     return [float(number) for number in re.search(rf"{words} from (\S+) to (\S+?)\.? ", str(error.value)).groups()]
 
@@ -120,10 +124,8 @@ def test_an_american_put_at_its_intrinsic_value_names_the_stretch():
     with pytest.raises(PricingError, match="does not depend on volatility here") as error:
         implied_vols(option, AT_100, 20)
     low, high = numbers_after("every vol", error)
-    engines = [ql.QdFpAmericanEngine(peer.process(at(high * factor))) for factor in (0.95, 1.05)]
     assert low < 0.002
-    assert peer.value(option, engines[0]) == pytest.approx(20, abs=1e-6)
-    assert peer.value(option, engines[1]) > 20.001
+    assert quantlibs_american(option, high) < 20.001 < quantlibs_american(option, 1.03 * high)
 
 
 def test_a_stretch_does_not_hide_a_solution_elsewhere():
@@ -136,8 +138,7 @@ def test_a_stretch_does_not_hide_a_solution_elsewhere():
 
 @pytest.mark.parametrize("vol", [0.08, 0.6])
 def test_an_american_put_gives_back_quantlibs_vol(vol):
-    engine = ql.QdFpAmericanEngine(peer.process(at(vol)), ql.QdFpAmericanEngine.highPrecisionScheme())
-    assert implied_vols(AMERICAN_PUT, AT_100, peer.value(AMERICAN_PUT, engine)) == pytest.approx([vol], abs=5e-5)
+    assert implied_vols(AMERICAN_PUT, AT_100, quantlibs_american(AMERICAN_PUT, vol)) == pytest.approx([vol], abs=5e-5)
 
 
 def test_the_markets_own_vol_plays_no_part():
