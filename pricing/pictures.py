@@ -8,6 +8,7 @@ from .contract import Market, Option, PricingError, Probability, check_steps, on
 from .core.arguments import checked, computing, probability_name
 from .core.budget import price_work
 from .core.rules import decided_value
+from .explain.dated_layout import lay_out_dated
 from .explain.layout import lay_out
 from .methods.table import DRAWABLE
 
@@ -17,6 +18,7 @@ class Lattice:
     """`nodes` has the columns time, spot, value, state and weight.
 
     A state is "live", "touched" (at or past a barrier), "paying" (at maturity) or "exercise" (early).
+    With barriers watched on dates, nodes are touched only on the steps that stand for those dates.
     Weight is NaN except on the nodes that give the price. It is the sum of weight times value (one node of a
     tree, eight of a mesh), held to its no-arbitrage bounds.
     """
@@ -44,4 +46,5 @@ def lattice(
     if decided_value(option, market.spot) is not None:
         raise PricingError("The contract has expired or been knocked out, so no lattice is needed to price it.")
     with computing(option, market, price_work(steps)):
-        return Lattice(*lay_out(option, market, record.aligns == "both", steps, probability, spots))
+        layout = lay_out_dated if option.monitoring else lay_out
+        return Lattice(*layout(option, market, record.aligns == "both", steps, probability, spots))

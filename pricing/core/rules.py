@@ -15,7 +15,15 @@ def has_barrier(option: Option) -> bool:
     return option.lower is not None or option.upper is not None
 
 
+def is_dated(option: Option) -> bool:
+    """Whether a barrier is watched on dates that are all still to come. At maturity 0 the last of them is now."""
+    return option.monitoring is not None and option.maturity > 0 and has_barrier(option)
+
+
 def is_touched(option: Option, spot: float) -> bool:
+    """Whether a barrier acts at this spot today, which is not a date."""
+    if is_dated(option):
+        return False
     return (option.lower is not None and spot <= option.lower) or (option.upper is not None and spot >= option.upper)
 
 
@@ -26,6 +34,8 @@ def simplest(option: Option, market: Market) -> Option:
             raise refusal(field, f"times maturity must be above -{MAX_GROWTH}. Raise it, or shorten the maturity.")
     if not has_barrier(option) or (option.knock == "in" and is_touched(option, market.spot)):
         option = replace(option, lower=None, upper=None, knock="out", rebate=0.0, monitoring=None)
+    if option.monitoring and not is_dated(option):
+        option = replace(option, monitoring=None)
     if option.strike is None:
         option = replace(option, right="call")
     if option.payoff == "cash" and option.cash == 0:
@@ -57,6 +67,12 @@ def intrinsic(option: Option, spots: Array) -> Array:
     return np.where(pays, amount(option, spots), 0.0)
 
 
+def intrinsic_slope(option: Option, spots: Array) -> Array:
+    """The delta of what exercise at these spots would pay."""
+    slope = 0 if option.payoff == "cash" else -1 if option.payoff == "vanilla" and option.right == "put" else 1
+    return slope * intrinsic(replace(option, payoff="cash", cash=1), spots)
+
+
 def is_exercised(values: Array, option: Option, spots: Array) -> Array:
     """Where these values of a live contract show that its holder takes the payoff now."""
     if option.exercise == "european" or option.knock == "in":
@@ -75,12 +91,16 @@ def exercises_at_first_chance(option: Option, market: Market) -> bool:
     if option.payoff == "cash":
         income, least = market.rate, option.cash
     else:
-        income, least = market.dividend, max(option.lower or 0, (option.strike or 0) * (option.right == "call"))
+        lowest = 0 if is_dated(option) else option.lower or 0  # between dates the price may be anywhere
+        income, least = market.dividend, max(lowest, (option.strike or 0) * (option.right == "call"))
     return is_american_digital(option) and income >= 0 and (option.knock == "in" or option.rebate <= least)
 
 
 def has_formula(option: Option, market: Market) -> bool:
-    return option.exercise == "european" or (option.payoff == "cash" and exercises_at_first_chance(option, market))
+    """Whether there is an exact price. On dates it is a chain of integrals, which takes no early exercise."""
+    if option.exercise == "european":
+        return True
+    return option.payoff == "cash" and not is_dated(option) and exercises_at_first_chance(option, market)
 
 
 def payout_scale(option: Option, market: Market) -> float:

@@ -25,13 +25,24 @@ from ..trees.steps import are_valid, require_valid
 TERMS = ("k", "l", "one", "kk", "kl", "ll", "parity")
 
 
+def _always_watched(option: Option, market: Market) -> Option:
+    option = checked(option, market)
+    if option.monitoring:
+        raise PricingError(
+            "The error expansion covers barriers that are always watched, not those watched on dates. "
+            "Set monitoring to None, or measure the error with convergence().",
+            "monitoring",
+        )
+    return option
+
+
 def node_offsets(option: Option, market: Market, steps: Iterable[int]) -> pd.DataFrame:
     """Where the strike and each barrier fall among CRR's nodes, indexed by n. A level that is absent has no column.
 
     `strike` is Δᴷ in (−1, 1]: 0 halfway between two terminal nodes, 1 on a node.
     `lower` and `upper` are Δᴸ in [0, 1): how many layers beyond the barrier the tree first knocks.
     """
-    option, counts = checked(option, market), step_counts(steps)
+    option, counts = _always_watched(option, market), step_counts(steps)
     columns: dict[str, Array] = {}
     if decided_value(option, market.spot) is None:
         with computing(option, market, SWEEP_WORK):
@@ -44,7 +55,7 @@ def node_offsets(option: Option, market: Market, steps: Iterable[int]) -> pd.Dat
 
 def error_coefficients(option: Option, market: Market, probability: Probability = "martingale") -> dict[str, float]:
     """The constants in CRR − exact = (k·Δᴷ + l·Δᴸ)/√n + (one + kk·Δᴷ² + kl·ΔᴷΔᴸ + ll·Δᴸ² + parity·ε)/n + O(n^-1.5)."""
-    option, probability = checked(option, market), probability_name(probability)
+    option, probability = _always_watched(option, market), probability_name(probability)
     if option.exercise != "european" or option.payoff != "cash" or option.rebate or (option.lower and option.upper):
         raise PricingError(
             "The error expansion covers European cash digitals with at most one barrier and no rebate. "

@@ -46,21 +46,18 @@ def lay_out(
     drawn = max(placements, key=lambda placement: placement[0])[1]
     spacing, last = float(drawn.walk.unit[0]), int(used_steps.max())
 
-    edges = market.spot * np.exp(np.array([-3, 3]) * tree_spacing(option, market, 1))
-    if spots is not None:
-        edges = np.array([replace(market, spot=edge).spot for edge in several("spots", spots, "(80, 120)")])
-    low, high = np.log(np.array([edges.min(), edges.max()]) / drawn.origin) / spacing
-    step, layer = _grid(drawn, last, min(np.floor(low), used_layers[0]), max(np.ceil(high), used_layers[-1]))
+    low, high = shown_layers(option, market, spots, drawn.origin, spacing, used_layers)
+    step, layer = grid(last, low, high, drawn.parity, rooted=not aligned)
     row = np.zeros(step.shape, dtype=int)
     values = [induct(option, lattices, row, step, layer) for _, lattices in placements]
     own = next(value for value, (_, lattices) in zip(values, placements, strict=True) if lattices is drawn)
-    weight = np.einsum("nt,ts,ns->n", step[:, None] == used_steps, weights, layer[:, None] == used_layers)
+    touched = (layer <= drawn.lower) | (layer >= drawn.upper)
     columns = {
         "time": option.maturity * (1 - step / mesh_steps(option, market, np.asarray(spacing))),
         "spot": drawn.spots(row, layer),
         "value": finite(np.array([share for share, _ in placements]) @ np.array(values)),
-        "state": _states(option, market, drawn, step, layer, own),
-        "weight": np.where(np.isin(step, used_steps) & np.isin(layer, used_layers), weight, np.nan),
+        "state": states(option, market, step, touched, drawn.exercise_payoff(option, row, layer), own),
+        "weight": node_weights(step, layer, used_steps, used_layers, weights),
     }
     edges = np.array([drawn.lower[0], drawn.upper[0], _jump(option, drawn)])
     lower, upper, strike = (float(x) if 0 < x < np.inf else None for x in drawn.spots(row[:1], edges))
@@ -77,21 +74,35 @@ def _jump(option: Option, lattices: LatticeBatch) -> float:
     return float(blend @ (2 * np.floor((cuts - lattices.parity) / 2) + lattices.parity + 1))
 
 
-def _grid(lattices: LatticeBatch, steps: int, low: float, high: float) -> tuple[Array, Array]:
+def shown_layers(
+    option: Option, market: Market, spots: tuple[float, float] | None, origin: Array, spacing: float, used: Array
+) -> tuple[float, float]:
+    """The lowest and highest layer to lay out, which take in those that give the price."""
+    edges = market.spot * np.exp(np.array([-3, 3]) * tree_spacing(option, market, 1))
+    if spots is not None:
+        edges = np.array([replace(market, spot=edge).spot for edge in several("spots", spots, "(80, 120)")])
+    low, high = np.log(np.array([edges.min(), edges.max()]) / origin) / spacing
+    return min(np.floor(low), used[0]), max(np.ceil(high), used[-1])
+
+
+def grid(steps: int, low: float, high: float, parity: Array, rooted: bool) -> tuple[Array, Array]:
+    """The step and layer of each node, from maturity back."""
     if (steps + 1) * (high - low + 1) > 2 * MAX_NODES:
         raise OverBudgetError(f"This lattice has {steps:,} steps and too many nodes to lay out.")
     step, layer = np.meshgrid(np.arange(steps + 1.0), np.arange(low, high + 1), indexing="ij")
-    exists = (step + layer + lattices.parity) % 2 == 0
-    if not lattices.continuous:  # a tree fans out from its root
+    exists = (step + layer + parity) % 2 == 0
+    if rooted:  # a tree fans out from its root
         exists &= np.abs(layer) <= steps - step
     return step[exists], layer[exists]
 
 
-def _states(option: Option, market: Market, lattices: LatticeBatch, step: Array, layer: Array, values: Array) -> Array:
-    row = np.zeros(step.shape, dtype=int)
-    touched = (layer <= lattices.lower) | (layer >= lattices.upper)
+def node_weights(step: Array, layer: Array, used_steps: Array, used_layers: Array, weights: Array) -> Array:
+    weight = np.einsum("nt,ts,ns->n", step[:, None] == used_steps, weights, layer[:, None] == used_layers)
+    return np.where(np.isin(step, used_steps) & np.isin(layer, used_layers), weight, np.nan)
+
+
+def states(option: Option, market: Market, step: Array, touched: Array, payoff: Array, values: Array) -> Array:
     active = touched if option.knock == "in" else ~touched
-    payoff = lattices.exercise_payoff(option, row, layer)
     pays = active & (payoff > (option.cash / 2 if option.payoff == "cash" else 0))
     early = np.zeros(step.shape, dtype=bool)
     if option.exercise == "american":

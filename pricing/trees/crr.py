@@ -22,18 +22,23 @@ def in_layers(distance: Array, spacing: Array) -> Array:
     return np.where(tie, nearest, layers)
 
 
-def trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> LatticeBatch:
-    """One tree for each pair of a step count and a spot. A barrier acts at the first layer at or past it."""
-    steps, spots = np.broadcast_arrays(steps.astype(float), spots)
-    spacing = tree_spacing(option, market, steps)
+def tree_levels(option: Option, spots: Array, spacing: Array) -> tuple[Array, Array, Array]:
+    """The first layer at or past each barrier, and the half layer above which the price is at or above the strike."""
     # Past 1e15 layers, far beyond any node, a double could no longer hold a half-integer.
     lower, upper, strike = (
         np.where(np.isinf(level), level, np.clip(in_layers(level, spacing), -1e15, 1e15))
         for level in log_levels(option, spots)
     )
-    cuts = (np.ceil(strike) - 0.5)[:, None]
+    return np.floor(lower), np.ceil(upper), np.ceil(strike) - 0.5
+
+
+def trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> LatticeBatch:
+    """One tree for each pair of a step count and a spot. A barrier acts at the first layer at or past it."""
+    steps, spots = np.broadcast_arrays(steps.astype(float), spots)
+    spacing = tree_spacing(option, market, steps)
+    lower, upper, cut = tree_levels(option, spots, spacing)
     walk = Walk.of(market, spacing, steps, probability)
-    return LatticeBatch(walk, spots, steps % 2, np.floor(lower), np.ceil(upper), cuts, np.ones(cuts.shape), False)
+    return LatticeBatch(walk, spots, steps % 2, lower, upper, cut[:, None], np.ones((cut.size, 1)), False)
 
 
 def crr_values(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> Array:

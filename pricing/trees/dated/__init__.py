@@ -1,0 +1,1 @@
+"""Trees and meshes for barriers watched on dates."""

@@ -1,0 +1,183 @@
+"""Backward induction in which the barriers act only on dates.
+
+On a date, value = live · value + (1 − live) · what a hit brings. Lattices of like size are rolled back as the rows of
+one array, to share NumPy's cost per step. Cell c of a row is on layer first + 2c, or one higher on odd steps.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln, log_expit
+
+from ...contract import Option
+from ...core.budget import STEP_WORK, spend
+from ...core.numerics import Array
+from .lattices import DatedLattices
+
+REACH = 7.5  # standard deviations; a path gets this far with probability 1e-13
+AMERICAN_REACH = 5.5  # 4e-8: far below the error of an American mesh
+BATCH_CELLS = 16_000  # fits the processor's cache
+# Measured, in node updates: laying out a lattice and one of its cells, a date, and one product in a convolution.
+LATTICE_WORK, CELL_WORK, DATE_WORK, PRODUCT_WORK = 200_000, 100, 4_000, 0.15
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    """Some rows of a batch, the longest first, and the cells that each holds."""
+
+    lattices: DatedLattices
+    rows: Array
+    first: Array
+    cells: int
+
+    def layers(self, step: int) -> Array:
+        return np.asarray(self.first[:, None] + 2 * np.arange(self.cells) + step % 2)
+
+
+def values_today(option: Option, lattices: DatedLattices, layers: Array) -> Array:
+    """The values of today's nodes on `layers`, which has one row for each lattice."""
+    leaps, parts = _leaps(option, lattices), _sheets(option, lattices, layers)
+    spend(sum(_sheet_work(option, sheet, leaps) for sheet in parts))
+    values = np.empty(layers.shape)
+    for sheet in parts:
+        steps, cells = sheet.lattices.steps, ((layers[sheet.rows] - sheet.first[:, None]) // 2).astype(int)
+        for step, own in _by_dates(option, sheet) if leaps else _by_steps(option, sheet, np.unique(steps).tolist()):
+            done = np.flatnonzero(steps == step)
+            values[sheet.rows[done]] = own[done[:, None], cells[done]]
+    return values
+
+
+def node_values(option: Option, lattice: DatedLattices, step: Array, layer: Array) -> Array:
+    """The values at the nodes (step, layer) of one lattice. Steps count back from maturity, and must ascend."""
+    (sheet,) = _sheets(option, lattice, layer[None])
+    spend(_sheet_work(option, sheet, leaps=False))
+    stops, starts = np.unique(step.astype(int), return_index=True)
+    cells = np.split(((layer - sheet.first) // 2).astype(int), starts[1:])
+    rolled = _by_steps(option, sheet, stops.tolist())
+    return np.concatenate([own[0, asked] for (_, own), asked in zip(rolled, cells, strict=True)])
+
+
+def work_today(option: Option, lattices: DatedLattices, layers: Array) -> float:
+    """What `values_today` is charged."""
+    return sum(_sheet_work(option, sheet, _leaps(option, lattices)) for sheet in _sheets(option, lattices, layers))
+
+
+def _leaps(option: Option, lattices: DatedLattices) -> bool:
+    """Whether nothing happens between dates, and all of them are the same even number of steps apart."""
+    return option.exercise == "european" and lattices.continuous
+
+
+def _sheets(option: Option, lattices: DatedLattices, layers: Array) -> list[_Sheet]:
+    """The lattices in batches, each wide enough for every path from `layers` that can matter."""
+    low, high = layers.min(axis=1), layers.max(axis=1)
+    down, up = _travel(option, lattices, lattices.walk.clock)
+    first, last = low - down, high + up
+    if option.knock == "out":  # a path past a barrier ends at the next date; 8 layers cover any blend
+        down, up = _travel(option, lattices, np.ceil(lattices.walk.clock / lattices.dates) + 1)
+        first = np.maximum(first, np.minimum(np.floor(lattices.lower) - 8, low) - down)
+        last = np.minimum(last, np.maximum(np.ceil(lattices.upper) + 8, high) + up)
+    first -= (first - lattices.parity) % 2
+    cells = (last - first) // 2 + 2
+
+    order = np.argsort(-lattices.steps, kind="stable")
+    batch = np.arange(order.size) if _leaps(option, lattices) else np.cumsum(cells[order]) // BATCH_CELLS
+    parts = np.split(order, np.flatnonzero(np.diff(batch)) + 1)
+    return [_Sheet(lattices[rows], rows, first[rows], int(cells[rows].max())) for rows in parts]
+
+
+def _travel(option: Option, lattices: DatedLattices, steps: Array) -> tuple[Array, Array]:
+    """How many layers down and up a path can get in so many steps."""
+    walk = lattices.walk
+    spread = (AMERICAN_REACH if option.exercise == "american" and lattices.continuous else REACH) * np.sqrt(steps)
+    tilt_up = walk.tilt + (0 if option.payoff == "cash" else walk.unit)  # the share measure drifts higher
+    down, up = (np.minimum(spread + steps * np.tanh(np.maximum(tilt, 0)), steps) for tilt in (-walk.tilt, tilt_up))
+    return np.ceil(down) + 1, np.ceil(up) + 1
+
+
+def _sheet_work(option: Option, sheet: _Sheet, leaps: bool) -> float:
+    steps, dates = sheet.lattices.walk.clock, sheet.lattices.dates
+    vectors = 2 if option.knock == "in" else 1
+    cells = float(vectors * sheet.cells)
+    setup = LATTICE_WORK + CELL_WORK * cells * steps.size
+    if leaps:
+        down, up = _travel(option, sheet.lattices, steps / dates)
+        return float(setup + dates * (vectors * DATE_WORK + cells * (1 + PRODUCT_WORK * (down + up)[0] / 2)))
+    on_dates = np.minimum(steps, dates).sum()
+    overhead = STEP_WORK * steps[0] + DATE_WORK * min(on_dates, steps[0])
+    return float(setup + overhead + cells * steps.sum() + 2 * sheet.cells * on_dates)
+
+
+def _by_steps(option: Option, sheet: _Sheet, stops: list[int]) -> Iterator[tuple[int, Array]]:
+    """The contract's values at each of the ascending `stops`, counted back from maturity, which include every end."""
+    lattices = sheet.lattices
+    expiry = lattices.at_expiry(option, sheet.layers(0))
+    up, down = (_weights(lattices, chance, expiry.shape) for chance in lattices.walk.probabilities())
+    floors = [_floor(option, lattices, sheet.layers(side), expiry.shape) for side in (0, 1)]
+    live = [lattices.live(sheet.layers(side)) for side in (0, 1)]
+    knocked_out = [lattices.knocked_out(option, sheet.layers(side)) for side in (0, 1)]
+    is_date = lattices.is_date(np.arange(stops[-1] + 1)[:, None])
+    any_date, american = is_date.any(axis=1).tolist(), option.exercise == "american"
+
+    # Even steps and odd steps each have a flat array with one spare cell, and each is computed from the other.
+    even, odd = np.append(expiry, 0.0), np.zeros(expiry.size + 1)
+    flat, spare = (even[:-1], odd[1:]), np.empty(expiry.size)
+    values = [array.reshape(expiry.shape) for array in flat]
+    operands = [(flat[side], old[1:], old[:-1], up, down, floors[side], spare) for side, old in enumerate((odd, even))]
+    done = 0
+    for stop in stops:
+        running = np.count_nonzero(lattices.steps >= stop) * expiry[0].size
+        views = [[array[:running] for array in side] for side in operands]
+        for step in range(done + 1, stop + 1):
+            side = step & 1
+            new, higher, lower, weight_up, weight_down, floor, term = views[side]
+            np.multiply(higher, weight_up, new)
+            np.multiply(lower, weight_down, term)
+            np.add(new, term, new)
+            if american:
+                np.maximum(new, floor, out=new)
+            if any_date[step]:
+                rows = is_date[step].nonzero()[0]
+                hit = values[side][rows, 1] if option.knock == "in" else knocked_out[side][rows]
+                share = live[side][rows]
+                values[side][rows, 0] = share * values[side][rows, 0] + (1 - share) * hit
+        done = stop
+        yield stop, values[stop & 1][:, 0]
+
+
+def _weights(lattices: DatedLattices, chance: Array, shape: tuple[int, ...]) -> Array:
+    weights = np.zeros(shape)  # the ends of a vector must not see its neighbours
+    weights[:, :, 1:-1] = (chance * np.exp(-lattices.walk.rate))[:, None, None]
+    return weights.ravel()
+
+
+def _floor(option: Option, lattices: DatedLattices, layers: Array, shape: tuple[int, ...]) -> Array:
+    floor = np.full(shape, -np.inf)  # a knock-in cannot be exercised until it has become the plain option
+    if option.exercise == "american":
+        floor[:, -1] = lattices.exercise_payoff(option, layers)
+    return floor.ravel()
+
+
+def _by_dates(option: Option, sheet: _Sheet) -> Iterator[tuple[int, Array]]:
+    """Today's values on one mesh that `_leaps`: the steps between two dates are one convolution."""
+    lattices, layers = sheet.lattices, sheet.layers(0)
+    weights = _binomial_weights(option, lattices)
+    live, start = lattices.live(layers)[0], weights.size // 2
+    dead = 1 - live
+    vectors = list(lattices.at_expiry(option, layers)[0])
+    for date in range(lattices.dates - 1, -1, -1):
+        vectors = [np.correlate(vector, weights, "full")[start : start + sheet.cells] for vector in vectors]
+        if date:
+            vectors[0] = live * vectors[0] + dead * (vectors[1] if option.knock == "in" else option.rebate)
+    yield int(lattices.steps[0]), vectors[0][None]
+
+
+def _binomial_weights(option: Option, lattices: DatedLattices) -> Array:
+    """Discounted chances of each move from one date to the next, in cells, from −most to most."""
+    walk, steps = lattices.walk, lattices.walk.clock / lattices.dates
+    most = min(np.max(_travel(option, lattices, steps)) // 2, steps[0] / 2)
+    ups = steps / 2 + np.arange(-most, most + 1)
+    logs = ups * log_expit(2 * walk.tilt) + (steps - ups) * log_expit(-2 * walk.tilt)
+    logs -= gammaln(ups + 1) + gammaln(steps - ups + 1)
+    weights = np.exp(logs - logs.max())
+    return np.asarray(weights / weights.sum() * np.exp(-walk.rate * steps))

@@ -1,0 +1,78 @@
+"""Richardson extrapolation over the steps to a date, refined until its own error estimate is small enough."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...contract import Market, Option, Probability
+from ...core.budget import OverBudgetError, price_work
+from ...core.numerics import Array, lagrange
+from ...core.rules import payout_scale
+from ..mesh import steepness
+from .lattices import mesh_steps_for
+from .reading import mesh_values, mesh_work
+
+DOUBLING = np.array([1, 2, 4, 8])
+CLOSE = np.array([1, 2, 3, 4])  # half the steps, at the cost of amplifying noise: only when nothing else is affordable
+GOAL = 1e-5 * 3200  # over the steps asked for, the estimated error to aim for per unit of payout
+ROUNDING = 1e-11  # of the payout: the estimate never claims less
+
+# Bounds on the coarsest mesh: its least steps to a date, its least steps in all, and its most drift per layer.
+# A later row serves only if the earlier ones cost too much.
+EUROPEAN_FLOORS = ((16, 64, 0.1), (8, 64, 0.2), (4, 32, 0.3), (2, 16, 0.5))
+AMERICAN_FLOORS = ((4, 250, 0.2), (2, 64, 0.3), (2, 16, 0.5))
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    steps: Array  # of each mesh, the coarsest first
+    levels: Array  # prices, with one mesh to a row and one spot to a column
+
+    def limit(self, start: int = 0, stop: int | None = None) -> Array:
+        """The error is a series in 1 / steps: follow the chosen levels' polynomial in it to zero."""
+        return np.asarray(lagrange(self.steps[-1] / self.steps[start:stop], 0.0) @ self.levels[start:stop])
+
+    def error(self, option: Option, market: Market) -> Array:
+        """How far the limit may be off, from how much it moves when levels are left out."""
+        parts = [(1, 4), (0, 3)]
+        if option.exercise == "american":  # an exercise boundary adds an erratic error, which one level may hide
+            parts += [(2, 4)]
+        moved = np.max([np.abs(self.limit() - self.limit(*part)) for part in parts], axis=0)
+        return np.asarray(2 * moved + ROUNDING * payout_scale(option, market))
+
+
+def first_meshes(option: Option, market: Market, steps: int, probability: Probability) -> Array:
+    """Step counts from `steps` / 8 up to `steps`, or more where the coarsest would not resolve the contract."""
+    for to_a_date, in_all, tilt in AMERICAN_FLOORS if option.exercise == "american" else EUROPEAN_FLOORS:
+        for_drift = option.maturity * (market.vol * steepness(market) / tilt) ** 2
+        least = max(steps / DOUBLING[-1], to_a_date * (option.monitoring or 1), in_all, for_drift)
+        meshes = mesh_steps_for(option, least) * DOUBLING
+        if _work(option, market, meshes, probability) <= _allowance(steps):
+            return np.asarray(meshes)
+    return np.asarray(mesh_steps_for(option, max(least, steps / CLOSE[-1])) * CLOSE)
+
+
+def extrapolate(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Extrapolation:
+    """While the error is above the goal and work allows, the coarsest mesh gives way to one twice as fine as any."""
+    meshes = first_meshes(option, market, steps, probability)
+    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability))
+    spent = mesh_work(option, market, meshes, spots, probability)
+    while found.error(option, market).max() > GOAL / steps * payout_scale(option, market):
+        finer = 2 * found.steps[-1:]
+        if (spent := spent + mesh_work(option, market, finer, spots, probability)) > _allowance(steps):
+            break
+        try:
+            level = mesh_values(option, market, finer, spots, probability)
+        except OverBudgetError:  # the caller's own limit is tighter, and the estimate says how far we got
+            break
+        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]))
+    return found
+
+
+def _allowance(steps: int) -> float:
+    """Little enough to be repeated for every Greek."""
+    return price_work(steps) / 2
+
+
+def _work(option: Option, market: Market, meshes: Array, probability: Probability) -> float:
+    return mesh_work(option, market, meshes, np.array([market.spot]), probability)
