@@ -36,7 +36,8 @@ def dated_profile(
 
 
 def _greeks(differences: Differences, price: Array, names: list[str]) -> dict[str, Array]:
-    market, spots, found = differences.market, differences.spots, {}
+    market, spots = differences.market, differences.spots
+    found: dict[str, Array] = {}
     if differences.pricer.known is not None and _until_first_date(differences).near_exercise_boundary():
         # Extrapolation would magnify the boundary's jitter between layers. A finer plain mesh does better.
         differences = replace(differences, pricer=_mesh(differences, BOUNDARY_STEPS))

@@ -117,7 +117,7 @@ def _by_steps(option: Option, sheet: _Sheet, stops: list[int]) -> Iterator[tuple
     live = [lattices.live(sheet.layers(side)) for side in (0, 1)]
     knocked_out = [lattices.knocked_out(option, sheet.layers(side)) for side in (0, 1)]
     is_date = lattices.is_date(np.arange(stops[-1] + 1)[:, None])
-    any_date, american = is_date.any(axis=1).tolist(), option.exercise == "american"
+    any_date, american = (is_date.sum(axis=1) > 0).tolist(), option.exercise == "american"
 
     # Even steps and odd steps each have a flat array with one spare cell, and each is computed from the other.
     even, odd = np.append(expiry, 0.0), np.zeros(expiry.size + 1)
