@@ -1,6 +1,7 @@
 """Lattice and exact prices of barrier options under Black-Scholes. The names below are the public API."""
 
 from . import paper
+from .books import price_table
 from .contract import Market, Option, PricingError
 from .core.budget import work_limit
 from .explain.expansion import error_coefficients, error_terms, node_offsets
@@ -29,6 +30,7 @@ __all__ = [
     "node_offsets",
     "paper",
     "price",
+    "price_table",
     "quote",
     "spot_profile",
     "work_limit",

@@ -31,7 +31,7 @@ PER_YEAR = {
     "rate": "The rate is a fraction per year: in code and links, 5% is 0.05.",
     "dividend": "The dividend is a yield per year, not an amount: in code and links, 5% is 0.05.",
 }
-_WORDS = {"right": Right, "payoff": Payoff, "knock": Knock, "exercise": Exercise}
+WORDS = {"right": Right, "payoff": Payoff, "knock": Knock, "exercise": Exercise}
 _IF_ABSENT = {
     "strike": " For no strike, use None.",
     "lower": " For no barrier, use None.",
@@ -136,7 +136,7 @@ class Option:
     monitoring: int | None = None  # m: barriers are watched only at T/m, 2T/m … T
 
     def __post_init__(self) -> None:
-        for field, choices in _WORDS.items():
+        for field, choices in WORDS.items():
             _check_word(self, field, get_args(choices))
         if type(self.maturity) is not float and (years := in_years(self.maturity)) is not None:
             object.__setattr__(self, "maturity", years)

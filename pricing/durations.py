@@ -8,23 +8,23 @@ import pandas as pd
 DATES = (datetime.date, np.datetime64, pd.Period)
 
 _OFFSET_SPANS = {"weeks", "days", "hours", "minutes", "seconds", "milliseconds", "microseconds"}
-_YEAR = datetime.timedelta(days=365)
+YEAR = datetime.timedelta(days=365)
 
 
 def in_years(value: object) -> float | None:
     """None for anything that is not a duration of a definite length."""
     if isinstance(value, datetime.timedelta):
-        return value / _YEAR
+        return value / YEAR
     if isinstance(value, np.timedelta64):
         unit = np.datetime_data(value.dtype)[0]
         if unit in ("Y", "M"):
             return float(value / np.timedelta64(12, "M"))
-        return None if unit == "generic" else float(value / np.timedelta64(1, "s")) / _YEAR.total_seconds()
+        return None if unit == "generic" else float(value / np.timedelta64(1, "s")) / YEAR.total_seconds()
     if isinstance(value, pd.offsets.Day | pd.offsets.Tick):
-        return value.nanos / 1e9 / _YEAR.total_seconds()
+        return value.nanos / 1e9 / YEAR.total_seconds()
     if isinstance(value, pd.offsets.Week) and value.kwds.get("weekday") is None:
         return 7 * value.n / 365
     if type(value) is pd.DateOffset and value.kwds and value.kwds.keys() <= {"years", "months", *_OFFSET_SPANS}:
         spans = datetime.timedelta(**{unit: count for unit, count in value.kwds.items() if unit in _OFFSET_SPANS})
-        return float(value.n * (value.kwds.get("years", 0) + value.kwds.get("months", 0) / 12 + spans / _YEAR))
+        return float(value.n * (value.kwds.get("years", 0) + value.kwds.get("months", 0) / 12 + spans / YEAR))
     return None

@@ -62,7 +62,7 @@ def _is_closed_form(option: Option, market: Market, method: str) -> bool:
 
 
 def _formula_samples(option: Option, market: Market, vols: Array) -> Samples:
-    prices = finite(values_at_vols(option, market, vols)) + 0.0
+    prices = finite(values_at_vols(option, market, vols))
     size = np.maximum(prices, _largest_term(option, market, vols))
     rounding = FORMULA_ROUNDING * size + NEGLIGIBLE * payout_scale(option, market)
     return Samples(vols, prices, rounding, rounding)

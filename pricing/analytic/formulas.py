@@ -3,6 +3,8 @@
 Single barriers agree with Reiner and Rubinstein (1991) and with Propositions 1 and 2 of Appolloni and Ligori.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..contract import Market, Option
@@ -10,6 +12,14 @@ from ..core.numerics import Array, log_ratio
 from ..core.rules import within_bounds
 from .laws import Diffusion, Law
 from .reflection import arrival, survival
+
+
+class Amounts(NamedTuple):
+    """The sums of money in a contract, or in a flat array of contracts of one kind."""
+
+    cash: Array | float
+    strike: Array | float
+    rebate: Array | float
 
 
 def log_levels(option: Option, origin: Array | float) -> tuple[Array, Array, Array]:
@@ -31,27 +41,31 @@ def values_at_vols(option: Option, market: Market, vols: Array) -> Array:
     return within_bounds(closed_form(option, law, spot, *log_levels(option, spot)), option, market, spot)
 
 
-def closed_form(option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array) -> Array:
+def closed_form(
+    option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array, *, amounts: Amounts | None = None
+) -> Array:
     """The value of a European contract, or of an American one that is exercised at the first chance.
 
     Levels are distances from the start in the law's units. A call pays above `cut`, a put below.
+    `amounts` stand in for the option's own, which must be zero where they are.
     """
+    amounts = amounts or Amounts(option.cash, option.strike or 0.0, option.rebate)
     arrays = np.broadcast_arrays(law.tilt, law.clock, law.rate, law.unit, spot, lower, upper, cut)
     *terms, spot, lower, upper, cut = (array.astype(float).ravel() for array in arrays)
     law = type(law)(*terms)
     if option.exercise == "european":
-        values = _european(option, law, spot, lower, upper, cut)
+        values = _european(option, amounts, law, spot, lower, upper, cut)
     elif option.right == "call":
-        values = _first_chance(option, law, lower, upper, cut + law.half)
+        values = _first_chance(option, amounts, law, lower, upper, cut + law.half)
     else:
-        values = _first_chance(option, law.mirrored(), -upper, -lower, law.half - cut)
+        values = _first_chance(option, amounts, law.mirrored(), -upper, -lower, law.half - cut)
     if option.knock == "in" and option.rebate:
         far = np.full(cut.shape, np.inf)
-        values += option.rebate * survival(law, lower, upper, -far, far)
-    return values.reshape(arrays[0].shape)
+        values += amounts.rebate * survival(law, lower, upper, -far, far)
+    return np.asarray(values.reshape(arrays[0].shape) + 0.0)  # a worthless put is 0, not -0
 
 
-def _european(option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array) -> Array:
+def _european(option: Option, amounts: Amounts, law: Law, spot: Array, lower: Array, upper: Array, cut: Array) -> Array:
     far = np.full(cut.shape, np.inf)
     paying = (cut, far) if option.right == "call" else (-far, cut)
 
@@ -59,16 +73,16 @@ def _european(option: Option, law: Law, spot: Array, lower: Array, upper: Array,
         knock_out = survival(measure, lower, upper, *paying)
         return knock_out if option.knock == "out" else survival(measure, -far, far, *paying) - knock_out
 
-    values = option.cash * digital(law) if option.payoff == "cash" else spot * digital(law.share_measure())
+    values = amounts.cash * digital(law) if option.payoff == "cash" else spot * digital(law.share_measure())
     if option.payoff == "vanilla":
-        values = (values - (option.strike or 0) * digital(law)) * (1 if option.right == "call" else -1)
+        values = (values - amounts.strike * digital(law)) * (1 if option.right == "call" else -1)
     if option.knock == "out" and option.rebate:
         here = np.zeros(cut.shape)
-        values += option.rebate * (arrival(law, upper, lower, here) + arrival(law.mirrored(), -lower, -upper, here))
+        values += amounts.rebate * (arrival(law, upper, lower, here) + arrival(law.mirrored(), -lower, -upper, here))
     return np.asarray(values)
 
 
-def _first_chance(option: Option, law: Law, lower: Array, upper: Array, entry: Array) -> Array:
+def _first_chance(option: Option, amounts: Amounts, law: Law, lower: Array, upper: Array, entry: Array) -> Array:
     """An American cash call, which the holder exercises on first being alive at or above `entry`."""
     here = np.zeros(entry.shape)
     if np.isposinf(entry).all() and option.knock == "in":
@@ -76,12 +90,12 @@ def _first_chance(option: Option, law: Law, lower: Array, upper: Array, entry: A
     if option.knock == "in":
         from_upper = arrival(law, upper, lower, np.maximum(entry - upper, 0))
         return np.asarray(
-            option.cash * (from_upper + arrival(law.mirrored(), -lower, -upper, -np.maximum(entry - lower, 0)))
+            amounts.cash * (from_upper + arrival(law.mirrored(), -lower, -upper, -np.maximum(entry - lower, 0)))
         )
-    values = np.full(entry.shape, option.cash)
+    values = np.full(entry.shape, amounts.cash)
     if (rows := entry > 0).any():
         law, lower, here, top = law[rows], lower[rows], here[rows], np.minimum(entry, upper)[rows]
-        values[rows] = np.where(entry < upper, option.cash, option.rebate)[rows] * arrival(law, top, lower, here)
+        values[rows] = np.where(entry < upper, amounts.cash, amounts.rebate)[rows] * arrival(law, top, lower, here)
         if option.rebate:
-            values[rows] += option.rebate * arrival(law.mirrored(), -lower, -top, here)
+            values[rows] += np.full(entry.shape, amounts.rebate)[rows] * arrival(law.mirrored(), -lower, -top, here)
     return values

@@ -17,6 +17,7 @@ from .laws import Law
 NARROW = 0.3  # standard deviations per corridor width at which both series need about ten terms
 MAX_SWELL = 7.0  # modes may start e^7 times larger than their sum: three digits lost at most
 DIGITS = 45.0  # a series stops once its terms are below e^-45
+FEW_IMAGES = 16  # a series this short costs little more than setting it up
 TERM_WORK = 150  # setting up one term of a series, in node updates
 
 
@@ -38,7 +39,15 @@ def arrival(law: Law, target: Array, other: Array, onward: Array) -> Array:
     width = target - other
     # A strongly negative rate makes the perpetual claim behind the mode series infinite.
     narrow = _is_narrow(law, width) & (onward == 0) & (np.abs(law.hit_tilt()[0].imag) * width < np.pi / 2)
-    return _by_series(narrow, _arrival_modes, _arrival_images, law, target, other, onward)
+    if not onward.any() or np.isinf(width).all():
+        return _by_series(narrow, _arrival_modes, _arrival_images, law, target, other, onward)
+    # With a way still to go there is no mode series, and a narrow corridor takes hundreds of images.
+    # So entries that need about as many are summed together.
+    values, tier = np.zeros(width.shape), np.ceil(np.log(image_count(law, width) / FEW_IMAGES) / np.log(4)).clip(0)
+    for rows in (tier == each for each in np.unique(tier)):
+        levels = target[rows], other[rows], onward[rows]
+        values[rows] = _by_series(narrow[rows], _arrival_modes, _arrival_images, law[rows], *levels)
+    return values
 
 
 def image_count(law: Law, width: Array) -> Array:
