@@ -12,6 +12,7 @@ from .core.numerics import Array
 from .core.rules import decided_value
 from .methods import table
 from .methods.record import Method
+from .sweeps import DOUBLINGS, affordable_steps
 
 
 def objection(option: Option, market: Market, method: str) -> str | None:
@@ -57,6 +58,21 @@ def least_steps(option: Option, market: Market, method: str, probability: Probab
             return None
         enough = min(2 * enough, MAX_STEPS)
     return bisect_left(range(enough), True, lo=enough // 2 + 1, key=is_enough)
+
+
+def steps_within(
+    option: Option, market: Market, method: str, steps: int, work: float, probability: Probability = "martingale"
+) -> list[int]:
+    """As `affordable_steps` for one method, but never over `work`: at worst the doublings of n, stopping short."""
+    counts = np.array(affordable_steps(option, market, steps, work, probability, [method]))
+    option = checked(option, market)
+    if decided_value(option, market.spot) is None:
+        with computing(option, market, SWEEP_WORK):
+            record = table.choose(method, option, market)
+            while counts.size and record.cost(option, market, counts, probability) > work:
+                sparse = counts[np.isin(counts, DOUBLINGS) | (counts < DOUBLINGS[0]) | (counts == steps)]
+                counts = sparse if sparse.size < counts.size else counts[:-1]
+    return [int(count) for count in counts]
 
 
 def _asked(record: Method, option: Option, market: Market, count: int, probability: Probability) -> float:

@@ -11,6 +11,7 @@ from .rival import Rival
 
 class BoyleLau(Rival):
     name, title, aligns = "boyle-lau", "Boyle-Lau", "barrier"
+    less_work = "Use fewer steps, move the barrier away from the spot"
 
     def steps(self, counts: Array) -> Array:
         """The least count ⌊k²σ²T/d²⌋, k = 1, 2 …, that is at least n. With no barrier, n."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..contract import Market, Option, Probability
 from ..core.arguments import finite
+from ..core.budget import OverBudgetError
 from ..core.numerics import Array, log_ratio
 from ..trees.steps import OUTRUN, require_enough
 from .record import Aligns, Method, Pricer
@@ -25,6 +26,7 @@ class Rival(ABC):
     title: ClassVar[str]
     aligns: ClassVar[Aligns]
     covers_two_barriers: ClassVar[bool] = False
+    less_work: ClassVar[str] = "Use fewer steps"  # the remedy for going over the work budget
 
     @abstractmethod
     def has_lattice(self, counts: Array) -> Array:
@@ -43,6 +45,12 @@ class Rival(ABC):
     def updates(self, steps: Array) -> Array:
         """Of the method's plain form."""
         return np.asarray(steps * (steps + 1) / 2)
+
+    def prices(self, steps: Array) -> Array:
+        try:
+            return finite(self.values(steps))
+        except OverBudgetError as error:
+            raise OverBudgetError(f"{error} {self.less_work}, or use method 'auto'.", "method") from None
 
     def require_lattice(self, count: int) -> None:
         require_enough(count, self.has_lattice_at, OUTRUN)
@@ -86,7 +94,7 @@ class Rival(ABC):
 
         def values(option: Option, market: Market, spots: Array) -> Array:
             lattices = [at(option, market, spot) for spot in spots]
-            return np.concatenate([rival.values(steps) for rival, steps in lattices])
+            return np.concatenate([rival.prices(steps) for rival, steps in lattices])
 
         return Pricer(cls.name, values, steps=int(at(option, market, spots[0])[1][0]), rooted=True)
 
@@ -100,7 +108,7 @@ class Rival(ABC):
         prices = cls._taken(option, market, counts, probability)
         if (valid := ~np.isnan(prices)).any():
             steps, which = np.unique(prices[valid], return_inverse=True)
-            prices[valid] = finite(cls(option, market, probability).values(steps))[which]
+            prices[valid] = cls(option, market, probability).prices(steps)[which]
         return prices
 
     @classmethod

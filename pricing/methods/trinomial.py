@@ -29,7 +29,7 @@ class Trinomial(Rival):
         if np.isinf(self._stretch(np.array([count]))).all():
             cause = "the barrier is less than one layer from the spot"
             require_enough(count, self.has_lattice_at, cause, "Move the barrier away")
-        super().require_lattice(count)
+        require_enough(count, self.has_lattice_at, "the drift outruns the tree, so a branch has a negative probability")
 
     def values(self, steps: Array) -> Array:
         return trinomial_values(self.option, self.market, self._trees(steps))
