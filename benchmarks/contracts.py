@@ -1,4 +1,4 @@
-"""The four benchmark contracts, each a knock-out call that pays 1, and an American put."""
+"""The four benchmark contracts, each a knock-out call that pays 1; an American put and a down-and-out call."""
 
 from pricing import Market, Option, paper
 
@@ -10,3 +10,4 @@ CONTRACTS = {
     "Corridor": (Option(maturity=1, strike=105, lower=80, upper=130), AT_100),
 }
 AMERICAN_PUT = Option(maturity=1, strike=100, right="put", payoff="vanilla", exercise="american")
+BARRIER_CALL = (Option(maturity=1, strike=100, lower=90, payoff="vanilla"), Market(spot=95, rate=0.1, vol=0.25))

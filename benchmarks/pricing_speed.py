@@ -87,6 +87,10 @@ def races() -> Iterator[Row]:
     for name, (option, market) in CONTRACTS.items():
         exact = price(option, market, "exact")
         ours = race("extrapolated", partial(price, option, market, "extrapolated"), exact, FINAL)
+        grid = race("crank-nicolson", partial(price, option, market, "crank-nicolson"), exact, FINAL)
+        on_grid = (
+            f"{duration(grid.time)}, n = {grid.steps:,}" if grid.arrived else f"not reached: error {grid.error:.0e}"
+        )
         engines = peer_engines(option, market)
         attempts = [race(label, engine, exact, HEAT) for label, engine in engines.items()]
         for family in ("tree", "finite"):
@@ -94,7 +98,14 @@ def races() -> Iterator[Row]:
                 best = min(rivals, key=lambda rival: (not rival.arrived, rival.time if rival.arrived else rival.error))
                 best = best if best.arrived else race(best.name, engines[best.name], exact, FINAL)
                 outcome = ratio(best.time / ours.time) if best.arrived else f"not reached: error {best.error:.0e}"
-                yield [name, duration(ours.time), f"{best.name}, n = {best.steps:,}", duration(best.time), outcome]
+                yield [
+                    name,
+                    duration(ours.time),
+                    on_grid,
+                    f"{best.name}, n = {best.steps:,}",
+                    duration(best.time),
+                    outcome,
+                ]
 
 
 def single_prices() -> Iterator[Row]:
@@ -141,7 +152,8 @@ def largest() -> Iterator[Row]:
 def main() -> None:
     print(f"{machine()}, QuantLib {ql.__version__}")
     table("Every n from 1 to 3,200", ["contract", "ours: CRR and BIL", "QuantLib: CRR", "ratio"], sweeps())
-    table("Time to an error of 1e-6", ["contract", "ours", "QuantLib's best", "its time", "ratio"], races())
+    heads = ["contract", "ours", "our Crank-Nicolson", "QuantLib's best", "its time", "ratio"]
+    table("Time to an error of 1e-6", heads, races())
     table("One price", ["contract", "ours", "QuantLib", "ratio"], single_prices())
     table("Ten times the steps", ["contract", "largest n", "time", "memory"], scaling())
     table("An American knock-in put at 100,000 steps", ["method", "time", "peak allocation"], largest())

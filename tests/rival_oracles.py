@@ -1,7 +1,11 @@
 """The rivals of Adjusted BIL as their authors give them, one node at a time. They share no code with the product."""
 
 import math
-from itertools import count
+from dataclasses import replace
+from itertools import count, pairwise
+
+import numpy as np
+from scipy.integrate import quad
 
 from tests.oracles import pays, tree
 
@@ -112,3 +116,81 @@ def leisen_reimer(option, market, n, probability=None):
 
 
 TREES = {"boyle-lau": boyle_lau, "derman-kani": derman_kani, "trinomial": trinomial, "leisen-reimer": leisen_reimer}
+
+
+def grid(option, market, n):
+    """Log distances from the spot, and the lines among them."""
+    deviation = market.vol * math.sqrt(option.maturity)
+    drift = (market.rate - market.dividend) * option.maturity - deviation**2 / 2
+    low = min(drift, 0) - 6 * deviation
+    high = max(drift + deviation**2 * (option.payoff != "cash"), 0) + 6 * deviation
+    kink = option.strike if option.exercise == "american" and option.payoff != "vanilla" else None
+    lower, upper, kink = (level and math.log(level / market.spot) for level in (option.lower, option.upper, kink))
+    if option.knock == "out":
+        low, high = max(low, lower or low), min(high, upper or high)
+    lines = sorted({low, high} | {x for x in (lower, upper, kink) if x is not None and low < x < high})
+    nodes = [low]
+    for start, end in pairwise(lines):
+        nodes += np.linspace(start, end, max(3, math.ceil((end - start) / (high - low) * n)) + 1)[1:].tolist()
+    return nodes, lines
+
+
+def crank_nicolson(option, market, n):
+    """Dense matrices, cell averages by quadrature, and early exercise by projected Gauss-Seidel."""
+    knock_in, american = option.knock == "in" and (option.lower or option.upper), option.exercise == "american"
+    if knock_in and not american:
+        out = replace(option, knock="out", rebate=0)
+        no_touch = replace(out, payoff="cash", cash=option.rebate, strike=None)
+        plain = replace(out, lower=None, upper=None)
+        return sum(sign * crank_nicolson(part, market, n) for sign, part in ((1, plain), (-1, out), (1, no_touch)))
+    x, lines = grid(option, market, n)
+    spots = [snapped(option, market.spot * math.exp(node)) for node in x]
+    touched, size = [is_touched(option, spot) for spot in spots], len(x)
+
+    half = np.zeros((size, size))  # the change over half a step
+    for j in range(1, size - 1):
+        _, slope, bend = np.linalg.inv(np.vander(np.array(x[j - 1 : j + 2]) - x[j], increasing=True))
+        half[j, j - 1 : j + 2] = market.vol**2 * bend + (market.rate - market.dividend - market.vol**2 / 2) * slope
+        half[j, j] -= market.rate
+    half *= option.maturity / n / 2
+
+    def average(j):
+        start, end = (x[max(j - 1, 0)] + x[j]) / 2, (x[j] + x[min(j + 1, size - 1)]) / 2
+        strike = min(max(math.log((option.strike or 1e-99) / market.spot), start), end)
+        pieces = ((start, strike), (strike, end))
+        return sum(quad(lambda y: pays(option, market.spot * math.exp(y)), *piece)[0] for piece in pieces) / (
+            end - start
+        )
+
+    def exercise(spot):
+        """The better of the two sides of a node, of those that the holder can be on."""
+        sides = (side for side in (spot * (1 - 1e-14), spot * (1 + 1e-14)) if knock_in or not is_touched(option, side))
+        return max(pays(option, side) for side in sides) or -math.inf
+
+    def step(values, implicit, floor, fixed):
+        known = values if implicit else values + half @ values
+        matrix = np.eye(size) - half
+        for j, value in fixed.items():
+            matrix[j], known = np.eye(size)[j], np.where(np.arange(size) == j, value, known)
+        new = np.linalg.solve(matrix, known)
+        moved = (new < floor).any()
+        while moved:
+            before = new.copy()
+            for j in range(size):
+                new[j] = max(floor[j], new[j] + (known[j] - matrix[j] @ new) / matrix[j, j])
+            moved = np.abs(new - before).max() > 1e-14 * np.abs(new).max()
+        return new
+
+    no_floor = np.full(size, -math.inf)
+    floor = np.array([exercise(spot) for spot in spots]) if american else no_floor
+    held = np.maximum([option.rebate if touched[j] and not knock_in else average(j) for j in range(size)], floor)
+    unborn = np.where(touched, held, option.rebate)
+    for implicit in [True] * 2 * min(n, 2) + [False] * (n - 2):
+        held = step(held, implicit, floor, {})
+        if knock_in:
+            unborn = step(unborn, implicit, no_floor, {j: held[j] for j in range(size) if touched[j]})
+
+    start, end = max(line for line in lines if line <= 0), min(line for line in lines if line > 0)
+    near = sorted((j for j in range(size) if start <= x[j] <= end), key=lambda j: abs(x[j]))[:4]
+    cell = abs(x[near[0]] - x[near[1]])
+    return np.polyfit([x[j] / cell for j in near], (unborn if knock_in else held)[near], 3)[-1]

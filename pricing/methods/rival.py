@@ -33,7 +33,8 @@ class Rival(ABC):
         """False up to some n, and true from there on."""
 
     @abstractmethod
-    def values(self, steps: Array) -> Array: ...
+    def values(self, steps: Array) -> Array:
+        """The price at each of these steps, which ascend."""
 
     @abstractmethod
     def work(self, steps: Array) -> float:

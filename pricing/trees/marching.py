@@ -1,5 +1,6 @@
 """Crank-Nicolson's time steps on a grid: summed as sine modes where those keep their digits, else one at a time."""
 
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -13,27 +14,42 @@ from .modes import evolve, keeps_digits, log_size_of
 
 DAMPED = 2  # the first steps, each taken as two implicit halves, or the payoff's jump would ring on
 TIE = 1e-14  # of the payoff: exercising and waiting this close in value are equal, to rounding
+BATCH_NODES = 1500  # in a larger batch, some exercise boundary moves at every step and all must be solved again
 # Measured, in node updates: the overhead and one node, of a sum of modes and of one tridiagonal solve.
 SUM_WORK, SUM_NODE_WORK = 90_000, 70
-SOLVE_WORK, SOLVE_NODE_WORK = 6_000, 10
+SOLVE_WORK, SOLVE_NODE_WORK = 12_000, 11
 
 
 def grid_values(option: Option, market: Market, steps: Array) -> Array:
-    """The price at each number of steps, of any contract but a European knock-in."""
+    """The price at each number of steps, of any contract but a European knock-in. `steps` must ascend."""
     spend(grid_work(option, market, steps))
     region, values = Region.of(option, market), np.empty(steps.shape)
-    grids = zip(steps.astype(int).tolist(), region.cells(steps).T, _has_sums(region, steps), strict=True)
-    for index, (count, cells, summed) in enumerate(grids):
-        nodes = region.nodes(cells)
-        values[index] = region.at_spot(nodes, (_sum if summed else _march)(region, nodes, count))
+    cells, summed = region.cells(steps).T, _has_sums(region, steps)
+    for row in np.flatnonzero(summed):
+        nodes = region.nodes(cells[row])
+        values[row] = region.at_spot(nodes, _sum(region, nodes, int(steps[row])))
+    for rows in _batches(cells.sum(axis=1), ~summed):
+        values[rows] = _march(region, [region.nodes(counts) for counts in cells[rows]], steps[rows])
     return values
 
 
 def grid_work(option: Option, market: Market, steps: Array) -> float:
     region = Region.of(option, market)
-    cells, solves = region.cells(steps).sum(axis=0), (steps + DAMPED) * (2 if option.knock == "in" else 1)
-    marching = SUM_WORK + solves * (SOLVE_WORK + SOLVE_NODE_WORK * cells)
-    return float(np.where(_has_sums(region, steps), SUM_WORK + SUM_NODE_WORK * cells, marching).sum())
+    cells, summed = region.cells(steps).sum(axis=0), _has_sums(region, steps)
+    marching = sum(
+        SUM_WORK * rows.size + (steps[rows[-1]] + DAMPED) * (SOLVE_WORK + SOLVE_NODE_WORK * cells[rows].sum())
+        for rows in _batches(cells, ~summed)
+    )
+    return float((SUM_WORK + SUM_NODE_WORK * cells[summed]).sum() + marching * (2 if option.knock == "in" else 1))
+
+
+def _batches(cells: Array, marched: Array) -> Iterator[Array]:
+    """Small grids lie end to end, to share NumPy's cost per step."""
+    rows = np.flatnonzero(marched)
+    while rows.size:
+        count = max(1, np.count_nonzero(np.cumsum(cells[rows[:BATCH_NODES]]) <= BATCH_NODES))
+        yield rows[:count]
+        rows = rows[count:]
 
 
 def _has_sums(region: Region, steps: Array) -> Array:
@@ -59,72 +75,93 @@ def _gain(steps: int, change: Array) -> tuple[Array, Array]:
     return log_size, (change < -2) & (explicit % 2 == 1)
 
 
-def _march(region: Region, nodes: Array, steps: int) -> Array:
-    """The edges keep their values at expiry: a barrier's by contract, and the others are out of reach."""
-    option, touched = region.option, region.touched(nodes)
-    terminal, floor = region.mean_payoff(nodes), np.full(nodes.shape, -np.inf)
-    if option.knock == "out":
-        terminal[touched] = option.rebate
-    if option.exercise == "american":
-        payoff = region.exercise_payoff(nodes)
-        terminal, floor = np.maximum(terminal, payoff), np.where(payoff > 0, payoff, floor)
-    edges = (nodes == nodes[0]) | (nodes == nodes[-1])
-    holder = _Vector(region, nodes, steps, terminal, edges, np.where(edges, terminal, floor))
-    waiting = None
+def _march(region: Region, grids: list[Array], steps: Array) -> list[float]:
+    """The price on each grid. An edge keeps its value at expiry: it is a barrier, or out of reach."""
+    option, nodes = region.option, np.concatenate(grids)
+    sizes = [grid.size for grid in grids]
+    edges, touched = np.isin(nodes, (region.lines[0], region.lines[-1])), region.touched(nodes)
+    matrix = _Matrix(region, nodes, np.repeat(steps, sizes), edges)
+    terminal, floor = _payments(region, grids)
+    holder = answer = _Vector(matrix, terminal, edges, np.where(edges, terminal, floor))
     if option.knock == "in":  # then `holder` has the plain option
         unborn = np.where(touched, terminal, option.rebate)
-        waiting = _Vector(region, nodes, steps, unborn, edges | touched, np.where(edges, unborn, -np.inf))
-    damped = min(steps, DAMPED)
-    for implicit in [True] * 2 * damped + [False] * (steps - damped):
-        holder.step(implicit)
-        if waiting:
-            np.copyto(waiting.floor, holder.values, where=touched)
-            waiting.step(implicit)
-    return (waiting or holder).values
+        answer = _Vector(matrix, unborn, edges | touched, np.where(edges, unborn, -np.inf))
+
+    prices, done = [], 0
+    for grid, end, count in zip(grids, np.cumsum(sizes), steps.astype(int).tolist(), strict=True):
+        solves = count + min(count, DAMPED)
+        for solve in range(done, solves):
+            holder.step(implicit=solve < 2 * DAMPED)
+            if answer is not holder:
+                np.copyto(answer.floor, holder.values, where=touched)
+                answer.step(implicit=solve < 2 * DAMPED)
+        prices.append(region.at_spot(grid, answer.values[end - grid.size : end]))
+        done = solves
+    return prices
+
+
+def _payments(region: Region, grids: list[Array]) -> tuple[Array, Array]:
+    """Each node's value at expiry, and the least that it is worth before."""
+    option, nodes = region.option, np.concatenate(grids)
+    terminal = np.concatenate([region.mean_payoff(grid) for grid in grids])
+    if option.knock == "out":
+        terminal[region.touched(nodes)] = option.rebate
+    payoff = region.exercise_payoff(nodes) if option.exercise == "american" else np.zeros(nodes.shape)
+    floor = np.where(payoff > 0, payoff, -np.inf)
+    return np.maximum(terminal, floor), floor
+
+
+class _Matrix:
+    """1 − (the change over half a step), with each row multiplied by `scale` to give a diagonal of 1."""
+
+    def __init__(self, region: Region, nodes: Array, steps: Array, edges: Array) -> None:
+        gaps = np.diff(nodes, prepend=np.nan, append=np.nan)
+        down, up = (np.where(edges, 0.0, weight / 2) for weight in region.weights(gaps[:-1], gaps[1:], steps))
+        self.scale = 1 / (1 + down + up + region.interest / steps / 2)
+        self.below, self.above = -(down * self.scale)[1:], -(up * self.scale)[:-1]
+
+    def times(self, values: Array) -> Array:
+        product = values.copy()
+        product[1:] += self.below * values[:-1]
+        product[:-1] += self.above * values[1:]
+        return product
+
+    def solver(self, pinned: Array) -> Callable[[Array], Array]:
+        """For the system in which the rows of `pinned` nodes are the identity's."""
+        below, above = np.where(pinned[1:], 0.0, self.below), np.where(pinned[:-1], 0.0, self.above)
+        factors = dgttrf(below, np.ones(pinned.size), above)[:5]
+        return lambda known: dgttrs(*factors, known, overwrite_b=True)[0]
 
 
 class _Vector:
     """Values that solve the pricing equation where they are above `floor`, and equal `floor` at the `fixed` nodes.
 
     Each step finds the nodes where the holder exercises by policy iteration, starting from those of the step before.
-    A step's matrix is 1 − (the change over half a step), with each row scaled to a diagonal of 1.
     """
 
-    def __init__(self, region: Region, nodes: Array, steps: int, values: Array, fixed: Array, floor: Array) -> None:
-        gaps = np.diff(nodes)
-        down, up = (np.pad(weight / 2, 1) for weight in region.weights(gaps[:-1], gaps[1:], steps))
-        self.scale = 1 / (1 + down + up + region.interest / steps / 2)
-        self.below, self.above = -(down * self.scale)[1:], -(up * self.scale)[:-1]
-        self.values, self.product, self.floor = values, self._times(values), floor
-        self.optional = ~fixed & np.isfinite(floor)
-        self.has_choice, self.tie = self.optional.any(), TIE * np.where(self.optional, floor, 0.0)
-        self.least = np.where(self.optional, floor - self.tie, -np.inf)
+    def __init__(self, matrix: _Matrix, values: Array, fixed: Array, floor: Array) -> None:
+        self.matrix, self.values, self.product, self.floor = matrix, values, matrix.times(values), floor
+        optional = ~fixed & np.isfinite(floor)
+        self.has_choice, self.tie = optional.any(), np.where(optional, TIE * floor, np.inf)
+        self.least, self.twice_scale = np.where(optional, floor - self.tie, -np.inf), 2 * matrix.scale
         self._pin(fixed)
 
     def step(self, implicit: bool) -> None:
         """Half a step if `implicit`; else a whole one, whose first half is explicit."""
-        known = self.scale * self.values if implicit else 2 * self.scale * self.values - self.product
+        known = self.matrix.scale * self.values if implicit else self.twice_scale * self.values - self.product
         self._solve(known)
-        exercised = self.values < self.least
-        while self.has_choice:
-            changed = exercised | (self.pinned & self.optional & (known - self.product > self.tie))
-            if not changed.any():
-                break
+        if not self.has_choice:
+            return
+        changed = (self.values < self.least) | (known - self.product > self.freed_above)
+        while np.count_nonzero(changed):
             self._pin(self.pinned ^ changed)
             self._solve(known)
-            exercised[:] = False  # from here on values only rise, so nodes are only freed, and the loop must end
+            changed = known - self.product > self.freed_above  # values now only rise, so nodes are only freed
 
     def _pin(self, pinned: Array) -> None:
-        self.pinned = pinned
-        below, above = np.where(pinned[1:], 0.0, self.below), np.where(pinned[:-1], 0.0, self.above)
-        self.factors = dgttrf(below, np.ones(pinned.size), above)[:5]
+        self.pinned, self.solver = pinned, self.matrix.solver(pinned)
+        self.freed_above = np.where(pinned, self.tie, np.inf)
 
     def _solve(self, known: Array) -> None:
-        self.values = dgttrs(*self.factors, np.where(self.pinned, self.floor, known), overwrite_b=True)[0]
-        self.product = self._times(self.values)
-
-    def _times(self, values: Array) -> Array:
-        product = values.copy()
-        product[1:] += self.below * values[:-1]
-        product[:-1] += self.above * values[1:]
-        return product
+        self.values = self.solver(np.where(self.pinned, self.floor, known))
+        self.product = self.matrix.times(self.values)
