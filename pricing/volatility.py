@@ -11,14 +11,16 @@ from .contract import Market, Option, PricingError, check_steps, finite_number
 from .core.arguments import checked, computing, finite, several
 from .core.budget import SWEEP_WORK, OverBudgetError, price_work, require
 from .core.numerics import Array
-from .core.rules import decided_value, payout_scale
+from .core.rules import decided_value, has_formula, payout_scale
 from .methods import exact
 from .methods.table import choose, method_name
 from .prices import Quote, quote
-from .risk.implied import DENSE, SPARSE, Curve, Samples, solutions
+from .risk.implied import DENSE, MEDIUM, SPARSE, Curve, Samples, solutions
 
 STEPS = 400  # as `price` takes by default, so that it gives the price back at each solution
+FEW_DATES = 1000  # with more, an exact price costs as much as a lattice
 FORMULA_ROUNDING = 5e-14  # of a formula's largest term
+EXPONENT_ROUNDING = 1e-15  # and this much more for each unit of the exponents in it: a few machine epsilons
 NEGLIGIBLE = 1e-100  # of the payout: such a price counts as 0, well before its terms underflow
 NUMERICAL_ROUNDING = 1e-11  # of the payout, after thousands of steps or dates
 
@@ -39,7 +41,8 @@ def implied_vols(option: Option, market: Market, price: float) -> tuple[float, .
     with computing(option, market, SWEEP_WORK):
         if _is_closed_form(option, market, "auto"):
             return solutions(partial(_formula_samples, option, market), DENSE, target)
-        return solutions(_numerical_curve(option, market), SPARSE, target)
+        search = MEDIUM if has_formula(option, market) and (option.monitoring or 0) <= FEW_DATES else SPARSE
+        return solutions(_numerical_curve(option, market, search.vols), search, target)
 
 
 def prices_at_vols(
@@ -64,7 +67,8 @@ def _is_closed_form(option: Option, market: Market, method: str) -> bool:
 def _formula_samples(option: Option, market: Market, vols: Array) -> Samples:
     prices = finite(values_at_vols(option, market, vols))
     size = np.maximum(prices, _largest_term(option, market, vols))
-    rounding = FORMULA_ROUNDING * size + NEGLIGIBLE * payout_scale(option, market)
+    exponent = (abs(market.rate) + abs(market.dividend) + vols**2) * option.maturity
+    rounding = (FORMULA_ROUNDING + EXPONENT_ROUNDING * exponent) * size + NEGLIGIBLE * payout_scale(option, market)
     return Samples(vols, prices, rounding, rounding)
 
 
@@ -76,10 +80,11 @@ def _largest_term(option: Option, market: Market, vols: Array) -> Array:
     return values_at_vols(digital, market, vols) + option.rebate
 
 
-def _numerical_curve(option: Option, market: Market) -> Curve:
+def _numerical_curve(option: Option, market: Market, scan: Array) -> Curve:
+    """Priced one vol at a time. If every vol of the `scan` is refused, that refusal is the answer."""
     attempt = cache(lambda vol: _attempt(option, replace(market, vol=vol), "auto", STEPS))
-    refusals = [each for each in map(attempt, SPARSE.vols.tolist()) if isinstance(each, PricingError)]
-    if len(refusals) == SPARSE.vols.size:
+    refusals = [each for each in map(attempt, scan.tolist()) if isinstance(each, PricingError)]
+    if len(refusals) == scan.size:
         raise refusals[len(refusals) // 2]
 
     def curve(vols: Array) -> Samples:

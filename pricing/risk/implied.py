@@ -17,7 +17,7 @@ from ..core.numerics import Array
 
 LEAST_VOL = 0.001
 STRETCH = 1.25  # vols this far apart that give one price are no longer one solution; a tangent is far narrower
-EDGE_HALVINGS = 4  # place the end of such a stretch to 1%, from the finest cells of either search
+EDGE_HALVINGS = 4  # place the end of such a stretch to 1%, from cells with a ratio of 1.12
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,11 @@ class Search:
 
 # The sharpest feature of a formula is 1 / (vol · √T) ≥ 0.02 wide in log vol. These cells start at 0.017, end at 3e-5.
 DENSE = Search(np.geomspace(LEAST_VOL, MAX_VOL, 513), parts=8, rounds=3, turn_tolerance=1e-8, root_tolerance=1e-14)
-# For prices that cost milliseconds each, and most below a vol of 1%. Cells start at a ratio of 1.56 and end at 1.12.
+# For exact prices that come one at a time, as on dates. Cells start at a ratio of 1.14 and end at 1.02.
+MEDIUM = Search(np.geomspace(LEAST_VOL, MAX_VOL, 65), parts=2, rounds=3, turn_tolerance=1e-6, root_tolerance=1e-12)
+# For prices that cost tens of milliseconds each, and more below a vol of 1%. Above it, ratios go from 1.56 to 1.12.
 SPARSE = Search(
-    np.append([LEAST_VOL, 0.003], np.geomspace(0.01, MAX_VOL, 15)),
+    np.append([LEAST_VOL, 0.003, 0.006], np.geomspace(0.01, MAX_VOL, 15)),
     parts=2,
     rounds=2,
     turn_tolerance=2e-3,

@@ -83,7 +83,8 @@ def test_an_american_row_with_no_formula_does_not_borrow_its_neighbours():
 
 def test_barriers_watched_on_dates_are_not_priced_as_if_always_watched():
     changes = [{}, {"monitoring": 12}, {"monitoring": 4}, {"monitoring": 4, "spot": 84}, {"spot": 84}]
-    assert_as_one_by_one([ROW | change for change in [*changes, {"monitoring": 4, "lower": None}]])
+    table = assert_as_one_by_one([ROW | change for change in [*changes, {"monitoring": 4, "lower": None}]])
+    assert table["price"].nunique() == 6
 
 
 def sizes(least, most):

@@ -119,6 +119,12 @@ def test_a_price_that_never_depends_on_volatility_says_so(option):
         implied_vols(option, AT_100, price(option, AT_100))
 
 
+def test_rounding_over_a_long_life_is_not_taken_for_solutions():
+    option, market = Option(maturity=90, strike=92, payoff="asset"), replace(AT_100, dividend=0.002)
+    with pytest.raises(PricingError, match=r"every vol from 0\.001 to \S+ and from \S+ to 5 gives [\d.]+, [a-z ]+\."):
+        implied_vols(option, market, 100 * math.exp(-0.18))
+
+
 def test_an_american_put_at_its_intrinsic_value_names_the_stretch():
     option = replace(AMERICAN_PUT, strike=120)
     with pytest.raises(PricingError, match="does not depend on volatility here") as error:
@@ -139,6 +145,22 @@ def test_a_stretch_does_not_hide_a_solution_elsewhere():
 @pytest.mark.parametrize("vol", [0.08, 0.6])
 def test_an_american_put_gives_back_quantlibs_vol(vol):
     assert implied_vols(AMERICAN_PUT, AT_100, quantlibs_american(AMERICAN_PUT, vol)) == pytest.approx([vol], abs=5e-5)
+
+
+def test_a_barrier_watched_only_at_expiry_has_the_vols_of_a_digital():
+    """Even with the spot past the barrier, for today is not a date."""
+    watched = Option(maturity=1, lower=130, monitoring=1)
+    for worth in (0.1, PEAK - 1e-7):
+        assert implied_vols(watched, AT_100, worth) == pytest.approx(implied_vols(DIGITAL, AT_100, worth), rel=1e-7)
+    assert implied_vols(watched, AT_100, PEAK) == pytest.approx([PEAK_VOL], rel=1e-4)
+
+
+@pytest.mark.parametrize("exercise", ["european", "american"])
+def test_a_vol_comes_back_from_a_price_on_dates(exercise):
+    option = replace(AMERICAN_PUT, lower=80, monitoring=12, exercise=exercise)
+    found = implied_vols(option, AT_100, price(option, AT_100))
+    assert len(found) == (2 if exercise == "european" else 1)
+    assert found[-1] == pytest.approx(AT_100.vol, rel=1e-6)
 
 
 def test_the_markets_own_vol_plays_no_part():
