@@ -6,13 +6,13 @@ import logging
 import os
 import socket
 import sys
-from pathlib import Path
+from functools import partial
 
 from dash import Dash
 from flask import Flask
 from werkzeug.serving import make_server
 
-from components import export, hosting, plotly_script, router, shell
+from components import assets, callbacks, export, hosting, plotly_script, shell
 from components.views import VIEWS
 
 __all__ = ["main", "server"]
@@ -24,7 +24,10 @@ app = Dash(
     server=server,  # type: ignore[arg-type]  # Dash takes a Flask app, whatever its annotation says
     title="Barrier Lab",
     update_title=None,
-    assets_folder=str(Path(__file__).parent / "assets"),
+    assets_folder=str(assets.FOLDER),
+    include_assets_files=False,  # the index names them, stamped with their content
+    suppress_callback_exceptions=True,  # only one view is on the page at a time
+    on_error=hosting.callback_failed,
     health_endpoint="healthz",
     meta_tags=[
         {"name": "description", "content": "See why the CRR tree misprices barrier options, and how to fix it."}
@@ -33,8 +36,9 @@ app = Dash(
 app.index_string = shell.index(app)
 app.layout = shell.layout()
 app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
-router.connect(app)
-server.add_url_rule(f"{app.config.routes_pathname_prefix}sweep.csv", view_func=export.sweep_csv)
+callbacks.connect()
+for view in VIEWS.values():
+    server.add_url_rule(f"{app.config.routes_pathname_prefix}{view.name}.csv", view.name, partial(export.csv, view))
 server.add_url_rule(app.config.routes_pathname_prefix + plotly_script.PATH, view_func=plotly_script.serve)
 
 

@@ -9,14 +9,17 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from http.client import HTTPConnection, HTTPException
+from typing import Any
 
 import psutil
 
 from components.scenario import FIRST_EXAMPLE, texts_from_query
+from components.views import VIEWS
 from pricing import paper, price
 
 from .report import duration, machine, table
-from .serving import callback_body, procfile, serving
+from .serving import procfile, serving
+from .visitor import CALLBACK, callback_body
 
 STUDENTS = 30
 CHANGES = 60
@@ -42,13 +45,18 @@ def student(port: int, number: int, start: float) -> list[Visit]:
 
 
 def ask(port: int, vol: str) -> float | None:
-    body = callback_body({"view": "", "mounted": "", "texts": texts_from_query(FIRST_EXAMPLE) | {"vol": vol}})
+    """One change, to the end: each part of the main view, then the frame."""
+    request = {"address": "/", "texts": texts_from_query(FIRST_EXAMPLE) | {"vol": vol}}
+    shown: dict[str, Any] = {}
     connection = HTTPConnection("127.0.0.1", port, timeout=10)
     try:
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-        connection.request("POST", "/_dash-update-component", json.dumps(body), headers)
-        reply = json.loads(gzip.decompress(connection.getresponse().read()))["response"]["reply"]["data"]
-        return float(reply["props"]["convergence"]["figure"]["data"][2]["y"][0])
+        for to in (*(part.name for part in VIEWS[""].parts), "frame"):
+            connection.request("POST", CALLBACK, json.dumps(callback_body(to, request)), headers)
+            response = connection.getresponse()
+            body = gzip.decompress(response.read()) if response.getheader("Content-Encoding") else response.read()
+            shown |= json.loads(body)["response"]
+        return float(shown["convergence"]["figure"]["data"][2]["y"][0])
     except (OSError, HTTPException, KeyError, ValueError):
         return None
     finally:

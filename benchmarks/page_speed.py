@@ -1,19 +1,31 @@
-"""The page in Chromium, served by the Procfile's command on loopback."""
+"""The page in Chromium, served by the Procfile's command on loopback, beside the first release."""
 
+import io
 import statistics
-from collections.abc import Iterator
+import subprocess
+import tarfile
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import psutil
-from playwright.sync_api import Browser
+from playwright.sync_api import Browser, Page
 
+from components import results
+from components.fields import LESSONS
 from components.presets import PRESETS
-from components.router import respond
 from components.views import VIEWS
 
-from .report import duration, machine, seconds, table
-from .serving import chromium, procfile, serving, settle
+from .report import duration, machine, ratio, seconds, table
+from .serving import ROOT, chromium, procfile, serving, settle
+from .visitor import visit
 
+RELEASE = "76eafeb"
+ROUNDS = 3  # the two versions take turns, so that a busy spell on the machine falls on both
+DRAG_SECONDS = 4
 EXAMPLES = {name: query for name, query in PRESETS.items() if name.startswith("Paper")}
 
 # From the input event to the first frame after the main chart has been redrawn.
@@ -24,17 +36,61 @@ REPAINT = """(text) => new Promise((done) => {
     Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, text);
     box.dispatchEvent(new Event("input", {bubbles: true}));
 })"""
+# Counts the animation frames in which the main chart shows other data than in the frame before.
+COUNT_FRAMES = """() => {
+    const plot = document.querySelector("#convergence .js-plotly-plot");
+    let last = plot.data[0].y.at(-1);
+    window.shown = 0;
+    (function look() {
+        if (last !== (last = plot.data[0].y.at(-1))) window.shown++;
+        requestAnimationFrame(look);
+    })();
+}"""
+# The ceiling: Plotly redrawing the main chart in every frame, with no server and no Dash.
+PLOTLY_ALONE = """async () => {
+    const plot = document.querySelector("#convergence .js-plotly-plot"), {data, layout} = plot;
+    const start = performance.now();
+    for (let k = 1; k <= 40; k++) {
+        const moved = structuredClone(layout), by = (value) => value * (1 + k / 2000);
+        moved.yaxis.range = moved.yaxis.range.map(by);
+        await Plotly.react(plot, data.map((trace) => ({...trace, y: trace.y.map(by)})), moved);
+        await new Promise(requestAnimationFrame);
+    }
+    return 40000 / (performance.now() - start);
+}"""
 FIRST_CHART = "document.querySelector('#convergence .trace path') && performance.now() / 1000"
 
 
-def repaint(browser: Browser, url: str) -> float:
+@contextmanager
+def opened(browser: Browser, url: str) -> Iterator[Page]:
     with browser.new_page(viewport={"width": 1280, "height": 720}) as page:
         page.goto(url)
+        page.wait_for_function(FIRST_CHART)
+        settle(page)
+        yield page
+
+
+def repaint(browser: Browser, url: str) -> float:
+    with opened(browser, url) as page:
         times = []
-        for vol in range(30):
+        for vol in range(10):
             settle(page)
             times.append(float(page.evaluate(REPAINT, str(20.5 + vol))))
     return statistics.median(times)
+
+
+def drag_rate(browser: Browser, url: str) -> float:
+    """Frames a second while the mouse takes the volatility's slider to and fro, once a second each way."""
+    with opened(browser, url) as page:
+        box = page.locator("#vol-slider").bounding_box()
+        assert box
+        page.mouse.move(box["x"] + 0.28 * box["width"], y := box["y"] + box["height"] / 2)
+        page.mouse.down()
+        page.evaluate(COUNT_FRAMES)
+        start = time.monotonic()
+        while (elapsed := time.monotonic() - start) < DRAG_SECONDS:
+            page.mouse.move(box["x"] + (0.85 - 0.65 * abs(elapsed % 2 - 1)) * box["width"], y)
+        return float(page.evaluate("window.shown") / elapsed)
 
 
 def cold_load(browser: Browser, url: str) -> float:
@@ -47,32 +103,63 @@ def cold_load(browser: Browser, url: str) -> float:
         return float(page.wait_for_function(FIRST_CHART).json_value())
 
 
+@contextmanager
+def released() -> Iterator[str]:
+    """The address of the first release, taken from this repository's history."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+        command = ["sh", "-c", "exec gunicorn app:server --bind 127.0.0.1:$PORT --workers 2 --threads 4 --preload"]
+        with serving(command, cwd=Path(folder), OPENBLAS_NUM_THREADS="1") as server:
+            yield server.url
+
+
 def in_browser() -> Iterator[list[str]]:
-    with serving(procfile()) as server, chromium() as browser:
-        loads = [cold_load(browser, server.url) for _ in range(7)]
-        yield ["First chart, a new server's first visitor", duration(loads[0])]
-        yield ["First chart, empty browser cache, median of 6", duration(statistics.median(loads[1:]))]
+    with serving(procfile()) as server, released() as old, chromium() as browser:
+
+        def both(measure: Callable[[Browser, str], float], link: str) -> tuple[float, float]:
+            runs = [(measure(browser, server.url + link), measure(browser, old + link)) for _ in range(ROUNDS)]
+            return statistics.median(run[0] for run in runs), statistics.median(run[1] for run in runs)
+
+        def times(what: str, now: float, then: float) -> list[str]:
+            return [what, duration(now), duration(then), ratio(then / now)]
+
+        yield times(
+            "First chart, a new server's first visitor", cold_load(browser, server.url), cold_load(browser, old)
+        )
+        yield times("First chart, empty browser cache", *both(cold_load, "/"))
         for name, query in EXAMPLES.items():
+            now, then = both(drag_rate, f"/?{query}")
+            yield [f"Frames a second in a drag, {name}", f"{now:.1f}", f"{then:.1f}", ratio(now / then)]
             for steps in (400, 3200):
-                link = f"{server.url}/?{query.replace('steps=400', f'steps={steps}')}"
-                yield [f"Input to repaint, {name}, n to {steps:,}, median of 30", duration(repaint(browser, link))]
+                link = f"/?{query.replace('steps=400', f'steps={steps}')}"
+                yield times(f"Typing to repaint, {name}, n to {steps:,}", *both(repaint, link))
+        with opened(browser, server.url) as page:
+            yield ["Frames a second of Plotly alone", f"{page.evaluate(PLOTLY_ALONE):.1f}", "", ""]
+
+
+def computing(*links: str) -> str:
+    """The slowest of these links, with every part of its view computed afresh."""
+
+    def afresh(link: str) -> None:
+        results.sweep.cache_clear()
+        visit(link)
+
+    return duration(max(seconds(partial(afresh, link), 0.2) for link in links))
 
 
 def on_server() -> Iterator[list[str]]:
-    def slowest(view: str, queries: list[str]) -> str:
-        return duration(max(seconds(partial(respond, {"view": view, "query": query}), 0.2) for query in queries))
-
-    for view, page in VIEWS.items():
-        lessons = range(1, 7 if view == "lessons" else 2)
-        yield [page.title, slowest(view, [f"{query}&lesson={k}" for query in EXAMPLES.values() for k in lessons])]
+    for path, view in VIEWS.items():
+        lessons = range(1, LESSONS + 1 if path == "lessons" else 2)
+        yield [view.title, computing(*(f"/{path}?{query}&lesson={k}" for query in EXAMPLES.values() for k in lessons))]
     for steps in (400, 3200, 10_000):
         query = PRESETS["American up-and-out put"].replace("steps=400", f"steps={steps}")
-        yield [f"Convergence, American put, n to {steps:,}", slowest("", [query])]
+        yield [f"Convergence, American put, n to {steps:,}", computing(f"/?{query}")]
 
 
 def main() -> None:
     print(machine())
-    table("In the browser", ["what", "time"], in_browser())
+    table("In the browser", ["what", "now", RELEASE, "gain"], in_browser())
     table("Computing a view (the slower of the paper's examples)", ["view", "time"], on_server())
 
 

@@ -11,16 +11,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).parent.parent
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 APP = [sys.executable, "app.py"]
-SETTLED = """() => window.lab?.state.reply && !window.lab.isBusy() &&
+SETTLED = """() => document.querySelector("#page:not(.starting)") &&
+    !document.querySelector("[data-busy], [data-dash-is-loading]") &&
     [...document.querySelectorAll(".chart:not([hidden])")]
         .every((chart) => chart.querySelector(".js-plotly-plot")?._fullLayout)"""
+TURNS = """async () => {
+    for (let turn = 0; turn < 8; turn++) await new Promise((done) => setTimeout(done));
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+}"""
 
 
 @dataclass(frozen=True)
@@ -62,16 +66,6 @@ def _await_health(url: str, process: "subprocess.Popen[bytes]") -> None:
     raise RuntimeError("The server did not start.")
 
 
-def callback_body(request: dict[str, Any]) -> dict[str, Any]:
-    """What the page posts to /_dash-update-component."""
-    return {
-        "output": "reply.data",
-        "outputs": {"id": "reply", "property": "data"},
-        "inputs": [{"id": "request", "property": "data", "value": request}],
-        "changedPropIds": ["request.data"],
-    }
-
-
 @contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
@@ -80,5 +74,7 @@ def chromium() -> Iterator[Browser]:
 
 def settle(page: Page) -> None:
     """Wait until the page has answered its latest input and drawn its charts."""
-    page.wait_for_function(SETTLED)
-    page.evaluate("new Promise((done) => setTimeout(() => requestAnimationFrame(() => setTimeout(done)), 60))")
+    for _ in range(2):  # Dash takes a few turns of the event loop to notice an input
+        page.evaluate(TURNS)
+        page.wait_for_function(SETTLED)
+    page.evaluate(TURNS)

@@ -1,79 +1,105 @@
-"""The controls, built from the table of fields. assets/controls.js finds them by their data attributes."""
+"""The controls, built from the table of fields. Each box, slider and button is an input of the gate."""
 
-import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Literal
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from .fields import CONTRACT, FIELDS, LATTICE, MARKET, SCENARIO, Field
-from .numerals import MAX_LENGTH
+from .fields import CONTRACT, LATTICE, MARKET, Field, field_of
+from .parsing import MAX_LENGTH, SCHEDULES
 from .presets import PRESETS
-from .scenario import Reading
-from .widgets import Props, attributes
+from .widgets import attributes
 
-UNITS = {"percent": "%", "years": "yr"}
+UNITS = {"percent": ("%", " in per cent"), "years": ("yr", " in years"), "dates": ("×", ", number of dates")}
+Action = Literal["set", "toggle", "step", "pin"]
 
 
-def number(name: str) -> Component:
+def button(label: str, field: str, action: Action, value: str = "", **more: Any) -> Component:
+    """A button that sets a field to `value`, toggles it, or steps it by `value`."""
+    return html.Button(label, id={"field": field, "action": action, "value": value}, **more)
+
+
+def number(name: str | Field) -> Component:
     """A text box, because a number box misreads `0,25`; and a slider beside it."""
-    field, unit = FIELDS[name], UNITS.get(FIELDS[name].kind, "")
-    least, most, step = field.slider
-    spoken = {"%": " in per cent", "yr": " in years"}.get(unit, "")
+    field = field_of(name)
+    unit, spoken = UNITS.get(field.kind, ("", ""))
+    # A phone's number pad has no minus sign and no letters.
+    needs_keyboard = field.kind in ("years", "dates") or (field.slider is not None and field.slider[0] < 0)
+    absent = "always" if field.kind == "dates" else "none"
     box: list[Component] = [
         dcc.Input(
-            id=name,
+            id=field.name,
             type="text",
             value="",
-            inputMode="decimal",  # type: ignore[arg-type]  # valid HTML that Dash's annotation omits
+            inputMode="text" if needs_keyboard else "decimal",  # type: ignore[arg-type]  # valid HTML that Dash's annotation omits
             spellCheck=False,
             maxLength=2 * MAX_LENGTH,  # long enough to be refused, short enough to be sent
-            placeholder=field.default or ("none" if field.default == "" else ""),
-        ),
-        html.Span(unit, className="unit", **attributes(aria_hidden="true")),
+            placeholder=field.default or (absent if field.default == "" else ""),
+        )
     ]
-    if field.default == "":
+    if field.default == "" and field.kind != "dates":
         label = f"Remove the {field.label.lower()}"
-        box.append(html.Button("×", className="clear", title=label, **attributes(aria_label=label, data_value="")))
+        box.append(button("×", field.name, "set", className="clear", title=label, **attributes(aria_label=label)))
+    elif field.kind != "dates":
+        box.append(html.Span(unit, className="unit", **attributes(aria_hidden="true")))
     return _row(
         field,
         "number",
-        html.Label([field.label, html.Span(spoken, className="unseen")], htmlFor=name),
-        html.Label(
-            [
-                html.Span(f"{field.label} slider", className="unseen"),
-                dcc.Input(id=f"{name}-slider", type="range", min=least, max=most, step=step, value=least),
-            ],
-            className="slider",
-        ),
+        html.Label([field.label, html.Span(spoken, className="unseen")], htmlFor=field.name),
+        *([_schedules(field)] if field.kind == "dates" else _slider(field)),
         html.Div(box, className="box"),
     )
 
 
-def choice(name: str, labelled: bool = False) -> Component:
-    field = FIELDS[name]
-    buttons = [html.Button(label, **attributes(data_value=value)) for value, label in field.choices]
+def _slider(field: Field) -> list[Component]:
+    if field.slider is None:
+        return []
+    least, most, step = field.slider
+    slider = dcc.Input(id=f"{field.name}-slider", type="range", min=least, max=most, step=step, value=least)
+    return [html.Label([html.Span(f"{field.label} slider", className="unseen"), slider], className="slider")]
+
+
+def _schedules(field: Field) -> Component:
+    """A menu that fills in the box beside it."""
+    options = [html.Option("Always", value=""), *(html.Option(word.title(), value=word) for word in SCHEDULES)]
+    options.append(html.Option("A count", value="4"))
+    return html.Select(
+        options,
+        id=f"{field.name}-menu",
+        **attributes(aria_label="How often the barrier is watched", data_fills=field.name),
+    )
+
+
+def choice(name: str | Field, labelled: bool = False) -> Component:
+    field = field_of(name)
+    buttons = [button(label, field.name, "set", value, **_UNPRESSED) for value, label in field.choices]
     return _row(
         field,
         "choice",
         *([html.Span(field.label)] if labelled else []),
-        html.Div(buttons, id=name, role="group", className="segments", **attributes(aria_label=field.label)),
+        html.Div(buttons, id=field.name, role="group", className="segments", **attributes(aria_label=field.label)),
     )
 
 
-def switch(name: str, role: str = "ink") -> Component:
-    field = FIELDS[name]
+def switch(name: str | Field, role: str = "ink") -> Component:
+    field = field_of(name)
+    return _row(field, "switch", button(field.label, field.name, "toggle", className=f"toggle {role}", **_UNPRESSED))
+
+
+def pin() -> Component:
+    hint = "Keep these curves as ghosts while you change the inputs"
     return _row(
-        field, "switch", html.Button(field.label, id=name, className=f"toggle {role}", **attributes(data_toggle="on"))
+        field_of("pin"), "switch", button("Pin", "pin", "pin", className="toggle ink", title=hint, **_UNPRESSED)
     )
+
+
+_UNPRESSED = attributes(aria_pressed="false")
 
 
 def _row(field: Field, kind: str, *parts: Component) -> Component:
-    message = html.Div(id=f"{field.name}-message", className="message")
-    return html.Div(
-        [*parts, message], id=f"{field.name}-row", className=f"field {kind}", **attributes(data_field=field.name)
-    )
+    message = html.Div(html.Div(id={"message": field.name}), id=f"{field.name}-message", className="message")
+    return html.Div([*parts, message], id=f"{field.name}-row", className=f"field {kind}")
 
 
 def sidebar() -> Component:
@@ -81,45 +107,10 @@ def sidebar() -> Component:
     examples += [html.Option(name, value=query) for name, query in PRESETS.items()]
 
     def group(title: str, fields: Iterable[Field]) -> Component:
-        rows = [choice(field.name, field in LATTICE) if field.choices else number(field.name) for field in fields]
+        rows = [choice(field, field in LATTICE) if field.choices else number(field) for field in fields]
         return html.Section([html.H2(title), *rows], className="group")
 
     presets = html.Label([html.Span("Example"), html.Select(examples, id="preset")], className="presets")
     groups = [group("Contract", CONTRACT), group("Market", MARKET), group("Lattice", LATTICE)]
-    fold = html.Button("Inputs", id="sheet", **attributes(aria_expanded="true"))
-    return html.Aside([fold, presets, *groups], id="controls", **attributes(aria_label="Scenario"))
-
-
-def control_props(reading: Reading, messages: Mapping[str, str], settings: Iterable[str], sweeps: bool) -> Props:
-    """Each control's message, and whether it applies. One with a message is always shown."""
-    values = reading.values
-    barrier = any(values.get(name, True) for name in ("lower", "upper"))
-    applies = {
-        "steps": sweeps,
-        "knock": barrier,
-        "rebate": barrier,
-        "right": bool(values.get("strike", True)),
-        "cash": values.get("payoff") == "cash",
-    }
-    props: Props = {f"{name}-row": {"hidden": not (shown or name in messages)} for name, shown in applies.items()}
-    for name in (*(field.name for field in SCENARIO), *settings):
-        props[f"{name}-message"] = {"children": html.P(messages[name], role="alert") if name in messages else None}
-    return props
-
-
-def slider_props(values: Mapping[str, Any]) -> Props:
-    """Each slider's position, on a track that reaches it. Price levels share a track that suits the spot."""
-    if (spot := values.get("spot")) is None:
-        return {}  # hold still while the spot is being retyped
-    step = 10.0 ** math.floor(math.log10(spot) - 1.7)
-    levels = (step * round(0.2 * spot / step), step * round(2 * spot / step), step)
-    props: Props = {}
-    for name, field in FIELDS.items():
-        if name in values and not field.choices:
-            least, most, step = levels if field.kind == "level" else field.slider
-            value = (most if name == "upper" else least) if values[name] is None else values[name]
-            value *= 100 if field.kind == "percent" else 1
-            least -= step * max(0, math.ceil(round((least - value) / step, 6))) * (value >= step or least < 0)
-            track = {"min": least, "max": max(most, value), "step": step, "value": value}
-            props[f"{name}-slider"] = {key: float(f"{number:.10g}") for key, number in track.items()}
-    return props
+    sheet = html.Details([html.Summary("Inputs"), presets, *groups], id="sheet", open=True)  # it folds on a phone
+    return html.Aside(sheet, id="controls", **attributes(aria_label="Scenario"))

@@ -1,40 +1,40 @@
-"""What a visitor can take away: the sweep as CSV, and Python that reproduces the page."""
+"""What a visitor can take away: a view's numbers as CSV, and Python that reproduces them."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 
 from flask import Response, request
 
-from pricing import PricingError, work_limit
+from .drawing import InputError, guarded, inputs
+from .scenario import Scenario, texts_from_query
+from .views.view import View
 
-from . import results
-from .scenario import Scenario, message, read, texts_from_query
 
-
-def snippet(code: str, scenario: Scenario | None) -> str:
-    if scenario is None:
-        return f"import pricing\n\n{code}\n"
-    return f"""import pricing
-from pricing import Market, Option
+def script(scenario: Scenario | None, code: Iterable[str]) -> str:
+    start = "import pricing\n"
+    if scenario:
+        start += f"""from pricing import Market, Option
 
 option = {scenario.option!r}
 market = {scenario.market!r}
 steps, probability = {scenario.steps}, "{scenario.probability}"
-
-{code}
 """
+    return "\n".join([start, *code, ""])
 
 
-def sweep_csv() -> Response:
-    """One row for each n. Every row repeats the scenario, so no comment lines are needed and files can be stacked."""
-    reading = read(texts_from_query(request.query_string.decode(errors="replace")))
-    if (scenario := reading.scenario) is None:
-        return Response("\n".join(reading.errors.values()) + "\n", 400, mimetype="text/plain")
+def csv(view: View) -> Response:
+    """Every row repeats the scenario, so no comment lines are needed and files can be stacked."""
+    settings = view.shaping if view.path else ()  # /sweep.csv depends on the scenario alone
+    texts = texts_from_query(request.query_string.decode(errors="replace"), settings, view.example)
     try:
-        with work_limit(results.REQUEST_WORK):
-            prices = results.sweep(scenario).prices
-    except PricingError as error:
-        return Response(message(error) + "\n", 400, mimetype="text/plain")
-    terms = {name: value for name, value in asdict(scenario.option).items() if name != "monitoring"}
-    table = prices.assign(**terms, **asdict(scenario.market), probability=scenario.probability)
-    headers = {"Content-Disposition": 'attachment; filename="barrier-lab-sweep.csv"'}
+        scenario, values = inputs(view, texts)
+        table = guarded(scenario, lambda: view.table(scenario, values))
+    except InputError as error:
+        return Response("\n".join(error.problems.values()) + "\n", 400, mimetype="text/plain")
+    if view.uses_scenario:
+        terms = asdict(scenario.option) | asdict(scenario.market) | {"probability": scenario.probability}
+        if dates := terms.pop("monitoring"):  # after the released columns, and only where it says something
+            terms["monitoring"] = dates
+        table = table.assign(**{name: term for name, term in terms.items() if name not in {*table, *table.index.names}})
+    headers = {"Content-Disposition": f'attachment; filename="barrier-lab-{view.name}.csv"'}
     return Response(table.to_csv(lineterminator="\r\n"), mimetype="text/csv", headers=headers)

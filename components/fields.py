@@ -1,13 +1,17 @@
-"""The one table of inputs. It drives the controls, the parser and the URL."""
+"""The one table of inputs. It drives the controls, the callbacks' inputs, the parser and the link."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+from pricing.contract import MAX_DATES
 
 MAX_SWEEP = 10_000
 MAX_DRAWN = 60
+MAX_TEXTBOOK = 8
 LESSONS = 6
 
-Kind = Literal["level", "amount", "percent", "years", "count", "choice"]
+# A "word" is kept as typed, for its view to read. A "scenario" is the query of another link.
+Kind = Literal["level", "amount", "factor", "percent", "years", "count", "dates", "choice", "word", "scenario"]
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,7 @@ class Field:
     label: str
     kind: Kind
     default: str | None = None  # what an empty control or a missing parameter means; "" is "none", None is "required"
-    slider: tuple[float, float, float] = (20, 200, 1)  # least, most and step, as shown
+    slider: tuple[float, float, float] | None = None  # least, most and step, as shown
     choices: tuple[tuple[str, str], ...] = ()  # value and label
     most: int = 0  # of a count
 
@@ -25,51 +29,74 @@ class Field:
         """The label as the subject of a sentence."""
         return self.label.partition(",")[0]
 
+    @property
+    def has_box(self) -> bool:
+        return self.kind not in ("choice", "word", "scenario")
 
-def _choice(name: str, label: str, *choices: tuple[str, str]) -> Field:
+
+def choice_of(name: str, label: str, *choices: tuple[str, str]) -> Field:
+    """The first choice is the default."""
     return Field(name, label, "choice", choices[0][0], choices=choices)
 
 
-def _switch(name: str, label: str, default: str) -> Field:
+def on_or_off(name: str, label: str, default: str) -> Field:
     return Field(name, label, "choice", default, choices=(("on", "On"), ("off", "Off")))
 
 
+def _level(name: str, label: str, default: str | None) -> Field:
+    return Field(name, label, "level", default, (20, 200, 1))
+
+
 CONTRACT = (
-    _choice("payoff", "Payoff", ("cash", "Cash"), ("asset", "Asset"), ("vanilla", "Vanilla")),
-    _choice("exercise", "Exercise", ("european", "European"), ("american", "American")),
-    _choice("right", "Right", ("call", "Call"), ("put", "Put")),
-    _choice("knock", "Barrier", ("out", "Knock-out"), ("in", "Knock-in")),
-    Field("strike", "Strike", "level", ""),
-    Field("lower", "Lower barrier", "level", ""),
-    Field("upper", "Upper barrier", "level", ""),
+    choice_of("payoff", "Payoff", ("cash", "Cash"), ("asset", "Asset"), ("vanilla", "Vanilla")),
+    choice_of("exercise", "Exercise", ("european", "European"), ("american", "American")),
+    choice_of("right", "Right", ("call", "Call"), ("put", "Put")),
+    choice_of("knock", "Barrier", ("out", "Knock-out"), ("in", "Knock-in")),
+    _level("strike", "Strike", ""),
+    _level("lower", "Lower barrier", ""),
+    _level("upper", "Upper barrier", ""),
+    Field("monitoring", "Watched", "dates", "", most=MAX_DATES),
     Field("maturity", "Maturity", "years", slider=(0.05, 5, 0.05)),
     Field("cash", "Cash paid", "amount", "1", (0, 10, 0.1)),
     Field("rebate", "Rebate", "amount", "0", (0, 5, 0.05)),
 )
 MARKET = (
-    Field("spot", "Spot", "level"),
+    _level("spot", "Spot", None),
     Field("vol", "Volatility", "percent", slider=(1, 100, 0.5)),
     Field("rate", "Interest rate", "percent", slider=(-5, 20, 0.25)),
     Field("dividend", "Dividend yield", "percent", "0", (-5, 20, 0.25)),
 )
 LATTICE = (
     Field("steps", "Steps, up to", "count", "400", (20, 3200, 20), most=MAX_SWEEP),
-    _choice("probability", "Up-probability", ("martingale", "Martingale"), ("log-drift", "Log-drift")),
+    choice_of("probability", "Up-probability", ("martingale", "Martingale"), ("log-drift", "Log-drift")),
 )
 SCENARIO = CONTRACT + MARKET + LATTICE
 
-# Settings of the views. Each view names those that it reads.
+# Settings of the views. Each view lists those that it reads.
 SETTINGS = (
-    _choice("zoom", "Scale", ("full", "Both methods"), ("close", "Close-up on BIL")),
-    _switch("extrapolated", "Extrapolated", "off"),
-    _switch("strike_part", "Strike's part", "on"),
-    _switch("barrier_part", "Barrier's part", "on"),
-    _switch("second_order", "1/n part", "on"),
+    choice_of("zoom", "Scale", ("full", "Both methods"), ("close", "Close-up on BIL")),
+    on_or_off("extrapolated", "Extrapolated", "off"),
+    on_or_off("strike_part", "Strike's part", "on"),
+    on_or_off("barrier_part", "Barrier's part", "on"),
+    on_or_off("second_order", "1/n part", "on"),
     Field("n", "Steps n", "count", "16", (1, MAX_DRAWN, 1), most=MAX_DRAWN),
     Field("tree", "Steps n", "count", "40", (5, 400, 5), most=400),
-    _choice("greek", "Greek", *((name, name.title()) for name in ("delta", "gamma", "theta", "vega", "rho"))),
-    _choice("tables", "Up-probability", ("log-drift", "Log-drift"), ("martingale", "Martingale")),
-    _choice("lesson", "Lesson", *((str(number), str(number)) for number in range(1, LESSONS + 1))),
-    _switch("present", "Present", "off"),
+    choice_of("greek", "Greek", *((name, name.title()) for name in ("delta", "gamma", "theta", "vega", "rho"))),
+    choice_of("axis", "Against", ("spot", "Spot"), ("vol", "Volatility"), ("maturity", "Maturity")),
+    Field("price", "Market price", "amount", ""),
+    Field("up", "Up factor", "factor", ""),
+    Field("down", "Down factor", "factor", ""),
+    choice_of("against", "Against", ("n", "Steps"), ("work", "Work")),
+    choice_of("tables", "Up-probability", ("log-drift", "Log-drift"), ("martingale", "Martingale")),
+    choice_of("lesson", "Lesson", *((str(number), str(number)) for number in range(1, LESSONS + 1))),
+    Field("pin", "Pin", "scenario", ""),
+    on_or_off("present", "Present", "off"),
 )
 FIELDS = {field.name: field for field in SCENARIO + SETTINGS}
+
+# A tree that shows its numbers has room for few steps, so its `n` has limits of its own.
+TEXTBOOK_STEPS = replace(FIELDS["n"], default="3", slider=(1, MAX_TEXTBOOK, 1), most=MAX_TEXTBOOK)
+
+
+def field_of(field: str | Field) -> Field:
+    return FIELDS[field] if isinstance(field, str) else field

@@ -2,12 +2,15 @@
 
 import gzip
 from functools import lru_cache
+from pathlib import PurePosixPath
 
 from dash.exceptions import DependencyException
-from flask import Flask, Response, request
+from flask import Flask, Response, abort, current_app, request
 from werkzeug.exceptions import HTTPException
 
-MAX_BODY = 32_000  # bytes; the page's own requests are under 2,000
+from . import assets
+
+MAX_BODY = 32_000  # bytes; the page's own requests are under 12,000
 YEAR = 365 * 24 * 3600
 
 # Dash starts from inline scripts and Plotly writes inline styles, so the policy's job is to shut out other hosts.
@@ -21,6 +24,8 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
 }
+# Python asks the Windows registry for these, where `.js` may be text/plain, and `nosniff` would then block it.
+_TYPES = {".js": "text/javascript", ".css": "text/css"}
 _TEXT = ("text/", "application/json", "application/javascript", "image/svg")
 
 
@@ -28,20 +33,19 @@ def harden(server: Flask, views: set[str]) -> None:
     server.config["MAX_CONTENT_LENGTH"] = MAX_BODY
 
     @server.before_request
-    def refuse_strange_callbacks() -> Response | None:
+    def refuse_strange_bodies() -> Response | None:
         if request.method != "POST":
             return None
         if len(request.get_data()) >= MAX_BODY:  # a chunked body is cut at the limit, not refused
             return _plain(413)
-        try:
-            body = request.get_json()
-            ours = body["output"] == "reply.data" and body["outputs"] == {"id": "reply", "property": "data"}
-            (only,) = body["inputs"]
-            ours = ours and (only["id"], only["property"]) == ("request", "data") and not body.get("state")
-            ours = ours and body.get("changedPropIds", []) in ([], ["request.data"])
-        except (KeyError, TypeError, ValueError, RecursionError):
-            ours = False
-        return None if ours else _plain(400)
+        return None if request.is_json and not request.content_encoding else _plain(400)
+
+    @server.errorhandler(Exception)
+    def refuse_what_dash_cannot_read(error: Exception) -> Response:
+        if request.method == "POST":  # a failure inside a callback goes to `callback_failed` instead
+            return _plain(400)
+        server.logger.error("Could not answer %r", request.path, exc_info=error)
+        return _plain(500)
 
     @server.errorhandler(HTTPException)
     def explain(error: HTTPException) -> Response:
@@ -55,12 +59,28 @@ def harden(server: Flask, views: set[str]) -> None:
     def finish(response: Response) -> Response:
         response.headers.update(HEADERS)
         static = any(part in request.path for part in ("/_dash-component-suites/", "/assets/", "/_scripts/"))
-        if static and "m" in request.args and response.status_code == 200:  # Dash stamps asset links with their date
-            response.headers["Cache-Control"] = f"public, max-age={YEAR}"
+        if static and response.status_code == 200:
+            _label(response)
         _compress(response, static)
         if response.mimetype == "text/html" and (request.view_args or {}).get("path", "").strip("/") not in views:
             response.status_code = max(response.status_code, 404)
         return response
+
+
+def callback_failed(error: Exception) -> None:
+    current_app.logger.error("A callback failed", exc_info=error)
+    abort(500)
+
+
+def _label(response: Response) -> None:
+    """A static file's type, and how long it may be kept."""
+    path = PurePosixPath(request.path)
+    response.mimetype = _TYPES.get(path.suffix, response.mimetype or "")
+    if path.parent.name == "assets":
+        current = request.args.get("v") == assets.stamps().get(path.name, "")
+        response.headers["Cache-Control"] = f"public, max-age={YEAR}" if current else "no-store"
+        for validator in ("ETag", "Last-Modified"):  # both come from the file's date
+            response.headers.remove(validator)
 
 
 def _plain(status: int, name: str = "") -> Response:
@@ -80,6 +100,8 @@ def _compress(response: Response, static: bool) -> None:
     if request.accept_encodings["gzip"] and len(data := response.get_data()) > 1000:
         response.set_data(_gzip_once(data) if static else gzip.compress(data, 1))
         response.headers["Content-Encoding"] = "gzip"
+        if tag := response.get_etag()[0]:
+            response.set_etag(tag, weak=True)  # the same content, in other bytes
 
 
 @lru_cache(maxsize=32)

@@ -1,56 +1,8 @@
-"""Numbers as people type them, and as the page prints them."""
+"""Numbers as the page prints them."""
 
 import math
 import re
 from decimal import Decimal
-
-from .fields import Kind
-
-MAX_LENGTH = 60
-
-_SHAPE = re.compile(
-    r"(?P<sign>[-+]?) ?(?P<before>[$€£¥]?) ?(?P<late_sign>-?)(?P<digits>[\d.,](?:[\d.,'’ ]*[\d.,])?)"
-    r"(?P<exponent>e[-+]?\d{1,3})? ?(?P<after>[%$€£¥]?)"
-)
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?P<mark>[.,'’ ])(?:\d{2,3}(?P=mark))*\d{3}")
-
-
-class UnreadableError(ValueError):
-    pass
-
-
-def read_number(text: str, kind: Kind) -> Decimal:
-    """The number in `text`, in the unit that its control shows. A per cent sign changes nothing."""
-    plain = " ".join(text.lower().translate(str.maketrans("−–％，．", "--%,.")).split())
-    shape = _SHAPE.fullmatch(plain) if len(text) <= MAX_LENGTH else None
-    unreadable = UnreadableError(f"“{shortened(text)}” is not a number. Type one such as 25 or 0.5.")
-    if not shape or (shape["sign"] and shape["late_sign"]):
-        raise unreadable
-    units = {"percent": "%", "level": "$€£¥", "amount": "$€£¥"}.get(kind, "")
-    for unit in shape["before"] + shape["after"]:
-        if unit not in units:
-            raise UnreadableError(f"“{unit}” is not this input's unit. Leave it out.")
-
-    whole, fraction = _split(shape["digits"], kind)
-    if _GROUPED.fullmatch(whole):
-        whole = re.sub(r"\D", "", whole)
-    if not (whole + fraction).isdecimal():
-        raise unreadable
-    return Decimal(f"{shape['sign']}{shape['late_sign']}{whole}.{fraction}{shape['exponent'] or ''}")
-
-
-def _split(digits: str, kind: Kind) -> tuple[str, str]:
-    """Before and after the decimal mark, which is the last point or comma unless that one is repeated."""
-    at = max(digits.rfind("."), digits.rfind(","))
-    if at < 0 or digits.count(digits[at]) > 1:
-        return digits, ""
-    whole, fraction = digits[:at], digits[at + 1 :]
-    if _GROUPED.fullmatch(digits):  # one mark and three digits after it
-        if kind == "count":  # a whole number has no decimals
-            return digits, ""
-        if digits[at] == ",":
-            raise UnreadableError(f"“{digits}” is ambiguous. Type {whole}{fraction} or {whole}.{fraction}.")
-    return whole, fraction
 
 
 def shortened(text: str) -> str:
@@ -75,10 +27,13 @@ def level(value: float) -> str:
 
 
 def money(value: float) -> str:
-    """A price: six decimals as in the paper, or more digits where those would hide it."""
+    """A price: six decimals as in the paper, fewer from 100 up, and an exponent where decimals would hide it."""
     if not math.isfinite(value):
         return "—"
-    return _minus(f"{value:,.6f}" if value == 0 or 1e-4 <= abs(value) < 1e9 else f"{value:.4e}")
+    if value and not 1e-4 <= abs(value) < 1e12:
+        return _minus(f"{value:.4e}")
+    whole_digits = len(f"{abs(value):.6f}") - 7
+    return _minus(f"{value:,.{0 if whole_digits > 8 else min(6, max(2, 8 - whole_digits))}f}")
 
 
 def size(value: float, digits: int = 2, sign: str = "") -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -36,6 +37,10 @@ class Sweep:
     @property
     def reference_name(self) -> str:
         return "Black-Scholes" if self.reference.method == "exact" else "Extrapolated"
+
+    @property
+    def steps_in_python(self) -> str:
+        return str(self.prices.index.tolist()) if self.thinned else f"range(1, {self.prices.index[-1] + 1})"
 
     def error_of(self, price: float) -> float:
         return float(self._denoised(np.asarray(price)))
@@ -77,6 +82,7 @@ def european(scenario: Scenario) -> Scenario:
     return replace(scenario, option=replace(scenario.option, exercise="european"))
 
 
+@lru_cache(maxsize=16)  # the parts of a view ask for the same sweep one after another, and a pinned one at every frame
 def sweep(scenario: Scenario) -> Sweep:
     option, market, probability = scenario.option, scenario.market, scenario.probability
     limit = reference(scenario)
@@ -100,7 +106,7 @@ def too_few_steps(scenario: Scenario, prices: pd.DataFrame) -> dict[str, str]:
         if np.isnan(prices["crr"].iloc[-1]):
             quote_at(scenario, "crr", scenario.steps)
     except PricingError as error:
-        return {"steps": message(error, scenario)}
+        return {"steps": message(error)}
     return {}
 
 

@@ -3,20 +3,26 @@
 In between stand the *texts*: what each control shows. They keep bad input as it was typed.
 """
 
+import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
-from typing import Any, Literal, cast
+from typing import Any, cast
 from urllib.parse import parse_qs, urlencode
 
 from pricing import Market, Option, PricingError, paper
+from pricing.contract import Probability
 
-from .fields import CONTRACT, FIELDS, MARKET, SCENARIO, Field
-from .numerals import UnreadableError, exact_text, read_number, shortened
+from .fields import CONTRACT, FIELDS, MARKET, SCENARIO, Field, field_of
+from .numerals import exact_text, shortened
+from .parsing import SCHEDULES, UnreadableError, dates_in, read_number
 
 Texts = dict[str, str]
-Probability = Literal["martingale", "log-drift"]
+Fields = Iterable[str | Field]
 FIRST_EXAMPLE = "strike=100&lower=60&maturity=1&spot=150&vol=0.25&rate=0.1&steps=400"
+LONGEST_TEXT = 100  # of unreadable input that is kept in a link
+LONGEST_SCENARIO = 1000
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Scenario:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Form:
     """What could be read of the texts, and what was wrong with the rest."""
 
     values: dict[str, Any]
@@ -36,96 +42,139 @@ class Reading:
     scenario: Scenario | None
 
 
-def texts_from_query(query: str) -> Texts:
-    """A link with nothing of a contract or market in it opens the paper's first example."""
+def names_a_contract(query: str) -> bool:
     given = parse_qs(query.removeprefix("?"), keep_blank_values=True)
-    if not any(field.name in given for field in CONTRACT + MARKET):
-        given = parse_qs(FIRST_EXAMPLE) | given
+    return any(field.name in given for field in CONTRACT + MARKET)
+
+
+def texts_from_query(query: str, settings: Fields = FIELDS, example: str = FIRST_EXAMPLE) -> Texts:
+    """A link with nothing of a contract or market in it opens the example."""
+    given = parse_qs(query.removeprefix("?"), keep_blank_values=True)
+    if not names_a_contract(query):
+        given = parse_qs(example) | given
     texts = {}
-    for name, field in FIELDS.items():
-        distinct = dict.fromkeys(_shown(field, text.strip()) for text in given.get(name, []))
-        texts[name] = " or ".join(distinct) or field.default or ""  # two different values are an error, not a choice
+    for field in _with_scenario(settings):
+        distinct = dict.fromkeys(_shown(field, text.strip()) for text in given.get(field.name, []))
+        texts[field.name] = " or ".join(distinct) or field.default or ""  # two values are an error, not a choice
     return texts
 
 
+def texts_of(scenario: Scenario) -> Texts:
+    values = asdict(scenario.option) | asdict(scenario.market) | vars(scenario)
+    given = {field.name: values[field.name] for field in SCENARIO if values[field.name] is not None}
+    return texts_from_query(urlencode({name: str(value).removesuffix(".0") for name, value in given.items()}), ())
+
+
+def _with_scenario(settings: Fields) -> list[Field]:
+    return list(dict.fromkeys([*SCENARIO, *map(field_of, settings)]))
+
+
 def _shown(field: Field, text: str) -> str:
-    if field.kind == "choice":
+    if field.kind in ("choice", "dates"):
         return text.lower()
     if field.kind == "percent" and "%" not in text:
-        try:
+        with suppress(UnreadableError):
             return exact_text(read_number(text, field.kind).scaleb(2))
-        except UnreadableError:
-            pass
     return text
 
 
-def query_from_texts(texts: Mapping[str, str], settings: Iterable[str] = ()) -> str:
-    """The link to these texts. Bad input goes in as it stands, so that it comes back with its message."""
+def query_from_texts(texts: Mapping[str, str], settings: Fields = ()) -> str:
+    return query_of(texts, _with_scenario(settings))
+
+
+def query_of(texts: Mapping[str, str], fields: Iterable[Field]) -> str:
+    """The link to these fields' texts. Bad input goes in as it stands, so that it comes back with its message."""
     pairs = []
-    for field in (*SCENARIO, *(FIELDS[name] for name in settings)):
-        text = texts[field.name].strip()
+    for field in fields:
+        text = _typed(field, texts)
         if field.default is not None and (not text or (text == field.default and field.name != "steps")):
             continue
-        if field.kind != "choice":
-            try:
-                text = exact_text(_number(field, text))
-            except UnreadableError:
-                text = text[:100]
-        pairs.append((field.name, text))
+        with suppress(UnreadableError):
+            text = exact_text(_number(field, text, texts)) if field.has_box else text
+        pairs.append((field.name, text[: LONGEST_SCENARIO if field.kind == "scenario" else LONGEST_TEXT]))
     return urlencode(pairs, errors="replace")
 
 
-def _number(field: Field, text: str) -> Decimal:
+def _typed(field: Field, texts: Mapping[str, str]) -> str:
+    text = texts.get(field.name, "").strip()
+    return "" if field.kind == "dates" and text.lower() == "always" else text
+
+
+def _number(field: Field, text: str, texts: Mapping[str, str]) -> Decimal:
+    if field.kind == "dates" and text.lower() in SCHEDULES:
+        maturity = read_number(texts.get("maturity", ""), "years")
+        return Decimal(dates_in(text.lower(), float(min(abs(maturity), Decimal(1000)))))
     number = read_number(text, field.kind)
     return number.scaleb(-2) if field.kind == "percent" else number
 
 
-def read(texts: Mapping[str, str], settings: Iterable[str] = ()) -> Reading:
+def read(texts: Mapping[str, str], settings: Fields = ()) -> Form:
     values: dict[str, Any] = {}
     errors: dict[str, str] = {}
-    for field in (*SCENARIO, *(FIELDS[name] for name in settings)):
+    for field in _with_scenario(settings):
         try:
-            values[field.name] = _value(field, texts[field.name].strip() or field.default)
+            values[field.name] = _value(field, _typed(field, texts) or field.default, texts)
         except UnreadableError as error:
             errors[field.name] = f"{field.label}: {error}"
         except PricingError as error:
             errors[field.name] = message(error)
+    if "maturity" in errors and texts.get("monitoring", "").strip().lower() in SCHEDULES:
+        errors.pop("monitoring", None)  # the dates cannot be counted, and that is the maturity's fault
     if any(field.name in errors for field in SCENARIO):
-        return Reading(values, errors, None)
+        return Form(values, errors, None)
+    terms = {field.name: values[field.name] for field in CONTRACT}
     try:
-        option = Option(**{field.name: values[field.name] for field in CONTRACT})
+        option = Option(**terms if terms["lower"] or terms["upper"] else terms | {"monitoring": None})
     except PricingError as error:
-        return Reading(values, errors | {error.field or "": message(error)}, None)
+        return Form(values, errors | {error.field or "": message(error)}, None)
     market = Market(**{field.name: values[field.name] for field in MARKET})
-    return Reading(values, errors, Scenario(option, market, values["steps"], values["probability"]))
+    return Form(values, errors, Scenario(option, market, values["steps"], values["probability"]))
 
 
-def _value(field: Field, text: str | None) -> object:
+def _value(field: Field, text: str | None, texts: Mapping[str, str]) -> object:
     if text is None:
         raise UnreadableError("a value is needed. Type a number.")
     if not text:
         return None
-    if field.kind == "choice":
-        if text not in dict(field.choices):
-            raise UnreadableError(
-                f"“{shortened(text)}” is not a choice. Pick one of: {', '.join(dict(field.choices))}."
-            )
+    if field.kind == "scenario":
+        return _other_scenario(text)
+    if field.choices and text not in dict(field.choices):
+        raise UnreadableError(f"“{shortened(text)}” is not a choice. Pick one of: {', '.join(dict(field.choices))}.")
+    if not field.has_box:
         return text
-    number = float(_number(field, text))
-    if field.kind == "count":
-        if not (1 <= number <= field.most and number.is_integer()):
-            raise PricingError(f"{field.title} must be a whole number from 1 to {field.most:,}, not {shortened(text)}.")
-        return int(number)
-    # The library owns the limits. Trying each value alone lets every bad one get its message at once.
-    replace(paper.MARKET if field in MARKET else Option(maturity=1), **cast(Any, {field.name: number}))
+    number = float(_number(field, text, texts))
+    if field.kind in ("count", "dates"):
+        return _count(field, number, text)
+    if field in SCENARIO:  # the library owns the limits; trying each value alone gives every bad one its message
+        _check_alone(field, number)
+    elif not math.isfinite(number):
+        raise UnreadableError(f"“{shortened(text)}” is too large. Type a smaller number.")
     return number
 
 
-def message(error: PricingError, scenario: Scenario | None = None) -> str:
-    """The library's message, opening with the control's label in place of the argument's name."""
-    text = str(error)
+def _other_scenario(query: str) -> Scenario:
+    scenario = read(texts_from_query(query, ())).scenario if names_a_contract(query) else None
+    if scenario is None:
+        raise UnreadableError("the scenario in this link cannot be read. Press Pin to let it go.")
+    return scenario
+
+
+def _count(field: Field, number: float, text: str) -> int:
+    if 1 <= number <= field.most and number.is_integer():
+        return int(number)
+    if field.kind == "dates":
+        given = f"{number:,.0f}" if text.lower() in SCHEDULES else shortened(text)
+        raise PricingError(f"The dates watched must number from 1 to {field.most:,}, not {given}.")
+    raise PricingError(f"{field.title} must be a whole number from 1 to {field.most:,}, not {shortened(text)}.")
+
+
+def _check_alone(field: Field, number: float) -> None:
+    replace(paper.MARKET if field in MARKET else Option(maturity=1), **cast(Any, {field.name: number}))
+
+
+def message(error: PricingError) -> str:
+    """The library's message, in terms of the controls and not of Python's arguments."""
+    text = str(error).replace("use None.", "leave it empty.")
     if error.field in FIELDS and text.startswith(f"{error.field} "):
         text = FIELDS[error.field].title + text.removeprefix(error.field)
-    if error.field == "steps" and scenario and (vol := 100 * scenario.market.vol) < 1:
-        text += f" Volatility is read in per cent: for {100 * vol:g}%, type {100 * vol:g}."
     return text

@@ -3,7 +3,7 @@
 from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
-from . import plotly_script
+from . import assets, plotly_script
 from .controls import sidebar, switch
 from .views import VIEWS
 from .widgets import attributes
@@ -11,7 +11,7 @@ from .widgets import attributes
 # Dash finds plotly.js already on the page, and so does not fetch its own copy.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}
+<head>{%metas%}<title>{%title%}</title>{%css%}{%assets%}
 <script defer src="{%plotly%}"></script></head>
 <body>
 <noscript>Barrier Lab needs JavaScript.</noscript>
@@ -22,11 +22,12 @@ INDEX = """<!DOCTYPE html>
 
 
 def index(app: Dash) -> str:
-    return INDEX.replace("{%plotly%}", app.get_relative_path(f"/{plotly_script.PATH}"))
+    plotly = app.get_relative_path(f"/{plotly_script.PATH}")
+    return INDEX.replace("{%plotly%}", plotly).replace("{%assets%}", assets.tags(app))
 
 
 def layout() -> Component:
-    links = [html.A(view.title, href=f"./{path}", **attributes(data_view=path)) for path, view in VIEWS.items()]
+    links = [html.A(view.title, id=f"to-{view.name}", href=f"./{path}") for path, view in VIEWS.items()]
     actions = [
         html.Button("Copy link", id="copy-link", className="quiet"),
         html.Button("Copy Python", id="copy-python", className="quiet"),
@@ -36,7 +37,7 @@ def layout() -> Component:
             className="quiet",
             href="sweep.csv",
             download="",
-            **attributes(aria_label="Download the sweep as CSV"),
+            **attributes(aria_label="Download this view's numbers as CSV"),
         ),
         switch("present"),
     ]
@@ -48,16 +49,20 @@ def layout() -> Component:
             html.Div(id="progress"),
         ]
     )
+    offline = "The server cannot be reached, so the charts are out of date. Trying again…"
     main = html.Main(
         [
-            html.Div(id="connection"),
-            html.P(id="contract", className="contract"),
-            html.Div(id="notice"),
+            html.Div(html.P(offline, className="notice bad", role="alert"), id="connection", hidden=True),
+            html.Div([html.P(id="contract", className="contract"), html.Div(id="notice")], id="heading"),
             html.Div(id="view"),
             html.Footer("CRR is the Cox-Ross-Rubinstein binomial tree. BIL is the Binomial Interpolated Lattice."),
         ]
     )
-    stores = [dcc.Store(id=name) for name in ("request", "reply")]
+    # `link` holds the scenario's query, for callbacks that open another view.
+    stores = [dcc.Store(id=name) for name in ("frame-request", "picture-request", "reply", "link")]
+    address = dcc.Location(id="address", refresh="callback-nav")
     return html.Div(
-        [header, sidebar(), main, html.Div(id="toast", role="status"), *stores], id="page", className="starting"
+        [header, sidebar(), main, html.Div(html.Div(id="toast"), role="status"), address, *stores],
+        id="page",
+        className="starting",
     )

@@ -33,6 +33,7 @@ class Theme:
     dark: bool = False
     narrow: bool = False  # a phone
     present: bool = False
+    slide: bool = False  # for a saved picture, which has no page around it to explain its axes
 
     @property
     def scale(self) -> float:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from dash import dcc, html
+from dash import Output, dcc, html
 from dash.development.base_component import Component
 
 Props = dict[str, dict[str, Any]]  # component id → property → value
 
-_CONFIG: Any = {"displayModeBar": False, "displaylogo": False, "showSendToCloud": False, "doubleClick": "reset"}
+# A double click asks for automatic ranges, which the page answers with the chart as first drawn.
+_CONFIG: Any = {"displayModeBar": False, "displaylogo": False, "showSendToCloud": False, "doubleClick": "autosize"}
 BLANK: dict[str, Any] = {
     "data": [],
     "layout": {
@@ -25,8 +26,15 @@ def attributes(**named: str) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in named.items()}
 
 
-def chart(name: str, title: str, *tools: Component, size: str = "") -> Component:
-    """A titled graph with its tools, its save buttons and a summary in words."""
+def filled_by(part: str) -> dict[str, Any]:
+    """Marks an element as filled by a part of the view, so that it can be shown to be waiting for it."""
+    return attributes(data_part=part)
+
+
+def chart(
+    name: str, title: str, *tools: Component, size: str = "", part: str = "", over: Component | None = None
+) -> Component:
+    """A titled graph with its tools, its save buttons and a summary in words. `over` is laid over the graph."""
     saves = [
         html.Button(
             kind.upper(),
@@ -42,13 +50,21 @@ def chart(name: str, title: str, *tools: Component, size: str = "") -> Component
                 [html.H2(title, id=f"{name}-title"), *tools, html.Div(saves, className="saves")], className="tools"
             ),
             html.Div(
-                graph, className="plot", role="img", **attributes(aria_label=title, aria_describedby=f"{name}-summary")
+                [graph, over] if over is not None else graph,
+                className="plot",
+                role="img",
+                **attributes(aria_label=title, aria_describedby=f"{name}-summary"),
             ),
             html.Figcaption(id=f"{name}-summary"),
         ],
         id=f"{name}-frame",
         className=f"chart {size}",
+        **filled_by(part or name),
     )
+
+
+def chart_outputs(*names: str) -> list[Output]:
+    return [output for name in names for output in (Output(name, "figure"), Output(f"{name}-summary", "children"))]
 
 
 def drawn(name: str, figure: dict[str, Any], summary: str) -> Props:

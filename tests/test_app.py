@@ -13,7 +13,9 @@ from unittest import mock
 import psutil
 import pytest
 
-from benchmarks.serving import APP, ROOT, callback_body, procfile, serving
+from benchmarks.serving import APP, ROOT, procfile, serving
+from benchmarks.visitor import CALLBACK, callback_body
+from components.scenario import texts_from_query
 
 
 def fetch(url, body=None):
@@ -24,7 +26,8 @@ def fetch(url, body=None):
 
 def serves_the_styled_page(url):
     style = re.search(r'href="(/assets/style.css[^"]*)"', fetch(url))[1]
-    return "--crr" in fetch(url + style) and "0.878667" in fetch(f"{url}/_dash-update-component", callback_body({}))
+    cards = fetch(url + CALLBACK, callback_body("order", {"texts": texts_from_query("")}))
+    return "--crr" in fetch(url + style) and "0.878667" in cards
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")

@@ -1,6 +1,6 @@
 """What all figures share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -54,7 +54,7 @@ def axis(theme: Theme, title: str, **more: Any) -> Spec:
 
 def figure(theme: Theme, traces: list[Spec], **more: Any) -> Spec:
     """Margins are fixed, so that the frame holds still while an input is dragged."""
-    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {}) | ({"r": 14} if theme.narrow else {})
+    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {}) | ({"r": 66} if theme.narrow else {})
     margin = {side: round(size * theme.scale) for side, size in sides.items()}
     layout = {
         "font": {"family": FONT, **theme.font()},
@@ -88,37 +88,6 @@ def note(theme: Theme, text: str, role: str, x: float, y: float, size: float = 1
     """Text placed in fractions of the plot, unless `more` says otherwise."""
     place = {"x": x, "y": y, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "middle"}
     return place | {"text": text, "font": theme.font(role, size), "showarrow": False, "align": "left"} | more
-
-
-def _key_row(theme: Theme, ends: Sequence[tuple[str, str, float]], top: float) -> Spec:
-    names = "   ".join(f'<span style="color:{theme.colour(role)}"><b>{text}</b></span>' for text, role, _ in ends)
-    return note(
-        theme, names, "ink", 1, top, xanchor="right", yanchor="top", yshift=3, bgcolor=theme.colour("paper", 0.85)
-    )
-
-
-def end_labels(
-    theme: Theme, ends: Sequence[tuple[str, str, float]], y_range: Range, gap: float = 0.06, domain: Range = (0, 1)
-) -> list[Spec]:
-    """Each (text, role, y) as a label beside its line's right end, pushed apart where they would overlap.
-
-    A phone has no room beside the lines, so there the labels form a row at the top of the panel.
-    """
-    if theme.narrow:
-        return [_key_row(theme, ends, domain[1])]
-    gap *= theme.scale**1.4  # larger type, and less room for the plot
-    ends = sorted((end for end in ends if np.isfinite(end[2])), key=lambda end: end[2])
-    if not ends:
-        return []
-    wanted = np.clip(np.interp([end[2] for end in ends], y_range, domain), domain[0] + gap / 2, domain[1] - gap / 2)
-    stairs = gap * np.arange(len(ends))
-    upward = np.maximum.accumulate(wanted - stairs)
-    downward = np.minimum.accumulate((wanted - stairs)[::-1])[::-1]
-    places = np.clip((upward + downward) / 2, domain[0] + gap / 3, domain[1] - stairs[-1] - gap / 3) + stairs
-    return [
-        note(theme, f"<b>{text}</b>", role, 1, float(y), xshift=5)
-        for (text, role, _), y in zip(ends, places, strict=True)
-    ]
 
 
 def levels(option: Option) -> list[tuple[str, str, float]]:

@@ -8,7 +8,8 @@ import pandas as pd
 from ..numerals import money, size
 from ..results import Kind, Sweep
 from ..theme import Theme
-from .base import SILENT, Spec, axis, dots, end_labels, figure, line, note, span
+from .base import SILENT, Spec, axis, dots, figure, line, note, span
+from .labels import end_labels
 
 NAMES: dict[Kind, str] = {"crr": "CRR", "bil": "Adjusted BIL"}
 ORDERS: dict[Kind, tuple[float, str]] = {"crr": (0.5, "1/√n"), "bil": (1.0, "1/n")}

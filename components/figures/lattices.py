@@ -7,7 +7,8 @@ from pricing import Lattice, Option, PricingError, lattice
 from ..results import Kind, why_not
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import Range, Spec, axis, end_labels, figure, level_lines, levels, note
+from .base import Range, Spec, axis, figure, level_lines, levels, note
+from .labels import end_labels
 from .nodes import gaps, node_traces
 
 Laid = dict[Kind, Lattice | str]  # each lattice, or why it cannot be drawn

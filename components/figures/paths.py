@@ -6,7 +6,8 @@ import numpy as np
 
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import Spec, axis, dots, end_labels, figure, level_lines, levels, line, span
+from .base import Spec, axis, dots, figure, level_lines, levels, line, span
+from .labels import end_labels
 
 PATHS = 40
 MOVES = 200

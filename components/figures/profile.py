@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from ..numerals import level
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import Range, Spec, axis, end_labels, figure, levels, line, note, span
+from .base import Range, Spec, axis, figure, levels, line, note, span
+from .labels import end_labels
 
 Curves = Mapping[tuple[str, str], "pd.Series[float]"]  # by name and role
 

@@ -10,7 +10,8 @@ from pricing import lattice
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import SILENT, Spec, axis, end_labels, figure, level_lines, levels, line
+from .base import SILENT, Spec, axis, figure, level_lines, levels, line
+from .labels import end_labels
 from .profile import spot_window
 
 STEPS = 250

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..numerals import level
 from ..theme import Theme
-from .base import Range, Spec, axis, dots, end_labels, figure, line, note, span
+from .base import Range, Spec, axis, dots, figure, line, note, span
+from .labels import end_labels
 
 PARTS = {
     "strike_part": ("Strike's part", "strike"),

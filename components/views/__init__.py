@@ -1,22 +1,21 @@
-"""The views, by the last part of their path."""
+"""The views, by the last part of their path, in the order of the menu."""
 
-from pricing import PricingError
+import pandas as pd
 
-from . import convergence, error, greeks, lattice, lessons, paper
-from .view import Drawing, View
+from . import convergence, error, greeks, lattice, lessons, methods, paper, tree
+from .view import View
 
 VIEWS = {
-    "": convergence.VIEW,
-    "error": error.VIEW,
-    "lattice": lattice.VIEW,
-    "greeks": greeks.VIEW,
-    "paper": paper.VIEW,
-    "lessons": lessons.VIEW,
+    view.path: view
+    for view in (
+        convergence.VIEW,
+        error.VIEW,
+        tree.VIEW,
+        lattice.VIEW,
+        methods.VIEW,
+        greeks.VIEW,
+        paper.VIEW,
+        lessons.VIEW,
+    )
 }
-
-
-def _no_such_view(*_: object) -> Drawing:
-    raise PricingError("There is no view at this address. Choose one from the menu above.")
-
-
-NO_VIEW = View("Not found", list, _no_such_view, uses_scenario=False)
+NO_VIEW = View("nowhere", "Not found", list, (), lambda *_: pd.DataFrame(), uses_scenario=False)

@@ -1,21 +1,24 @@
 """`/`: CRR beside Adjusted BIL and the price that both approach."""
 
-from typing import Literal
+import time
+from typing import Any, Literal
 
-from dash import html
+import pandas as pd
+from dash import Input, Output, State, callback, get_relative_path, html, no_update
 from dash.development.base_component import Component
 
 from pricing import PricingError
 
 from .. import results
-from ..controls import choice, switch
+from ..controls import choice, pin, switch
+from ..fields import MAX_DRAWN
 from ..figures.convergence import NAMES, order_chart, price_chart, price_summary
 from ..numerals import money, signed, size
 from ..results import Sweep
 from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import card, chart, drawn, table
-from .view import Drawing, Settings, View
+from ..widgets import card, chart, chart_outputs, drawn, filled_by, table
+from .view import Drawing, Settings, View, part
 
 LatticeMethod = Literal["crr", "bil", "extrapolated"]
 METHODS: dict[LatticeMethod, str] = {"crr": NAMES["crr"], "bil": NAMES["bil"], "extrapolated": "Extrapolated"}
@@ -28,35 +31,68 @@ def layout() -> list[Component]:
             "Price against the number of steps",
             choice("zoom"),
             switch("extrapolated", "extrapolated"),
+            pin(),
             size="hero",
         ),
-        html.Div(id="cards", className="cards"),
+        html.Div(id="cards", className="cards", **filled_by("order")),
         html.Div(
             [
                 chart("order", "How fast the error falls"),
-                html.Section([html.H2("Prices as n doubles"), html.Div(id="doublings")], className="panel"),
+                html.Section(
+                    [html.H2("Prices as n doubles"), html.Div(id="doublings", **filled_by("order"))], className="panel"
+                ),
             ],
             className="pair",
         ),
     ]
 
 
-def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    sweep, rows = results.sweep(scenario), results.doublings(scenario.steps)
-    european = None
-    if scenario.option.exercise == "american":
-        european = results.quote_at(results.european(scenario), "exact", 1).price
-    cards = _cards(scenario, sweep, european)
-    extrapolated = None
+@part("convergence", *chart_outputs("convergence"), pinned=("convergence",))
+def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    sweep, extrapolated, code = results.sweep(scenario), None, ""
     if settings["extrapolated"] == "on":
         extrapolated = results.extrapolations(scenario, sorted({max(1, scenario.steps * k // 8) for k in range(1, 9)}))
-    hero = price_chart(theme, sweep, close_up=settings["zoom"] == "close", extrapolated=extrapolated, european=european)
-    props = drawn("convergence", hero, price_summary(sweep)) | drawn("order", *order_chart(theme, sweep))
-    props |= {"cards": {"children": cards}, "doublings": {"children": _table(sweep, rows)}}
+        code = f"""for n in {extrapolated.index.tolist()}:
+    print("Extrapolated", n, pricing.price(option, market, "extrapolated", n, probability))"""
+    close_up = settings["zoom"] == "close"
+    hero = price_chart(theme, sweep, close_up=close_up, extrapolated=extrapolated, european=_european(scenario))
+    return Drawing(
+        drawn("convergence", hero, price_summary(sweep)), code, results.too_few_steps(scenario, sweep.prices)
+    )
+
+
+@callback(
+    Output("address", "href", allow_duplicate=True),
+    Output("toast", "children"),
+    Output("toast", "key"),
+    Input("convergence", "clickData"),
+    State("link", "data"),
+    prevent_initial_call=True,
+)
+def open_lattice(click: Any, query: object) -> tuple[object, object, object]:
+    match click:
+        case {"points": [{"x": int(n)}, *_]} if n <= MAX_DRAWN:
+            return get_relative_path(f"/lattice?{query}&n={n}"), no_update, no_update
+    return no_update, f"Click a point with n up to {MAX_DRAWN} to open its lattice.", str(time.time())
+
+
+def _european(scenario: Scenario) -> float | None:
+    """For an American contract, the price without early exercise."""
+    if scenario.option.exercise == "european":
+        return None
+    return results.quote_at(results.european(scenario), "exact", 1).price
+
+
+@part("order", *chart_outputs("order"), Output("cards", "children"), Output("doublings", "children"), pinned=("order",))
+def draw_errors(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
+    sweep, european = results.sweep(scenario), _european(scenario)
+    props = drawn("order", *order_chart(theme, sweep))
+    props["cards"] = {"children": _cards(scenario, sweep, european)}
+    props["doublings"] = {"children": _table(sweep, results.doublings(scenario.steps))}
 
     limit = '"exact"' if sweep.reference.method == "exact" else f'"extrapolated", {sweep.reference_steps}, probability'
     code = f"""print("{sweep.reference_name}", pricing.price(option, market, {limit}))
-print(pricing.convergence(option, market, {rows}, probability).to_string(float_format=str))
+print(pricing.convergence(option, market, {sweep.steps_in_python}, probability).to_string(float_format=str))
 for method in ("crr", "bil", "extrapolated"):
     try:
         print(pricing.quote(option, market, method, steps, probability))
@@ -64,7 +100,7 @@ for method in ("crr", "bil", "extrapolated"):
         print(method, refusal)"""
     if european is not None:
         code += '\nprint("European", pricing.price(Option(**vars(option) | {"exercise": "european"}), market))'
-    return Drawing(props, code, results.too_few_steps(scenario, sweep.prices))
+    return Drawing(props, code)
 
 
 def _cards(scenario: Scenario, sweep: Sweep, european: float | None) -> list[Component]:
@@ -104,4 +140,8 @@ def _table(sweep: Sweep, steps: list[int]) -> Component:
     return table("Prices as n doubles", ["n", "CRR", "Error", "Adjusted BIL", "Error"], rows)
 
 
-VIEW = View("Convergence", layout, draw, ("zoom", "extrapolated"))
+def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
+    return results.sweep(scenario).prices
+
+
+VIEW = View("", "Convergence", layout, (draw_prices, draw_errors), numbers, ("zoom", "extrapolated", "pin"))

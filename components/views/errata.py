@@ -7,7 +7,8 @@ import numpy as np
 
 from pricing import error_terms, paper, price
 
-from ..figures.base import Spec, axis, end_labels, figure, line, span
+from ..figures.base import Spec, axis, figure, line, span
+from ..figures.labels import end_labels
 from ..numerals import money, size
 from ..theme import Theme
 
@@ -83,7 +84,7 @@ def residual_chart(theme: Theme, number: int) -> tuple[Spec, str]:
         theme,
         [line(theme, name, roles[name], n, values, digits=".3g", line=styles[name]) for name, values in scaled.items()],
         xaxis=axis(theme, "Time steps, n", type="log", dtick=1, tickformat=","),
-        yaxis=axis(theme, "", type="log", range=list(y_range), dtick=1),
+        yaxis=axis(theme, "Residual × n√n", type="log", range=list(y_range), dtick=1),
         annotations=end_labels(theme, [(name, roles[name], np.log10(v[-1])) for name, v in scaled.items()], y_range),
     )
     printed, corrected = (size(max(values)) for values in scaled.values())

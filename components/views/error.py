@@ -3,19 +3,19 @@
 import zlib
 
 import pandas as pd
-from dash import dcc, html
+from dash import Output, dcc, html
 from dash.development.base_component import Component
 
 from pricing import PricingError, error_coefficients, error_terms, node_offsets
 
 from .. import results
-from ..controls import switch
+from ..controls import pin, switch
 from ..figures.teeth import PARTS, teeth_chart
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import chart, drawn
-from .view import Drawing, Settings, View
+from ..widgets import chart, chart_outputs, drawn
+from .view import Drawing, Settings, View, part
 
 OUTSIDE = (
     "This contract is outside the paper's theorems, which cover European cash digitals with at most one barrier and no "
@@ -41,7 +41,7 @@ Adjusted BIL chooses its spacing so that Δᴷ = Δᴸ = 0. The terms in 1/√n 
 def layout() -> list[Component]:
     switches = (switch(name, role) for name, (_, role) in PARTS.items())
     return [
-        chart("teeth", "Why CRR oscillates", *switches, size="tall"),
+        chart("teeth", "Why CRR oscillates", *switches, pin(), size="tall"),
         html.Div(id="formula", className="formula", tabIndex=0, role="group"),
         html.Section([html.H2("How to read it"), dcc.Markdown(KEY)], className="panel prose"),
     ]
@@ -61,6 +61,13 @@ def measure(scenario: Scenario) -> tuple["pd.Series[float]", pd.DataFrame, pd.Da
     return error, offsets, terms, sweep.thinned
 
 
+@part(
+    "teeth",
+    *chart_outputs("teeth"),
+    Output("formula", "children"),
+    *(Output(f"{name}-row", "hidden") for name in PARTS),
+    pinned=("teeth",),
+)
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     error, offsets, terms, thinned = measure(scenario)
     parts = [name for name in PARTS if settings[name] == "on"]
@@ -128,4 +135,9 @@ def _tex(value: float) -> str:
     return rf"{mantissa}\cdot 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
-VIEW = View("Error", layout, draw, tuple(PARTS))
+def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
+    error, offsets, terms, _ = measure(scenario)
+    return offsets.add_suffix("_offset").assign(error=error) if terms is None else terms
+
+
+VIEW = View("error", "Error", layout, (draw,), numbers, (*PARTS, "pin"))

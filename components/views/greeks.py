@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from dash import html
+from dash import Output, html
 from dash.development.base_component import Component
 
 from pricing import PricingError, greeks, spot_profile, work_limit
@@ -19,8 +19,8 @@ from ..figures.region import region_chart
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import BLANK, Props, card, chart, drawn
-from .view import Drawing, Settings, View
+from ..widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by
+from .view import Drawing, Settings, View, part
 
 MEANINGS = {
     "delta": "per 1 of spot",
@@ -40,26 +40,31 @@ def layout() -> list[Component]:
     steps = html.Div(number("tree"), className="player")
     return [
         chart("profile", "Against the spot", steps, choice("greek"), size="profile"),
-        html.Div(id="greek-cards", className="cards five"),
+        html.Div(id="greek-cards", className="cards five", **filled_by("region")),
         chart("region", "Early exercise"),
     ]
 
 
-def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    name, steps, american = settings["greek"], settings["tree"], scenario.option.exercise == "american"
+@part("profile", *chart_outputs("profile"))
+def draw_curves(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    name, steps = settings["greek"], settings["tree"]
     exact = results.has_formula(scenario)
     profiles, missing = _profiles(scenario, name, steps, exact)
     panels = {column.title(): {key: frame[column] for key, frame in profiles.items()} for column in ("price", name)}
     summary = " ".join([*(_summary(curves, title.lower()) for title, curves in panels.items()), *missing])
     figure = profile_chart(theme, scenario, panels)
     figure["layout"]["xaxis"]["title"]["text"] += f", with lattices of n = {steps}"
-    props: Props = drawn("profile", figure, summary)
+    return Drawing(drawn("profile", figure, summary))
 
+
+@part("region", *chart_outputs("region"), Output("region-frame", "hidden"), Output("greek-cards", "children"))
+def draw_cards(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
+    american, exact = scenario.option.exercise == "american", results.has_formula(scenario)
     region = BLANK, "No exercise region can be drawn for this contract."
     if american:
         with suppress(PricingError):
             region = region_chart(theme, scenario)
-    props |= drawn("region", *region) | {"region-frame": {"hidden": not american}}
+    props: Props = drawn("region", *region) | {"region-frame": {"hidden": not american}}
     return Drawing(
         props | {"greek-cards": {"children": _cards(scenario, exact)}}, "print(pricing.greeks(option, market))"
     )
@@ -103,4 +108,9 @@ def _cards(scenario: Scenario, exact: bool) -> list[Component]:
     ]
 
 
-VIEW = View("Greeks", layout, draw, ("greek", "tree"), uses_steps=False)
+def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
+    profiles, _ = _profiles(scenario, settings["greek"], settings["tree"], results.has_formula(scenario))
+    return pd.concat([frame.add_prefix(f"{METHODS[key]}_") for key, frame in profiles.items()], axis=1)
+
+
+VIEW = View("greeks", "Greeks", layout, (draw_curves, draw_cards), numbers, ("greek", "tree"), uses_steps=False)

@@ -2,23 +2,24 @@
 
 from dataclasses import replace
 
+import pandas as pd
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from pricing import Lattice
 
 from .. import results
-from ..controls import number
 from ..fields import MAX_DRAWN
 from ..figures.base import SILENT, dots
 from ..figures.convergence import NAMES, price_chart
 from ..figures.lattices import Laid, lay_out, nodes_chart
 from ..figures.nodes import effective_levels, strike_matters
 from ..numerals import level, money, size
+from ..player import player
 from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import attributes, chart, drawn
-from .view import Drawing, Settings, View
+from ..widgets import chart, chart_outputs, drawn
+from .view import Drawing, Settings, View, part
 
 KEY = """
 Both lattices are cropped to the prices that matter. A **layer** is a row of nodes at one price. Hover over a node for
@@ -33,26 +34,15 @@ time 0, at four nodes around the spot.
 """
 
 
-def player() -> Component:
-    return html.Div(
-        [
-            html.Button("‹", id="n-back", **attributes(data_step="n:-1", aria_label="One step fewer")),
-            html.Button("Play", id="play"),
-            html.Button("›", id="n-forward", **attributes(data_step="n:1", aria_label="One step more")),
-            number("n"),
-        ],
-        className="player",
-    )
-
-
 def layout() -> list[Component]:
     return [
         chart("nodes", "Where the nodes fall", player(), size="lattices"),
-        chart("trail", "The price at each n", size="strip"),
+        chart("trail", "The price at each n", size="strip", part="nodes"),
         html.Section([html.H2("How to read it"), dcc.Markdown(KEY)], className="panel prose"),
     ]
 
 
+@part("nodes", *chart_outputs("nodes", "trail"))
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     n = settings["n"]
     lattices = {method: lay_out(scenario, method, n) for method in NAMES}
@@ -110,4 +100,8 @@ def _mesh(scenario: Scenario, mesh: Lattice) -> str:
     return sentence + "."
 
 
-VIEW = View("Lattice", layout, draw, ("n",), uses_steps=False)
+def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
+    return results.sweep(replace(scenario, steps=MAX_DRAWN)).prices
+
+
+VIEW = View("lattice", "Lattice", layout, (draw,), numbers, ("n",), uses_steps=False)

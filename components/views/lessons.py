@@ -3,15 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from urllib.parse import urlencode
 
-from dash import html
+import pandas as pd
+from dash import Output, html
 from dash.development.base_component import Component
 
 from pricing import spot_profile, work_limit
 
 from .. import results
-from ..controls import choice
 from ..figures.base import Spec
 from ..figures.convergence import price_chart, price_summary
 from ..figures.lattices import Laid, lay_out, nodes_chart
@@ -19,11 +18,12 @@ from ..figures.paths import paths_chart
 from ..figures.profile import profile_chart, spot_grid
 from ..figures.teeth import teeth_chart
 from ..numerals import level, money
-from ..scenario import Scenario
+from ..player import player
+from ..scenario import Scenario, query_from_texts, texts_of
 from ..theme import Theme
-from ..widgets import attributes, chart, drawn
+from ..widgets import attributes, chart, chart_outputs, drawn
 from . import error, lattice
-from .view import Drawing, Settings, View
+from .view import Drawing, Settings, View, part
 
 Figure = tuple[Spec, str]
 
@@ -158,32 +158,54 @@ LESSONS = (
 
 
 def layout() -> list[Component]:
-    steps = [
-        html.Button("‹", id="lesson-back", **attributes(data_step="lesson:-1", aria_label="Previous lesson")),
-        choice("lesson"),
-        html.Button("›", id="lesson-forward", **attributes(data_step="lesson:1", aria_label="Next lesson")),
-    ]
-    heading = html.Div([html.H2(id="lesson-title"), html.Div(steps, className="player")], className="tools")
+    heading = html.Div([html.H2(id="lesson-title"), html.Div(id="lesson-steps", className="player")], className="tools")
     return [
         html.Section([heading, html.P(id="lesson-idea")], className="lesson"),
-        chart("lesson-figure", "The lesson's figure", html.Div(lattice.player(), id="lesson-player"), size="teaching"),
+        chart("lesson-figure", "The lesson's figure", html.Div(player(), id="lesson-player"), size="teaching"),
         html.P(id="lesson-try", className="try"),
     ]
 
 
+def _steps(number: int, settings: Settings) -> list[Component]:
+    """Leaving a lesson undoes its experiment."""
+    undone = texts_of(settings["pin"]) | {"pin": ""} if settings["pin"] else {}
+
+    def to(target: int) -> str:
+        return settings.link(**undone, lesson=str(min(max(target, 1), len(LESSONS))))
+
+    numbered = [
+        html.Button(str(k), **attributes(data_go=to(k), aria_pressed=str(k == number).lower()))
+        for k in range(1, len(LESSONS) + 1)
+    ]
+    back = attributes(data_go=to(number - 1), data_keys="ArrowLeft PageUp", aria_label="Previous lesson")
+    forward = attributes(data_go=to(number + 1), data_keys="ArrowRight PageDown", aria_label="Next lesson")
+    return [
+        html.Button("‹", id="lesson-back", **back),
+        html.Div(numbered, id="lesson", className="segments", role="group", **attributes(aria_label="Lesson")),
+        html.Button("›", id="lesson-forward", **forward),
+    ]
+
+
+@part(
+    "lesson-figure",
+    *chart_outputs("lesson-figure"),
+    *(Output(f"lesson-{name}", "children") for name in ("title", "figure-title", "idea", "try", "steps")),
+    Output("lesson-player", "hidden"),
+)
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     number = int(settings["lesson"])
     lesson = LESSONS[number - 1]
     label, watch, texts = lesson.experiment(scenario)
-    button = html.Button(
-        [html.Span(label, className="do"), html.Span("Undo", className="undo")],
-        id="try",
-        **attributes(data_set=urlencode(texts)),
-    )
+    if settings["pin"]:
+        label, link = "Undo", settings.link(**texts_of(settings["pin"]), pin="")
+    else:
+        link = settings.link(**texts, pin=query_from_texts(settings.texts))
+    button = html.Button(label, id="try", **attributes(data_go=link))
     props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme))
     props |= {
         "lesson-title": {"children": f"{number}. {lesson.title}"},
         "lesson-figure-title": {"children": lesson.heading},
+        "lesson-steps": {"children": _steps(number, settings)},
         "lesson-idea": {"children": lesson.idea},
         "lesson-player": {"hidden": lesson.figure is not _tree},
         "lesson-try": {"children": [html.Strong("Try it"), button, html.Span(watch)]},
@@ -191,4 +213,8 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     return Drawing(props, lesson.code)
 
 
-VIEW = View("Lessons", layout, draw, ("lesson", "n"))
+def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
+    return results.sweep(scenario).prices
+
+
+VIEW = View("lessons", "Lessons", layout, (draw,), numbers, ("lesson", "n", "pin"), folded=True)

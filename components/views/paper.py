@@ -3,21 +3,25 @@
 from functools import cache
 
 import numpy as np
-from dash import dcc, html
+import pandas as pd
+from dash import Output, dcc, html
 from dash.development.base_component import Component
 
 from pricing import paper
+from pricing.contract import Probability
 
 from .. import results
 from ..controls import choice
+from ..figures.base import Spec
 from ..figures.convergence import NAMES, price_chart, price_summary
 from ..numerals import money
 from ..results import Sweep
-from ..scenario import Probability, Scenario
+from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import Props, chart, drawn, table
+from ..widgets import Props, chart, chart_outputs, drawn, table
+from ..wording import describe, describe_market
 from .errata import errata, residual_chart
-from .view import Drawing, Settings, View
+from .view import Drawing, Settings, View, part
 
 TITLES = ("Table 1: barrier 60, strike 100", "Table 2: strike 60, barrier 100")
 LAST_DIGIT = 1e-6
@@ -36,7 +40,7 @@ def layout() -> list[Component]:
         html.Section([html.H2(title), html.Div(id=f"table-{i}")], className="panel") for i, title in enumerate(TITLES)
     ]
     plots = [
-        chart(f"plot-{i}-{method}", f"{name}, {TITLES[i].split(':')[0]}", size="short")
+        chart(f"plot-{i}-{method}", f"{name}, {TITLES[i].split(':')[0]}", size="short", part="paper")
         for i in (0, 1)
         for method, name in NAMES.items()
     ]
@@ -59,19 +63,28 @@ def layout() -> list[Component]:
             className="panel prose",
         ),
         html.Div(
-            [chart(f"residual-{i}", f"Theorem {i + 1}: residual × n√n", size="short") for i in (0, 1)], className="pair"
+            [chart(f"residual-{i}", f"Theorem {i + 1}: residual × n√n", size="short", part="paper") for i in (0, 1)],
+            className="pair",
         ),
     ]
 
 
+@part(
+    "paper",
+    *chart_outputs(*(f"plot-{i}-{method}" for i in (0, 1) for method in NAMES), "residual-0", "residual-1"),
+    *(Output(name, "children") for name in ("table-0", "table-1", "agreement", "errata")),
+)
 def draw(_scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     probability, props = settings["tables"], Props()
     for i, printed in enumerate(paper.TABLES):
         sweep = _sweep(i, probability)
         props[f"table-{i}"] = {"children": _table(TITLES[i], printed, sweep)}
         for method in NAMES:
-            props |= drawn(f"plot-{i}-{method}", price_chart(theme, sweep, [method]), price_summary(sweep, [method]))
-        props |= drawn(f"residual-{i}", *residual_chart(theme, i))
+            props |= drawn(
+                f"plot-{i}-{method}", _own(price_chart(theme, sweep, [method]), printed), price_summary(sweep, [method])
+            )
+        residuals, summary = residual_chart(theme, i)
+        props |= drawn(f"residual-{i}", _own(residuals, printed), summary)
     agreement = f"This up-probability gives {_matches(probability)} of the 24 printed lattice prices to the last digit."
     code = f"""for table in pricing.paper.TABLES:
     prices = pricing.convergence(table.option, pricing.paper.MARKET, pricing.paper.STEPS, "{probability}")
@@ -84,6 +97,11 @@ def draw(_scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         },
         code,
     )
+
+
+def _own(figure: Spec, printed: paper.Table) -> Spec:
+    """With its own contract, for a saved picture."""
+    return figure | {"layout": figure["layout"] | {"meta": [describe(printed.option), describe_market(paper.MARKET)]}}
 
 
 @cache  # of four possible arguments
@@ -114,4 +132,19 @@ def _matches(probability: Probability) -> int:
     return int((np.abs(gaps) <= LAST_DIGIT / 2).sum())
 
 
-VIEW = View("Paper", layout, draw, ("tables",), uses_scenario=False)
+def numbers(_scenario: Scenario, settings: Settings) -> pd.DataFrame:
+    tables = {
+        i + 1: _sweep(i, settings["tables"])
+        .prices.loc[list(paper.STEPS)]
+        .assign(
+            printed_crr=printed.crr,
+            printed_bil=printed.bil,
+            printed_exact=printed.exact,
+            probability=settings["tables"],
+        )
+        for i, printed in enumerate(paper.TABLES)
+    }
+    return pd.concat(tables, names=["table"])
+
+
+VIEW = View("paper", "Paper", layout, (draw,), numbers, ("tables",), uses_scenario=False)

@@ -1,30 +1,98 @@
-"""What a view is: a fixed layout, and a function from a scenario to that layout's contents."""
+"""What a view is: a fixed layout, and parts that fill it. Each part becomes one Dash callback.
+
+The page asks for the part that is being watched first, and during a drag for that part alone.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+import pandas as pd
+from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from ..scenario import Scenario
+from ..fields import Field, field_of
+from ..scenario import FIRST_EXAMPLE, Scenario, query_from_texts
 from ..theme import Theme
 from ..widgets import Props
 
-Settings = Mapping[str, Any]
+
+@dataclass(frozen=True)
+class Settings:
+    """The values of a view's own controls, by name."""
+
+    values: Mapping[str, Any]
+    texts: Mapping[str, str]
+    fields: tuple[Field, ...]
+    window: tuple[float, float] | None = None  # the prices on the axis along which a level is being dragged
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def link(self, **changes: str) -> str:
+        """A link to this view with some texts changed, for `href` or `data-go`."""
+        return f"?{query_from_texts({**self.texts, **changes}, self.fields)}"
 
 
 @dataclass(frozen=True)
 class Drawing:
     props: Props
-    code: str  # Python that prints the numbers on show, given `option`, `market`, `steps` and `probability`
+    code: str = ""  # Python that prints the numbers on show, given `option`, `market`, `steps` and `probability`
     messages: dict[str, str] = field(default_factory=dict)  # for controls, about a drawing that is right but partial
+
+
+Draw = Callable[[Scenario, Settings, Theme], Drawing]
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str  # unique among all views
+    outputs: tuple[Output, ...]
+    draw: Draw
+    pinned: tuple[str, ...] = ()  # its charts on which a pinned scenario is drawn as ghosts
+
+    @property
+    def charts(self) -> list[str]:
+        return [str(output.component_id) for output in self.outputs if output.component_property == "figure"]
+
+
+def part(name: str, *outputs: Output, pinned: tuple[str, ...] = ()) -> Callable[[Draw], Part]:
+    """Declares the outputs that a function fills. One that it leaves out keeps what it shows."""
+    return lambda draw: Part(name, outputs, draw, pinned)
 
 
 @dataclass(frozen=True)
 class View:
+    path: str
     title: str
     layout: Callable[[], list[Component]]
-    draw: Callable[[Scenario, Settings, Theme], Drawing]
-    settings: tuple[str, ...] = ()
+    parts: tuple[Part, ...]
+    table: Callable[[Scenario, Settings], pd.DataFrame]  # the numbers on show, for the CSV; its index is a column
+    settings: tuple[str | Field, ...] = ()
+    example: str = FIRST_EXAMPLE  # what a link with no contract opens
     uses_scenario: bool = True
     uses_steps: bool = True  # a view with a step count of its own has no use for the sweep's
+    folded: bool = False  # on a phone, the inputs start folded
+
+    @property
+    def name(self) -> str:
+        return self.path or "sweep"
+
+    @cached_property
+    def fields(self) -> tuple[Field, ...]:
+        return tuple(map(field_of, (*self.settings, "present")))
+
+    @property
+    def shaping(self) -> list[Field]:
+        """The settings that can change its numbers."""
+        return [one for one in self.fields if one.name not in ("pin", "present")]
+
+    def mount(self, texts: Mapping[str, str]) -> Component:
+        """The layout with its boxes filled in, and the store through which each part is asked for."""
+        stores = [dcc.Store(id=f"{one.name}-request") for one in self.parts]
+        root = html.Div([*self.layout(), *stores], id=f"view-{self.path}", className="view")
+        for one in self.fields:
+            if one.has_box and one.name in root:
+                root[one.name].value = texts[one.name]
+        return root

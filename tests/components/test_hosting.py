@@ -1,17 +1,19 @@
 import gzip
 import io
+import mimetypes
+import os
 import re
 
 import pandas as pd
 import pytest
 
 from app import server
-from benchmarks.serving import callback_body
-from components import plotly_script
+from benchmarks.visitor import CALLBACK, bodies, callback_body
+from components import assets, plotly_script
+from components.scenario import texts_from_query
+from components.views import VIEWS
 from pricing import convergence
 from tests.cases import PAPER, TABLE_2
-
-CALLBACK = "/_dash-update-component"
 
 
 @pytest.fixture
@@ -19,7 +21,7 @@ def client():
     return server.test_client()
 
 
-@pytest.mark.parametrize("path", ["/", "/error", "/lattice", "/greeks", "/paper", "/lessons", "/healthz"])
+@pytest.mark.parametrize("path", [f"/{path}" for path in (*VIEWS, "healthz")])
 def test_routes_answer_with_headers_that_allow_embedding(client, path):
     response = client.get(path)
     assert response.status_code == 200
@@ -45,12 +47,38 @@ def test_static_files_are_compressed_and_cacheable(client):
         assert len(plain.data) <= 1000 or gzip.decompress(packed.data) == plain.data
 
 
+def test_scripts_keep_their_type_where_the_system_calls_them_plain_text(client, monkeypatch):
+    monkeypatch.setattr(mimetypes, "guess_type", lambda *_, **__: ("text/plain", None))
+    monkeypatch.setitem(mimetypes.types_map, ".js", "text/plain")
+    for link, ending in re.findall(r'(?:src|href)="(/[^"]+\.(js|css)[^"]*)"', client.get("/").text):
+        assert client.get(link).mimetype == {"js": "text/javascript", "css": "text/css"}[ending], link
+
+
+def test_an_asset_is_cached_only_under_the_stamp_of_its_content(client, monkeypatch, tmp_path):
+    assert client.get("/assets/gate.js?m=315532800.0").cache_control.no_store
+    assert not {"ETag", "Last-Modified"} & set(client.get("/assets/gate.js").headers.keys())
+    monkeypatch.setattr(assets, "FOLDER", tmp_path)
+    stamps = []
+    for text in ("one", "two"):
+        (tmp_path / "a.js").write_text(text, encoding="utf-8")
+        os.utime(tmp_path / "a.js", (315532800, 315532800))
+        stamps.append(assets.stamps.__wrapped__()["a.js"])
+    assert stamps[0] != stamps[1]
+
+
+def test_compressed_and_plain_bodies_share_no_strong_etag(client):
+    link = "/_dash-component-suites/dash/dcc/async-graph.js"
+    plain, packed = client.get(link), client.get(link, headers={"Accept-Encoding": "gzip"})
+    assert packed.content_encoding == "gzip"
+    assert (plain.get_etag()[1], packed.get_etag()[1]) == (False, True)
+
+
 def test_plotly_is_served_without_its_other_chart_types(client):
     assert ".register([])" in client.get(f"/{plotly_script.PATH}").text
 
 
 def test_an_oversized_body_is_refused(client):
-    response = client.post(CALLBACK, json=callback_body({"query": "x" * 50_000}))
+    response = client.post(CALLBACK, json=callback_body("frame", {"address": "x" * 50_000}))
     assert (response.status_code, "too large" in response.text) == (413, True)
 
 
@@ -70,14 +98,28 @@ def test_a_malformed_body_gets_one_plain_line(client, body):
     assert (response.status_code, response.mimetype, response.text.count("\n")) == (400, "text/plain", 1)
 
 
+@pytest.mark.parametrize("to", bodies())
+def test_a_hand_made_request_gets_an_answer(client, to, caplog):
+    texts = texts_from_query("")
+    for request in (
+        None,
+        "x",
+        {"address": "http://[", "opening": True, "texts": {"spot": [1], "vol": "\ud800"}, "chart": 3},
+        {"texts": texts, "replies": {"order": 3}, "window": [1, "x"], "zooms": {to: {"yaxis.range[0]": None}}},
+    ):
+        assert client.post(CALLBACK, json=callback_body(to, request)).json["response"]["reply"]
+    assert not caplog.records
+
+
 def test_a_hand_made_body_meets_the_same_limits(client):
-    response = client.post(CALLBACK, json=callback_body({"query": "steps=100000000"}))
+    response = client.post(CALLBACK, json=callback_body("convergence", {"texts": texts_from_query("steps=100000000")}))
     assert "from 1 to 10,000" in response.text
 
 
+@pytest.mark.filterwarnings("ignore:.*float_precision")  # pandas 2 needs it to read every digit
 def test_the_csv_holds_the_scenario_and_every_digit(client):
     response = client.get("/sweep.csv?spot=150&strike=60&lower=100&rate=0.1&vol=0.25&maturity=1&steps=300")
-    table = pd.read_csv(io.BytesIO(response.data), index_col="n")
+    table = pd.read_csv(io.BytesIO(response.data), index_col="n", float_precision="round_trip")
     pd.testing.assert_frame_equal(
         table[["crr", "bil", "exact"]], convergence(TABLE_2, PAPER, range(1, 301)), check_exact=True
     )

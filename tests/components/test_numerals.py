@@ -2,7 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from components.numerals import UnreadableError, money, read_number, size
+from components.numerals import money, size
+from components.parsing import UnreadableError, read_number
 
 
 @pytest.mark.parametrize(

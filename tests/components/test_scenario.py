@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.visitor import visit
 from components.fields import FIELDS
-from components.router import respond
 from components.scenario import Scenario, query_from_texts, read, texts_from_query
 from components.wording import describe
 from pricing import Option
@@ -84,7 +84,7 @@ def test_a_bad_value_gets_a_message_and_never_a_default(change, field, words):
 
 
 def test_a_long_link_is_read_to_its_end():
-    assert respond({"query": f"{LINK}&note={'x' * 9000}&right=put"})["texts"]["right"] == "put"
+    assert visit(f"/?{LINK}&note={'x' * 9000}&right=put").texts["right"] == "put"
 
 
 def test_every_bad_value_is_reported_at_once():

@@ -9,47 +9,33 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from plotly.io.json import to_json_plotly
 
+from benchmarks.visitor import visit
 from components.figures.convergence import fitted_slope, price_summary
 from components.presets import PRESETS
 from components.results import Sweep
-from components.router import respond
 from components.views import VIEWS
 from pricing import Quote
 from tests.cases import roomy_cases
 
 BASE = "strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1"
-PAGES = [(view, "") for view in VIEWS if view != "lessons"] + [
+PAGES = [(view, "") for view in VIEWS if view != "lessons" and VIEWS[view].parts] + [
     ("lessons", f"&lesson={number}") for number in range(1, 7)
 ]
 
 
-def reply(view, query, **more):
-    """As the browser receives it."""
-    return json.loads(to_json_plotly(respond({"view": view, "query": query, "mounted": view, **more})))
-
-
-def text(answer, name):
-    return json.dumps(answer["props"][name]["children"], ensure_ascii=False)
-
-
-def figures(answer):
-    return {name: props["figure"] for name, props in answer["props"].items() if "figure" in props}
-
-
-def is_current(answer):
-    return "stale" not in answer["props"]["page"]["className"]
+def reply(view, query, **screen):
+    return visit(f"/{view}?{query}", **screen)
 
 
 @pytest.mark.parametrize(("view", "setting"), PAGES)
 @pytest.mark.parametrize("preset", ["Paper: Table 2", "American up-and-out put"])
 def test_every_figure_is_valid_plotly_and_has_a_summary(view, setting, preset):
     answer = reply(view, f"{PRESETS[preset]}{setting}&extrapolated=on", narrow=preset.startswith("A"), dark=True)
-    assert figures(answer)
-    for name, figure in figures(answer).items():
+    assert answer.figures
+    for name, figure in answer.figures.items():
         assert {trace.type for trace in go.Figure(figure).data} <= {"scatter"}  # the only type that the page loads
-        assert len(answer["props"][f"{name}-summary"]["children"]) > 20
+        assert len(answer.props[f"{name}-summary"]["children"]) > 20
 
 
 @pytest.mark.parametrize(("seed", "case"), list(enumerate(roomy_cases(40))))
@@ -58,8 +44,8 @@ def test_every_kind_of_contract_draws_in_every_view(seed, case):
     query = urlencode({name: value for name, value in (asdict(option) | asdict(market)).items() if value is not None})
     for view in ("", "error", "lattice", "greeks", "lessons"):
         answer = reply(view, f"{query}&steps=120&lesson={seed % 6 + 1}")
-        assert is_current(answer), text(answer, "notice")
-        assert next(iter(figures(answer).values()))["data"]
+        assert answer.is_current, answer.text("notice")
+        assert next(iter(answer.figures.values()))["data"]
 
 
 @pytest.mark.parametrize(
@@ -80,68 +66,68 @@ def test_an_edge_case_draws_or_explains_itself(view, setting, change, caplog):
     query = urlencode(dict(pair.split("=") for pair in f"{BASE}&{change}{setting}".split("&")))
     answer = reply(view, query)
     assert not caplog.records
-    assert is_current(answer) or '"alert"' in json.dumps(answer["props"])
-    assert not re.search(r"\b(nan|inf)\b", json.dumps(answer["props"]), re.IGNORECASE)
+    assert answer.is_current or '"alert"' in json.dumps(answer.props)
+    assert not re.search(r"\b(nan|inf)\b", json.dumps(answer.props), re.IGNORECASE)
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 @pytest.mark.parametrize("greek", ["gamma", "vega"])
 def test_every_preset_shows_both_lattices_against_the_spot(preset, greek):
-    traces = figures(reply("greeks", f"{PRESETS[preset]}&greek={greek}"))["profile"]["data"]
+    traces = reply("greeks", f"{PRESETS[preset]}&greek={greek}").figures["profile"]["data"]
     assert {"CRR", "Adjusted BIL"} <= {trace["name"] for trace in traces}
 
 
 def test_the_paths_of_a_one_touch_pay_when_they_touch():
-    chart = figures(reply("lessons", PRESETS["One-touch, paid at the hit"]))["lesson-figure"]
+    chart = reply("lessons", PRESETS["One-touch, paid at the hit"]).figures["lesson-figure"]
     ends = {trace["name"]: trace["y"] for trace in chart["data"] if trace["mode"] == "markers"}
     assert list(ends) == ["Pays the rebate", "Pays nothing"]
     assert max(ends["Pays nothing"]) < 125 <= min(ends["Pays the rebate"])
 
 
 def test_a_lessons_experiment_survives_an_exponent():
-    button = reply("lessons", "spot=5e6&vol=0.25&rate=0.1&maturity=1")["props"]["lesson-try"]["children"][1]
-    assert float(parse_qs(button["props"]["data-set"])["lower"][0]) == 4.3e6
+    button = reply("lessons", "spot=5e6&vol=0.25&rate=0.1&maturity=1").props["lesson-try"]["children"][1]
+    assert float(parse_qs(button["props"]["data-go"][1:])["lower"][0]) == 4.3e6
 
 
 def test_a_strike_at_the_spot_is_explained_by_parity():
-    assert "alternates" in text(reply("error", PRESETS["Strike at spot"]), "teeth-summary")
+    assert "alternates" in reply("error", PRESETS["Strike at spot"]).text("teeth-summary")
 
 
 def test_a_spot_past_the_barrier_is_announced():
-    assert "already knocked out" in text(reply("", BASE.replace("spot=100", "spot=70")), "notice")
+    assert "already knocked out" in reply("", BASE.replace("spot=100", "spot=70")).text("notice")
 
 
 def test_too_few_steps_still_shows_the_exact_price_and_names_the_remedy():
     answer = reply("", BASE.replace("0.25", "0.001"))
-    assert "at least 10000 steps" in text(answer, "steps-message")
-    assert "0.904837" in text(answer, "cards")
+    assert "at least 10000 steps" in answer.text("steps-message")
+    assert "0.904837" in answer.text("cards")
 
 
 def test_without_a_formula_the_chart_says_what_it_draws_instead():
     answer = reply("", PRESETS["American up-and-out put"].replace("steps=400", "steps=3200"))
-    chart = figures(answer)["convergence"]
+    chart = answer.figures["convergence"]
     assert [trace["name"] for trace in chart["data"]] == ["CRR", "Adjusted BIL", "Extrapolated", "European"]
     assert "Thinned" in json.dumps(chart["layout"]["annotations"])
 
 
 def test_outside_the_theorems_the_error_view_keeps_the_positions():
     answer = reply("error", PRESETS["Corridor digital"])
-    assert "outside the paper's theorems" in text(answer, "teeth-summary")
-    assert [trace["name"][:2] for trace in figures(answer)["teeth"]["data"]] == ["Me", "Δᴷ", "Δᴸ", "Δᴴ"]
+    assert "outside the paper's theorems" in answer.text("teeth-summary")
+    assert [trace["name"][:2] for trace in answer.figures["teeth"]["data"]] == ["Me", "Δᴷ", "Δᴸ", "Δᴴ"]
 
 
 def test_work_past_the_pages_budget_is_refused_with_a_remedy():
     answer = reply(
         "", "payoff=vanilla&exercise=american&knock=in&lower=99.9&upper=100.1&" + BASE.replace("lower=80&", "")
     )
-    assert not is_current(answer)
-    assert "further apart" in text(answer, "notice")
+    assert not answer.is_current
+    assert "further apart" in answer.text("notice")
 
 
 @pytest.mark.parametrize(("view", "setting"), PAGES)
 def test_the_python_snippet_runs_in_every_view(view, setting):
     with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(reply(view, BASE + setting)["python"], {})
+        exec(reply(view, BASE + setting).frame["python"], {})
     assert re.search(r"\d\.\d", printed.getvalue())
 
 
@@ -149,9 +135,9 @@ def test_the_python_snippet_runs_in_every_view(view, setting):
 def test_the_snippet_reproduces_every_price_on_the_cards_and_in_the_table(preset):
     answer = reply("", PRESETS[preset] + "&probability=log-drift")
     with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(answer["python"], {})
+        exec(answer.frame["python"], {})
     computed = {f"{float(number):.6f}" for number in re.findall(r"\d+\.\d+", printed.getvalue())}
-    shown = set(re.findall(r'[" ](\d+\.\d{6})"', text(answer, "cards") + text(answer, "doublings")))
+    shown = set(re.findall(r"(?<![+−\d])(\d+\.\d{6})(?!\d)", answer.text("cards") + " " + answer.text("doublings")))
     assert len(shown) >= 10
     assert shown <= computed
 
@@ -163,12 +149,3 @@ def test_the_summary_claims_monotone_only_where_it_is(wobble, claim):
     sweep = Sweep(prices, Quote(1, "exact"), 400, False)
     assert claim in price_summary(sweep)
     assert [fitted_slope(sweep.errors(method)) for method in ("crr", "bil")] == pytest.approx([-0.5, -1], abs=0.03)
-
-
-@pytest.mark.parametrize(
-    "body",
-    [None, [], "x", {"view": 3, "texts": {"spot": [1], "vol": "\ud800"}}, {"query": "a=1&" * 9999, "view": "nowhere"}],
-)
-def test_a_hand_made_request_gets_a_message(body, caplog):
-    assert respond(body)["props"]["page"]
-    assert not caplog.records

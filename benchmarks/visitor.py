@@ -1,0 +1,84 @@
+"""A visitor without a browser: the requests that the gate makes, in the gate's order."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from plotly.io.json import to_json_plotly
+
+import app
+from components.callbacks import frame, parts
+from components.callbacks.request import Request
+from components.views import VIEWS
+
+CALLBACK = "/_dash-update-component"
+
+
+@dataclass(frozen=True)
+class Visit:
+    """What is on the page once it has settled, as the browser receives it."""
+
+    props: dict[str, dict[str, Any]]
+    frame: dict[str, Any]
+    texts: dict[str, str]
+
+    @property
+    def is_current(self) -> bool:
+        return "stale" not in self.props["page"]["className"].split()
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return {name: props["figure"] for name, props in self.props.items() if "figure" in props}
+
+    def text(self, name: str) -> str:
+        return _words(self.props.get(name, {}).get("children"))
+
+
+def _words(node: Any) -> str:
+    if isinstance(node, list):
+        return " ".join(map(_words, node))
+    return _words(node["props"].get("children")) if isinstance(node, dict) else str(node or "")
+
+
+def visit(link: str, typed: Mapping[str, str] | None = None, **screen: object) -> Visit:
+    """Opens a link such as `/error?spot=…` in this process, and types over some of its texts."""
+    view, state = VIEWS[link.partition("?")[0].strip("/")], {"address": link, **screen}
+    props, opened = frame.answer(Request(state | {"opening": True}))
+    texts: Any = opened["texts"]
+    state |= {"texts": (texts := texts | dict(typed or {}))}
+    props, replies = {}, {}
+    for part in view.parts:
+        drawn, replies[part.name] = parts.answer(view, part, Request(state))
+        undeclared = {(name, key) for name in drawn for key in drawn[name]} - set(parts.HEADING)
+        if undeclared := undeclared - {(one.component_id, one.component_property) for one in part.outputs}:
+            raise KeyError(f"{part.name} fills outputs that it does not declare: {undeclared}")
+        props |= {name: props.get(name, {}) | values for name, values in drawn.items()}
+        if replies[part.name].get("failed"):
+            break
+    framed, reply = frame.answer(Request(state | {"replies": replies}))
+    return Visit(*json.loads(to_json_plotly([props | framed, reply, texts])))
+
+
+def bodies() -> dict[str, Any]:
+    """By part, and for the frame, the body that Dash posts, with no request in it yet."""
+    found = {}
+    for wiring in app.server.test_client().get("/_dash-dependencies").get_json():
+        if (store := wiring["inputs"][0]["id"]).endswith("-request"):
+            outputs = [target.rsplit(".", 1) for target in wiring["output"].strip(".").split("...")]
+            listed = [[] if name[0] == "{" else {"id": name, "property": key} for name, key in outputs]
+            found[store.removesuffix("-request")] = {
+                "output": wiring["output"],
+                "outputs": listed if len(listed) > 1 else listed[0],
+                "inputs": wiring["inputs"],
+                "state": [[] if one["id"][0] == "{" else one for one in wiring["state"]],
+                "changedPropIds": [f"{store}.data"],
+            }
+    return found
+
+
+_BODIES = bodies()
+
+
+def callback_body(to: str, request: object) -> dict[str, Any]:
+    return dict(_BODIES[to], inputs=[_BODIES[to]["inputs"][0] | {"value": request}])

@@ -1,0 +1,163 @@
+"""The callback for everything around the charts: it opens a link, and keeps messages and links true to the texts."""
+
+from collections.abc import Mapping
+from urllib.parse import urlsplit
+
+from dash import ALL, Input, Output, State, callback, get_relative_path, html, no_update
+from dash.development.base_component import Component
+
+from ..controls import button
+from ..export import script
+from ..fields import SCENARIO, TEXTBOOK_STEPS
+from ..notes import Note, notes
+from ..parsing import SCHEDULES, dates_in
+from ..presets import PRESETS
+from ..scenario import FIRST_EXAMPLE, Form, Texts, names_a_contract, query_from_texts, query_of, read, texts_from_query
+from ..sliders import slider_props
+from ..views import NO_VIEW, VIEWS
+from ..views.view import View
+from ..widgets import Props
+from .parts import notice, page_class
+from .request import Request, unless_shown
+
+OPTIONAL = ("steps", "knock", "rebate", "monitoring", "right", "cash")  # controls that do not always apply
+TARGETS = (
+    ("page", "className"),
+    *((f"{name}-row", "hidden") for name in OPTIONAL),
+    *((f"to-{view.name}", key) for view in VIEWS.values() for key in ("href", "aria-current")),
+    ("download-csv", "href"),
+    ("sheet", "open"),
+    ("contract", "children"),
+    ("notice", "children"),
+    ("link", "data"),
+)
+_PRESETS = {query_from_texts(texts_from_query(query)): query for query in PRESETS.values()}
+
+
+def connect() -> None:
+    @callback(
+        Output("view", "children"),
+        Output({"message": ALL}, "children"),
+        Output("reply", "data"),
+        [Output(*target) for target in TARGETS],
+        Input("frame-request", "data"),
+        State({"message": ALL}, "id"),
+        State({"message": ALL}, "children"),
+        [State(*target) for target in TARGETS],
+        prevent_initial_call=True,
+    )
+    def fill(request: object, places: list[dict[str, str]], said: list[object], *shown: object) -> list[object]:
+        props, reply = answer(Request.of(request), str(shown[0]))
+        messages = [
+            unless_shown(props.get(f"{place['message']}-message", {}).get("children"), old)
+            for place, old in zip(places, said, strict=True)
+        ]
+        rest = [
+            unless_shown(props[name][key], old) if key in props.get(name, {}) else no_update
+            for (name, key), old in zip(TARGETS, shown, strict=True)
+        ]
+        return [props.get("view", {}).get("children", no_update), messages, reply, *rest]
+
+
+def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
+    """Properties by component, and the reply for the gate. `page` is the page's class, which names the view on it."""
+    view, query = _locate(request.text("address"))
+    opening = request.flag("opening")
+    linked = texts_from_query(query, view.fields, view.example) if opening else {}
+    texts = request.texts | linked
+    form, fields = read(texts, view.fields), (*SCENARIO * view.uses_scenario, *view.fields)
+    drawn = [] if opening else [Request.of(request.mapping("replies").get(part.name)) for part in view.parts]
+    told = form.errors | {name: str(text) for reply in drawn for name, text in reply.mapping("messages").items()}
+    messages = {field.name: told[field.name] for field in fields if field.name in told and field.kind != "word"}
+
+    props = _rows(view, form, messages) | _links(view, texts, query)
+    said = {name: _note(name, note) for name, note in notes(fields, texts, form.values).items()}
+    said |= {name: html.P(text, role="alert") for name, text in messages.items()}
+    props |= {f"{name}-message": {"children": child} for name, child in said.items()}
+    if opening and f"on-{view.name}" not in page.split():
+        props |= _mounted(view, texts, request.flag("narrow"))
+
+    scenario, kept = query_from_texts(texts), query_of(texts, [field for field in view.fields if field.kind != "word"])
+    code = [reply.text("code") for reply in drawn if reply.text("code")]
+    return props, request.reply(
+        parts=[part.name for part in view.parts],
+        title=f"{view.title} · Barrier Lab",
+        texts=linked,
+        link=_href(view, query_from_texts(texts, view.fields)),
+        scenario=scenario,
+        settings=f"&{kept}" if kept else "",
+        menus={"preset": _PRESETS.get(scenario, ""), "monitoring-menu": _schedule(texts, form)},
+        invalid=list(messages),
+        sliders=slider_props(fields, form.values),
+        python=script(form.scenario if view.uses_scenario else None, code),
+    )
+
+
+def _locate(address: str) -> tuple[View, str]:
+    try:
+        parts = urlsplit(address)
+    except ValueError:
+        return NO_VIEW, ""
+    path = f"{parts.path}/".removeprefix(get_relative_path("/")).strip("/")
+    return VIEWS.get(path, NO_VIEW), parts.query
+
+
+def _href(view: View, query: str) -> str:
+    return str(get_relative_path(f"/{view.path}")) + f"?{query}" * bool(query)
+
+
+def _mounted(view: View, texts: Texts, narrow: bool) -> Props:
+    lost = "There is no view at this address. Choose one from the menu above." * (view is NO_VIEW)
+    props: Props = {
+        "view": {"children": view.mount(texts)},
+        "page": {"className": page_class(view, texts["present"] == "on", stale=view is NO_VIEW, empty=True)},
+        "sheet": {"open": not (view.folded and narrow)},
+        "notice": {"children": notice(lost, "bad", "alert")},
+    }
+    return props | ({} if view.uses_scenario else {"contract": {"children": ""}})
+
+
+def _rows(view: View, form: Form, messages: Mapping[str, str]) -> Props:
+    """Only the controls that apply are shown, and any that has a message."""
+    barrier = any(form.values.get(name, True) for name in ("lower", "upper"))
+    applies = dict.fromkeys(("knock", "rebate", "monitoring"), barrier) | {
+        "steps": view.uses_steps,
+        "right": bool(form.values.get("strike", True)),
+        "cash": form.values.get("payoff") == "cash",
+    }
+    return {f"{name}-row": {"hidden": not (applies[name] or name in messages)} for name in OPTIONAL}
+
+
+def _links(view: View, texts: Texts, query: str) -> Props:
+    """Each view's link keeps the scenario and that view's settings. Until a visitor has chosen a contract, a view
+    with an example of its own opens on that."""
+    scenario = query_from_texts(texts)
+    chosen = names_a_contract(query) or scenario != FIRST_EXAMPLE
+    props: Props = {
+        "link": {"data": scenario},
+        "download-csv": {"href": get_relative_path(f"/{view.name}.csv?{query_from_texts(texts, view.shaping)}")},
+    }
+    for other in VIEWS.values():
+        kept = [
+            field for field in other.fields if other is view or not (field is TEXTBOOK_STEPS or field.kind == "word")
+        ]
+        carried = query_from_texts(texts, kept) if chosen or other.example == FIRST_EXAMPLE else query_of(texts, kept)
+        props[f"to-{other.name}"] = {
+            "href": _href(other, carried),
+            "aria-current": "page" if other is view else "false",
+        }
+    return props
+
+
+def _note(name: str, note: Note) -> Component:
+    offer = [button(f"Use {note.offer}", name, "set", note.offer, className="offer")] if note.offer else []
+    return html.P([note.text, " ", *offer], className="note", role="status")
+
+
+def _schedule(texts: Texts, form: Form) -> str:
+    """The entry of the menu of dates that describes the box beside it."""
+    typed, dates = texts.get("monitoring", "").strip().lower(), form.values.get("monitoring", 0)
+    if dates is None or typed in SCHEDULES:
+        return typed * (dates is not None)
+    maturity = form.values.get("maturity", 0)
+    return next((word for word in SCHEDULES if dates > 1 and dates == dates_in(word, maturity)), "4")

@@ -1,0 +1,58 @@
+"""The callback behind PNG and SVG: the chart drawn afresh for a slide, whatever the screen, under its scenario."""
+
+import html
+import textwrap
+
+from dash import Input, Output, callback
+
+from ..drawing import InputError, draw, inputs
+from ..figures.base import Spec
+from ..theme import Theme
+from ..views import VIEWS
+from ..wording import describe, describe_market
+from .request import Request
+
+SLIDE = {"width": 960, "height": 540}  # 16:9; a PNG is drawn at twice this size
+LINE = 125  # characters of the subtitle that fit across it
+_OWNERS = {chart: (view, part) for view in VIEWS.values() for part in view.parts for chart in part.charts}
+
+
+def connect() -> None:
+    @callback(
+        Output("reply", "data", allow_duplicate=True), Input("picture-request", "data"), prevent_initial_call=True
+    )
+    def fill(request: object) -> dict[str, object]:
+        return answer(Request.of(request))
+
+
+def answer(request: Request) -> dict[str, object]:
+    name, theme, is_png = (
+        request.text("chart"),
+        Theme(request.flag("dark"), slide=True),
+        request.text("format") == "png",
+    )
+    try:
+        view, part = _OWNERS[name]
+        scenario, settings = inputs(view, request.texts)
+        chart = draw(part, scenario, settings, theme, request.mapping("zooms")).props[name]["figure"]
+    except (KeyError, InputError):
+        return request.reply(refusal="This chart cannot be saved at the moment.")
+    # A chart of another scenario than the page's brings its own sentences, in `layout.meta`.
+    sentences = chart["layout"].get("meta") or [describe(scenario.option), describe_market(scenario.market)]
+    options = SLIDE | {"format": "png" if is_png else "svg", "scale": 1 + is_png, "filename": f"barrier-lab-{name}"}
+    return request.reply(picture=_titled(theme, chart, request.text("title"), sentences), options=options)
+
+
+def _titled(theme: Theme, chart: Spec, title: str, sentences: list[str]) -> Spec:
+    lines = [html.escape(line, quote=False) for sentence in sentences for line in textwrap.wrap(sentence, LINE)]
+    heading = {
+        "text": html.escape(title, quote=False),
+        "subtitle": {"text": "<br>".join(lines), "font": theme.font()},
+        "font": theme.font("ink", 20),
+        "x": 0.02,
+        "y": 0.955,
+        "yanchor": "top",
+    }
+    margin = chart["layout"].get("margin", {"t": 0})
+    room = {"margin": margin | {"t": margin["t"] + 62 + 18 * len(lines)}}
+    return chart | {"layout": chart["layout"] | room | {"title": heading}}

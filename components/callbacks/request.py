@@ -1,0 +1,57 @@
+"""What the gate puts in a request store, and how a callback answers without redrawing what has not changed."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from dash import no_update
+from plotly.io.json import to_json_plotly
+
+from ..scenario import Texts
+from ..theme import Theme
+
+
+@dataclass(frozen=True)
+class Request:
+    """Anyone can post a request, so nothing about its shape is assumed."""
+
+    data: dict[str, Any]
+
+    @classmethod
+    def of(cls, data: object) -> "Request":
+        return cls(data if isinstance(data, dict) else {})
+
+    def text(self, key: str) -> str:
+        return str(self.data.get(key) or "")
+
+    def flag(self, key: str) -> bool:
+        return self.data.get(key) is True
+
+    def mapping(self, key: str) -> dict[str, Any]:
+        value = self.data.get(key)
+        return value if isinstance(value, dict) else {}
+
+    @property
+    def texts(self) -> Texts:
+        return {name: str(text) for name, text in self.mapping("texts").items()}
+
+    @property
+    def theme(self) -> Theme:
+        return Theme(self.flag("dark"), self.flag("narrow"), self.texts.get("present") == "on")
+
+    @property
+    def window(self) -> tuple[float, float] | None:
+        match self.data.get("window"):
+            case [int() | float() as low, int() | float() as high] if 0 < low < high < math.inf:
+                return low, high
+        return None
+
+    def reply(self, **contents: object) -> dict[str, object]:
+        """The request's number is echoed, so that the gate can tell which request is answered."""
+        return {"id": self.text("id"), **contents}
+
+
+def unless_shown(value: object, shown: object) -> object:
+    """Leaving an output alone costs the browser nothing, and a screen reader does not repeat it."""
+    return no_update if json.loads(to_json_plotly(value)) == shown else value

@@ -1,0 +1,54 @@
+"""A pinned scenario's curves, drawn faintly under the current ones on axes that hold still."""
+
+import textwrap
+
+from ..theme import Theme
+from .base import SILENT, Range, Spec, note
+from .labels import with_ranges
+
+OPACITY = 0.3
+
+
+def with_ghosts(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[str]) -> Spec:
+    """`pinned` is the same chart for the pinned scenario, if it can be drawn."""
+    if not chart["data"]:
+        return chart
+    shared = _shared_axes(chart["layout"], pinned["layout"]) if pinned else []
+    ghosts = [
+        trace | SILENT | {"name": f"{trace['name']}, pinned", "opacity": OPACITY}
+        for trace in (pinned["data"] if pinned else [])
+        if all(f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}" in shared for letter in "xy")
+    ]
+    if pinned and ghosts:
+        held = {name: _held(pinned["layout"][name]["range"], chart["layout"][name]["range"], name) for name in shared}
+        chart = with_ranges(theme, chart, held)
+        words = f"Faint: as pinned. Since then: {'; '.join(changes)}." if changes else "Pinned. Now change an input."
+    else:
+        words = "The pinned scenario has nothing to show on this chart."
+    lines = textwrap.wrap(words, 48 if theme.narrow else 95, max_lines=3, placeholder=" …")
+    margin, under = chart["layout"]["margin"], chart["layout"]["margin"]["t"] - 8 * theme.scale
+    label = note(theme, "<br>".join(lines), "ink", 0, 1, 12, yanchor="bottom", yshift=under)
+    room = {"margin": margin | {"t": margin["t"] + round((16 * len(lines) - 4) * theme.scale)}}
+    layout = chart["layout"] | room | {"annotations": [*chart["layout"].get("annotations", []), label]}
+    return {"data": ghosts + chart["data"], "layout": layout}
+
+
+def _shared_axes(layout: Spec, pinned: Spec) -> list[str]:
+    """Those that show the same thing in the same place."""
+    return [
+        name
+        for name in layout
+        if name[1:5] == "axis"
+        and "range" in layout[name]
+        and name in pinned
+        and all(layout[name].get(key) == pinned[name].get(key) for key in ("title", "domain", "type", "ticktext"))
+    ]
+
+
+def _held(pinned: Range, wanted: Range, axis: str) -> Range:
+    """The pinned range, widened only where the current curves would leave it. A y range has padding to give up."""
+    slack = 0.06 * (wanted[1] - wanted[0]) * axis.startswith("y")
+    return (
+        pinned[0] if wanted[0] + slack >= pinned[0] else wanted[0],
+        pinned[1] if wanted[1] - slack <= pinned[1] else wanted[1],
+    )
