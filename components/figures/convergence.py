@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..numerals import money, size
 from ..results import Kind, Sweep
+from ..slopes import fit
 from ..theme import Theme
 from .base import SILENT, Spec, axis, dots, figure, line, note, span
 from .labels import end_labels
@@ -24,6 +25,7 @@ def price_chart(
     european: float | None = None,
     compact: bool = False,
 ) -> Spec:
+    compact = compact and not theme.slide
     n, limit = sweep.prices.index.to_numpy(), sweep.reference.price
     settled = sweep.prices[n >= n[-1] / 12]  # the first few n are wild enough to flatten the rest
     y_range = span([limit], *(settled[method] for method in (("bil",) if close_up else methods)))
@@ -69,7 +71,7 @@ def price_chart(
                 text,
                 "muted",
                 1,
-                0.93 if theme.narrow else 1,
+                1,
                 12,
                 xanchor="right",
                 yanchor="top",
@@ -79,7 +81,7 @@ def price_chart(
     return figure(
         theme,
         traces,
-        margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60, "t": 14} if theme.narrow else {}),
+        margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60} if theme.narrow else {}),
         xaxis=axis(
             theme, "" if compact else "Time steps, n", range=[0, int(n[-1]) + 0.5], showline=True, showgrid=False
         ),
@@ -94,10 +96,11 @@ def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str
     start = max(1, top // 4)
     errors = {method: sweep.errors(method).loc[start:] for method in methods}
     target = f"the {'Black-Scholes' if sweep.reference.method == 'exact' else 'extrapolated'} price"
+    where = f"From n = {start:,} to {top:,}" if start < top else f"At n = {top}"
     if all(error.empty for error in errors.values()):
-        return f"No n up to {top:,} gives a valid lattice, so only {target} is drawn."
+        return f"No n from {start:,} to {top:,} gives a valid lattice to set beside {target}."
     if not any(error.any() for error in errors.values()):
-        return f"Every lattice gives {money(sweep.reference.price)} here, so there is no error to remove."
+        return f"{where}, every lattice gives {money(sweep.reference.price)}, so there is no error to remove."
 
     clauses = []
     for method, error in errors.items():
@@ -113,35 +116,26 @@ def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str
         else:
             closing = not turns and moves.any() and (np.diff(error.abs().to_numpy()) <= 0).all()
             how = (
-                "and closes in monotonically" if closing else "but not monotonically" if moves.any() else "on one mesh"
+                "and closes in monotonically"
+                if closing
+                else "but not monotonically"
+                if moves.any()
+                else "and does not move"
             )
             clauses.append(f"Adjusted BIL stays within {worst} {how}")
-    where = f"From n = {start:,} to {top:,}" if start < top else f"At n = {top}"
     return f"{where}, {'; '.join(clauses)}."
 
 
 def fitted_slope(errors: "pd.Series[float]") -> float | None:
-    """The order of convergence. Errors are pooled in bins of log n first, for CRR's pass through zero."""
-    n, values = errors.index.to_numpy(), errors.to_numpy()
-    late = n >= max(n.max(initial=0) / 16, 4)
-    if late.sum() < 8:
-        return None
-    log_n = np.log(n[late])
-    bins = np.minimum(6 * (log_n - log_n[0]) / (log_n[-1] - log_n[0]), 5).astype(int)
-    counts, squares = np.bincount(bins), np.bincount(bins, values[late] ** 2)
-    used = squares > 0
-    if used.sum() < 3:
-        return None
-    return float(
-        np.polyfit(np.bincount(bins, log_n)[used] / counts[used], np.log(squares[used] / counts[used]) / 2, 1)[0]
-    )
+    found = fit(errors)
+    return None if found is None else found.slope
 
 
 def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
     """The chart and its summary."""
     top = int(sweep.prices.index[-1])
     ends_n = np.array([min(5, max(top // 4, 1)), top])
-    traces, slopes, extent = [], [], []
+    traces, extent = [], []
     ends: list[tuple[str, str, float]] = []
     for method, (power, guide) in ORDERS.items():
         errors = sweep.errors(method)
@@ -156,8 +150,6 @@ def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
         typical = float(np.log10(np.median(sizes[late])))
         ends += [(guide, "muted", float(np.log10(along[1]))), (NAMES[method], method, typical)]
         extent += [*np.log10(along), typical - 0.8]
-        if (slope := fitted_slope(errors)) is not None:
-            slopes.append(f"{size(slope, 2)} for {NAMES[method]}")
     y_range = span(extent or [-6, 0], pad=0.03)
     chart = figure(
         theme,
@@ -180,9 +172,25 @@ def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
         ),
         annotations=end_labels(theme, ends, y_range, gap=0.075),
     )
+    return chart, _order_summary(sweep)
+
+
+def _order_summary(sweep: Sweep) -> str:
+    slopes, unfitted = [], []
+    for method, name in NAMES.items():
+        errors = sweep.errors(method)
+        last = errors.loc[sweep.prices.index[-1] // 2 :].abs()
+        if errors.empty:
+            unfitted.append(f"{name} has no valid lattice.")
+        elif not last.any():
+            unfitted.append(f"{name} has no error left to measure.")
+        elif last.max() < 3 * (sweep.reference.error or 0):
+            unfitted.append(f"{name}'s error is too near the reference's own to give a slope.")
+        elif found := fit(errors):
+            slopes.append(f"{size(found.slope, 2)} for {name} from n = {found.start:,}")
+        else:
+            unfitted.append(f"{name}'s error follows no one slope at these n.")
     if not slopes:
-        return chart, "There are too few errors here to fit a slope."
-    return (
-        chart,
-        f"Fitted slope: {' and '.join(slopes)}. An error of order 1/√n has slope −0.5, one of order 1/n has −1.",
-    )
+        return " ".join(unfitted)
+    key = "An error of order 1/√n has slope −0.5, one of order 1/n has −1."
+    return " ".join([f"Fitted slope: {' and '.join(slopes)}.", *unfitted, key])

@@ -13,11 +13,12 @@ from .. import results
 from ..controls import choice, pin, switch
 from ..fields import MAX_DRAWN
 from ..figures.convergence import NAMES, order_chart, price_chart, price_summary
+from ..figures.dates import dates_chart, dates_code
 from ..numerals import money, signed, size
 from ..results import Sweep
-from ..scenario import Scenario
+from ..scenario import Scenario, message
 from ..theme import Theme
-from ..widgets import card, chart, chart_outputs, drawn, filled_by, table
+from ..widgets import BLANK, card, chart, chart_outputs, drawn, filled_by, table
 from .view import Drawing, Settings, View, part
 
 LatticeMethod = Literal["crr", "bil", "extrapolated"]
@@ -35,6 +36,7 @@ def layout() -> list[Component]:
             size="hero",
         ),
         html.Div(id="cards", className="cards", **filled_by("order")),
+        html.Div(chart("dates", "Price against the number of dates"), id="dates-panel", hidden=True),
         html.Div(
             [
                 chart("order", "How fast the error falls"),
@@ -127,7 +129,7 @@ def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMe
         estimate = "estimate missing" if quote.error is None else f"estimate {size(quote.error, 1)}"
         # With no formula, the limit is itself an extrapolation and cannot measure this one.
         error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error {estimate}"
-        taken = f"4 meshes, to {quote.steps:,} steps" if quote.method == method else "no better than BIL: fell back"
+        taken = f"finest mesh {quote.steps:,} steps" if quote.method == method else "no better than BIL: fell back"
     return card(title, method, money(quote.price), error_text, taken)
 
 
@@ -140,8 +142,19 @@ def _table(sweep: Sweep, steps: list[int]) -> Component:
     return table("Prices as n doubles", ["n", "CRR", "Error", "Adjusted BIL", "Error"], rows)
 
 
+@part("dates", *chart_outputs("dates"), Output("dates-panel", "hidden"), pinned=("dates",))
+def draw_dates(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
+    if scenario.option.monitoring is None:
+        return Drawing({"dates-panel": {"hidden": True}})
+    try:
+        figure, summary = dates_chart(theme, scenario)
+    except PricingError as error:
+        return Drawing(drawn("dates", BLANK, message(error)) | {"dates-panel": {"hidden": False}})
+    return Drawing(drawn("dates", figure, summary) | {"dates-panel": {"hidden": False}}, dates_code(scenario))
+
+
 def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
     return results.sweep(scenario).prices
 
 
-VIEW = View("", "Convergence", layout, (draw_prices, draw_errors), numbers, ("zoom", "extrapolated", "pin"))
+VIEW = View("", "Convergence", layout, (draw_prices, draw_errors, draw_dates), numbers, ("zoom", "extrapolated", "pin"))

@@ -1,0 +1,90 @@
+"""The price against the number of dates on which the barrier is watched, and the shortcut that estimates it."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from pricing import Market, Option
+from pricing.explain.shortcut import BETA, STEPS, shortcut_table
+
+from ..numerals import money, size
+from ..scenario import Scenario
+from ..theme import Theme
+from .base import SILENT, Spec, axis, dots, figure, line, span
+from .labels import end_labels
+
+NAMES = {"dated": "On dates", "shortcut": "Shortcut", "continuous": "Always"}
+
+
+@lru_cache(maxsize=16)
+def prices_by_dates(option: Option, market: Market) -> pd.DataFrame:
+    return shortcut_table(option, market)
+
+
+def dates_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
+    """The chart and its summary, for a contract with a barrier."""
+    table, own = prices_by_dates(scenario.option, scenario.market), scenario.option.monitoring
+    m = table.index.to_numpy()
+    roles = {"dated": "ink", "shortcut": "strike", "continuous": "muted"}
+    solid = theme.line("ink", width=2, dash="solid")
+    traces = [
+        dots(theme, NAMES["dated"], "ink", m, table["dated"], 6, mode="lines+markers", line=solid),
+        *(line(theme, NAMES[name], roles[name], m, table[name]) for name in ("shortcut", "continuous")),
+    ]
+    if own in table.index:
+        ring = {"symbol": "circle-open", "line": {"width": 2}}
+        traces.append(dots(theme, "This contract", "ink", [own], table.loc[[own], "dated"], 15, marker=ring, **SILENT))
+    y_range = span(table[list(NAMES)])
+    ends = [(title, roles[name], float(table[name].iloc[-1])) for name, title in NAMES.items() if m.size]
+    chart = figure(
+        theme,
+        traces,
+        margin={"l": 66 if theme.narrow else 84},
+        xaxis=axis(
+            theme,
+            "Dates watched, m",
+            type="log",
+            range=list(span(np.log10(m), pad=0.03)),
+            tickvals=[1, 2, 4, 12, 52, 252, 1000, 10_000],
+            showline=True,
+            showgrid=False,
+        ),
+        yaxis=axis(theme, "Price", range=list(y_range)),
+        annotations=end_labels(theme, ends, y_range, gap=0.07),
+    )
+    return chart, _summary(table, own)
+
+
+def _summary(table: pd.DataFrame, own: int | None) -> str:
+    if table.empty:
+        return "No number of dates can be priced within the page's work budget."
+    sentences = []
+    if own in table.index:
+        row = table.loc[own]
+        sentences.append(
+            f"Watched on {_dates(own)} (ringed) it is worth {money(row['dated'])}, and watched always "
+            f"{money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}."
+        )
+    misses = (table["shortcut"] - table["dated"]).abs()
+    shortcut = "The shortcut of Broadie, Glasserman and Kou moves the barrier outwards and watches it always"
+    if (misses <= table["error"] + 1e-9 * table["dated"].abs().max()).all():
+        return " ".join([*sentences, f"{shortcut}; here it cannot be told from the dated price."])
+    worst = int(misses.idxmax())
+    return " ".join([*sentences, f"{shortcut}; it misses most at {_dates(worst)}, by {size(float(misses.max()))}."])
+
+
+def _dates(count: int | None) -> str:
+    return f"{count:,} date{'s' * (count != 1)}"
+
+
+def dates_code(scenario: Scenario) -> str:
+    """Python that prints the chart's three lines."""
+    return f"""import math
+
+for m in {prices_by_dates(scenario.option, scenario.market).index.tolist()}:
+    shift = math.exp({BETA!r} * market.vol * math.sqrt(option.maturity / m))
+    moved = {{"lower": option.lower and option.lower / shift, "upper": option.upper and option.upper * shift}}
+    lines = {{"on dates": {{"monitoring": m}}, "shortcut": moved | {{"monitoring": None}}, "always": {{"monitoring": None}}}}
+    for name, terms in lines.items():
+        print(m, name, pricing.price(Option(**vars(option) | terms), market, steps={STEPS}))"""
