@@ -44,5 +44,6 @@ def _hump(errors: "pd.Series[float]") -> int | None:
     turns = np.count_nonzero(np.diff(np.sign(np.diff(moved.to_numpy()))))
     if crossings.size > 2 or (not crossings.size and turns > 1) or moved.empty:
         return None
-    peak = int(moved.iloc[crossings[-1] + 1 if crossings.size else 0 :].abs().idxmax())
+    since = moved.iloc[crossings[-1] + 1 if crossings.size else 0 :]
+    peak = int(since.index[int(since.abs().argmax())])
     return None if peak == moved.index[0] else peak

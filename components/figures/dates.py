@@ -32,9 +32,9 @@ def dates_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         dots(theme, NAMES["dated"], "ink", m, table["dated"], 6, mode="lines+markers", line=solid),
         *(line(theme, NAMES[name], roles[name], m, table[name]) for name in ("shortcut", "continuous")),
     ]
-    if own in table.index:
+    if (here := table[table.index == own]).size:
         ring = {"symbol": "circle-open", "line": {"width": 2}}
-        traces.append(dots(theme, "This contract", "ink", [own], table.loc[[own], "dated"], 15, marker=ring, **SILENT))
+        traces.append(dots(theme, "This contract", "ink", here.index, here["dated"], 15, marker=ring, **SILENT))
     y_range = span(table[list(NAMES)])
     ends = [(title, roles[name], float(table[name].iloc[-1])) for name, title in NAMES.items() if m.size]
     chart = figure(
@@ -60,8 +60,8 @@ def _summary(table: pd.DataFrame, own: int | None) -> str:
     if table.empty:
         return "No number of dates can be priced within the page's work budget."
     sentences = []
-    if own in table.index:
-        row = table.loc[own]
+    if (here := table[table.index == own]).size:
+        row = here.iloc[0]
         sentences.append(
             f"Watched on {_dates(own)} (ringed) it is worth {money(row['dated'])}, and watched always "
             f"{money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}."
@@ -70,7 +70,7 @@ def _summary(table: pd.DataFrame, own: int | None) -> str:
     shortcut = "The shortcut of Broadie, Glasserman and Kou moves the barrier outwards and watches it always"
     if (misses <= table["error"] + 1e-9 * table["dated"].abs().max()).all():
         return " ".join([*sentences, f"{shortcut}; here it cannot be told from the dated price."])
-    worst = int(misses.idxmax())
+    worst = int(table.index[int(misses.argmax())])
     return " ".join([*sentences, f"{shortcut}; it misses most at {_dates(worst)}, by {size(float(misses.max()))}."])
 
 
@@ -85,6 +85,6 @@ def dates_code(scenario: Scenario) -> str:
 for m in {prices_by_dates(scenario.option, scenario.market).index.tolist()}:
     shift = math.exp({BETA!r} * market.vol * math.sqrt(option.maturity / m))
     moved = {{"lower": option.lower and option.lower / shift, "upper": option.upper and option.upper * shift}}
-    lines = {{"on dates": {{"monitoring": m}}, "shortcut": moved | {{"monitoring": None}}, "always": {{"monitoring": None}}}}
-    for name, terms in lines.items():
-        print(m, name, pricing.price(Option(**vars(option) | terms), market, steps={STEPS}))"""
+    for name, terms in (("on dates", {{"monitoring": m}}), ("shortcut", moved), ("always", {{}})):
+        priced = Option(**vars(option) | {{"monitoring": None}} | terms)
+        print(m, name, pricing.price(priced, market, steps={STEPS}))"""
