@@ -73,6 +73,8 @@ def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
 )
 def open_lattice(click: Any, query: object) -> tuple[object, object, object]:
     match click:
+        case None:  # the chart has just been put on the page
+            return no_update, no_update, no_update
         case {"points": [{"x": int(n)}, *_]} if n <= MAX_DRAWN:
             return get_relative_path(f"/lattice?{query}&n={n}"), no_update, no_update
     return no_update, f"Click a point with n up to {MAX_DRAWN} to open its lattice.", str(time.time())
