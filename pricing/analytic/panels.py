@@ -15,7 +15,7 @@ from numpy.polynomial.legendre import leggauss
 from ..core.budget import STEP_WORK, spend
 from ..core.numerics import Array
 
-# Measured: with 16 points on 4 deviations the error after 10,000 dates is below 1e-12, as with twice the points.
+# Measured: with 16 points on 4 deviations a price on 10,000 dates is within 2e-13 of that with twice the points.
 POINTS = 16
 WIDEST_PANEL = 4.0
 PRODUCT_WORK = 0.05  # one multiplication inside a matrix product, in node updates

@@ -7,7 +7,13 @@ from ..contract import Market, Option, Probability
 from ..core.arguments import finite
 from ..core.numerics import Array
 from ..trees.dated.induction import node_values
-from ..trees.dated.lattices import DatedLattices, dated_trees, mesh_steps_for
+from ..trees.dated.lattices import (
+    DatedLattices,
+    dated_trees,
+    mesh_steps_for,
+    needs_strike_on_a_node,
+    require_valid_mesh,
+)
 from ..trees.dated.reading import Reading
 from ..trees.steps import require_valid
 from .layout import Layout, grid, node_weights, shown_layers, states
@@ -22,12 +28,14 @@ def lay_out_dated(
     spots: tuple[float, float] | None,
 ) -> Layout:
     """The Adjusted BIL mesh if `aligned`, else the CRR tree."""
-    spot, steps = np.array([market.spot]), int(mesh_steps_for(option, steps)) if aligned else steps
-    require_valid(option, market, steps, probability)
+    spot = np.array([market.spot])
     if aligned:
+        require_valid_mesh(option, market, steps, probability)
+        steps = int(mesh_steps_for(option, steps))
         reading = Reading.of(option, market, np.array([float(steps)]), spot, probability)
         drawn, used, weights = reading.meshes, reading.layers[0, 0], reading.weights[0]
     else:
+        require_valid(option, market, steps, probability)
         drawn = dated_trees(option, market, np.array([steps]), spot, probability)
         used, weights = np.zeros(1), np.ones((1, 1))
     spacing = float(drawn.walk.unit[0])
@@ -59,8 +67,8 @@ def _applied(option: Option, lattices: DatedLattices) -> Array:
 
 
 def _loose(option: Option, mesh: DatedLattices) -> str | None:
-    """A barrier that is not midway between two nodes, or else a strike that is not in place."""
+    """The first level that is not in place: a barrier belongs midway between two nodes."""
     levels = {"lower": mesh.lower, "upper": mesh.upper, "strike": mesh.strike}
-    midway = option.exercise == "european"
-    placed = {name for name, level in levels.items() if level[0] == 0 and (midway or name == "strike")}
+    placeable = ("strike",) if needs_strike_on_a_node(option) else tuple(levels)
+    placed = [name for name in placeable if levels[name][0] == 0]
     return next((name for name in levels if getattr(option, name) and name not in placed), None)

@@ -12,7 +12,7 @@ from ..core.numerics import Array
 from ..core.rules import is_exercised, payout_scale, within_bounds
 from ..trees.crr import tree_spacing
 from ..trees.dated.induction import values_today, work_today
-from ..trees.dated.lattices import dated_trees, mesh_steps_for
+from ..trees.dated.lattices import dated_trees, mesh_steps_for, require_valid_mesh
 from ..trees.dated.reading import POINTS, mesh_values, mesh_work
 from ..trees.dated.richardson import Extrapolation, extrapolate, first_meshes
 from ..trees.steps import are_valid, require_valid
@@ -100,7 +100,7 @@ def _bil_pricer(option: Option, market: Market, _spots: Array, steps: int, proba
     taken = int(mesh_steps_for(option, steps))
 
     def values(option: Option, market: Market, spots: Array) -> Array:
-        require_valid(option, market, taken, probability)
+        require_valid_mesh(option, market, steps, probability)
         prices = mesh_values(option, market, np.array([float(taken)]), spots, probability)[0]
         return within_bounds(prices, option, market, spots)
 

@@ -1,12 +1,14 @@
 import math
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
 
-from pricing import Market, Option, PricingError, error_terms, node_offsets, paper, price
+from pricing import Market, Option, PricingError, error_coefficients, error_terms, node_offsets, paper, price
 from tests.cases import AT_100, PAPER, TABLE_1, TABLE_2
+from tests.dated_cases import DIGITAL
 from tests.oracles import tree
 
 MARKET = Market(spot=100, rate=0.07, vol=0.3, dividend=0.02)
@@ -64,3 +66,11 @@ def test_outside_the_theorems_there_are_offsets_but_no_expansion(terms):
     with pytest.raises(PricingError, match="covers European cash digitals"):
         error_terms(option, PAPER, [100])
     assert {"strike", "lower"} <= set(node_offsets(option, PAPER, [100]))
+
+
+def test_barriers_watched_on_dates_are_refused():
+    calls = (error_coefficients, partial(error_terms, steps=[100]), partial(node_offsets, steps=[100]))
+    for call in calls:
+        with pytest.raises(PricingError, match="not those watched on dates") as refusal:
+            call(DIGITAL, MARKET)
+        assert refusal.value.field == "monitoring"

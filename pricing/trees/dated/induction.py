@@ -14,20 +14,22 @@ from ...contract import Option
 from ...core.budget import STEP_WORK, spend
 from ...core.numerics import Array
 from .lattices import DatedLattices
+from .shares import BLEND_POINTS
 
 REACH = 7.5  # standard deviations; a path gets this far with probability 1e-13
 AMERICAN_REACH = 5.5  # 4e-8: far below the error of an American mesh
-BATCH_CELLS = 16_000  # fits the processor's cache
-# Measured, in node updates: laying out a lattice and one of its cells, a date, and one product in a convolution.
-LATTICE_WORK, CELL_WORK, DATE_WORK, PRODUCT_WORK = 200_000, 100, 4_000, 0.15
+SHEET_CELLS = 16_000  # fits the processor's cache
+SHEET_STEPS = 2e6  # of all its lattices together, which keeps their calendar of dates to some tens of megabytes
+# Measured, in node updates: laying out a sheet and one of its cells, a date, and one product in a convolution.
+SHEET_WORK, CELL_WORK, DATE_WORK, PRODUCT_WORK = 200_000, 100, 4_000, 0.15
 
 
 @dataclass(frozen=True)
 class _Sheet:
-    """Some rows of a batch, the longest first, and the cells that each holds."""
+    """Lattices that are rolled back together, the longest first, and the cells that each holds."""
 
     lattices: DatedLattices
-    rows: Array
+    rows: Array  # their places in the batch
     first: Array
     cells: int
 
@@ -35,12 +37,49 @@ class _Sheet:
         return np.asarray(self.first[:, None] + 2 * np.arange(self.cells) + step % 2)
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """How a batch is cut into sheets. The arrays are in the order of `rows`, the longest lattice first."""
+
+    option: Option
+    lattices: DatedLattices
+    rows: Array
+    first: Array
+    cells: Array
+    starts: Array  # where each sheet begins
+    leaps: bool  # from date to date, one mesh to a sheet
+
+    @classmethod
+    def of(cls, option: Option, lattices: DatedLattices, layers: Array, leaps: bool) -> "_Plan":
+        rows = np.argsort(-lattices.steps, kind="stable")
+        lattices = lattices[rows]
+        first, cells = _extent(option, lattices, layers[rows])
+        room = np.maximum(cells / SHEET_CELLS, lattices.steps / SHEET_STEPS)
+        sheet = np.arange(rows.size) if leaps else np.floor(np.cumsum(room))
+        return cls(option, lattices, rows, first, cells, np.flatnonzero(np.diff(sheet, prepend=-1)), leaps)
+
+    def sheets(self) -> Iterator[_Sheet]:
+        spend(self.work())
+        for part in np.split(np.arange(self.rows.size), self.starts[1:]):
+            yield _Sheet(self.lattices[part], self.rows[part], self.first[part], int(self.cells[part].max()))
+
+    def work(self) -> float:
+        steps, dates = self.lattices.walk.clock, self.lattices.dates
+        vectors, cells = 2 if self.option.knock == "in" else 1, np.maximum.reduceat(self.cells, self.starts)
+        if self.leaps:
+            products = np.add(*_travel(self.option, self.lattices, steps / dates)) / 2
+            rolling = vectors * dates * (DATE_WORK + cells * (1 + PRODUCT_WORK * products))
+            return float((SHEET_WORK + vectors * CELL_WORK * cells + rolling).sum())
+        longest, on_dates = steps[self.starts], np.add.reduceat(np.minimum(steps, dates), self.starts)
+        overhead = SHEET_WORK + STEP_WORK * longest + DATE_WORK * np.minimum(on_dates, longest)
+        updates = vectors * np.add.reduceat(steps + CELL_WORK, self.starts) + 2 * on_dates
+        return float((overhead + cells * updates).sum())
+
+
 def values_today(option: Option, lattices: DatedLattices, layers: Array) -> Array:
     """The values of today's nodes on `layers`, which has one row for each lattice."""
-    leaps, parts = _leaps(option, lattices), _sheets(option, lattices, layers)
-    spend(sum(_sheet_work(option, sheet, leaps) for sheet in parts))
-    values = np.empty(layers.shape)
-    for sheet in parts:
+    leaps, values = _can_leap(option, lattices), np.empty(layers.shape)
+    for sheet in _Plan.of(option, lattices, layers, leaps).sheets():
         steps, cells = sheet.lattices.steps, ((layers[sheet.rows] - sheet.first[:, None]) // 2).astype(int)
         for step, own in _by_dates(option, sheet) if leaps else _by_steps(option, sheet, np.unique(steps).tolist()):
             done = np.flatnonzero(steps == step)
@@ -48,42 +87,36 @@ def values_today(option: Option, lattices: DatedLattices, layers: Array) -> Arra
     return values
 
 
+def work_today(option: Option, lattices: DatedLattices, layers: Array) -> float:
+    """What `values_today` is charged."""
+    return _Plan.of(option, lattices, layers, _can_leap(option, lattices)).work()
+
+
 def node_values(option: Option, lattice: DatedLattices, step: Array, layer: Array) -> Array:
     """The values at the nodes (step, layer) of one lattice. Steps count back from maturity, and must ascend."""
-    (sheet,) = _sheets(option, lattice, layer[None])
-    spend(_sheet_work(option, sheet, leaps=False))
+    (sheet,) = _Plan.of(option, lattice, layer[None], leaps=False).sheets()
     stops, starts = np.unique(step.astype(int), return_index=True)
     cells = np.split(((layer - sheet.first) // 2).astype(int), starts[1:])
     rolled = _by_steps(option, sheet, stops.tolist())
     return np.concatenate([own[0, asked] for (_, own), asked in zip(rolled, cells, strict=True)])
 
 
-def work_today(option: Option, lattices: DatedLattices, layers: Array) -> float:
-    """What `values_today` is charged."""
-    return sum(_sheet_work(option, sheet, _leaps(option, lattices)) for sheet in _sheets(option, lattices, layers))
-
-
-def _leaps(option: Option, lattices: DatedLattices) -> bool:
+def _can_leap(option: Option, lattices: DatedLattices) -> bool:
     """Whether nothing happens between dates, and all of them are the same even number of steps apart."""
     return option.exercise == "european" and lattices.continuous
 
 
-def _sheets(option: Option, lattices: DatedLattices, layers: Array) -> list[_Sheet]:
-    """The lattices in batches, each wide enough for every path from `layers` that can matter."""
+def _extent(option: Option, lattices: DatedLattices, layers: Array) -> tuple[Array, Array]:
+    """The first layer and the number of cells that hold every path from `layers` that can matter."""
     low, high = layers.min(axis=1), layers.max(axis=1)
     down, up = _travel(option, lattices, lattices.walk.clock)
     first, last = low - down, high + up
-    if option.knock == "out":  # a path past a barrier ends at the next date; 8 layers cover any blend
+    if option.knock == "out":  # a path that is past a barrier and its blend ends at the next date
         down, up = _travel(option, lattices, np.ceil(lattices.walk.clock / lattices.dates) + 1)
-        first = np.maximum(first, np.minimum(np.floor(lattices.lower) - 8, low) - down)
-        last = np.minimum(last, np.maximum(np.ceil(lattices.upper) + 8, high) + up)
+        first = np.maximum(first, np.minimum(np.floor(lattices.lower) - BLEND_POINTS, low) - down)
+        last = np.minimum(last, np.maximum(np.ceil(lattices.upper) + BLEND_POINTS, high) + up)
     first -= (first - lattices.parity) % 2
-    cells = (last - first) // 2 + 2
-
-    order = np.argsort(-lattices.steps, kind="stable")
-    batch = np.arange(order.size) if _leaps(option, lattices) else np.cumsum(cells[order]) // BATCH_CELLS
-    parts = np.split(order, np.flatnonzero(np.diff(batch)) + 1)
-    return [_Sheet(lattices[rows], rows, first[rows], int(cells[rows].max())) for rows in parts]
+    return first, (last - first) // 2 + 2
 
 
 def _travel(option: Option, lattices: DatedLattices, steps: Array) -> tuple[Array, Array]:
@@ -93,19 +126,6 @@ def _travel(option: Option, lattices: DatedLattices, steps: Array) -> tuple[Arra
     tilt_up = walk.tilt + (0 if option.payoff == "cash" else walk.unit)  # the share measure drifts higher
     down, up = (np.minimum(spread + steps * np.tanh(np.maximum(tilt, 0)), steps) for tilt in (-walk.tilt, tilt_up))
     return np.ceil(down) + 1, np.ceil(up) + 1
-
-
-def _sheet_work(option: Option, sheet: _Sheet, leaps: bool) -> float:
-    steps, dates = sheet.lattices.walk.clock, sheet.lattices.dates
-    vectors = 2 if option.knock == "in" else 1
-    cells = float(vectors * sheet.cells)
-    setup = LATTICE_WORK + CELL_WORK * cells * steps.size
-    if leaps:
-        down, up = _travel(option, sheet.lattices, steps / dates)
-        return float(setup + dates * (vectors * DATE_WORK + cells * (1 + PRODUCT_WORK * (down + up)[0] / 2)))
-    on_dates = np.minimum(steps, dates).sum()
-    overhead = STEP_WORK * steps[0] + DATE_WORK * min(on_dates, steps[0])
-    return float(setup + overhead + cells * steps.sum() + 2 * sheet.cells * on_dates)
 
 
 def _by_steps(option: Option, sheet: _Sheet, stops: list[int]) -> Iterator[tuple[int, Array]]:
@@ -159,7 +179,7 @@ def _floor(option: Option, lattices: DatedLattices, layers: Array, shape: tuple[
 
 
 def _by_dates(option: Option, sheet: _Sheet) -> Iterator[tuple[int, Array]]:
-    """Today's values on one mesh that `_leaps`: the steps between two dates are one convolution."""
+    """Today's values on one mesh that `_can_leap`: the steps between two dates are one convolution."""
     lattices, layers = sheet.lattices, sheet.layers(0)
     weights = _binomial_weights(option, lattices)
     live, start = lattices.live(layers)[0], weights.size // 2

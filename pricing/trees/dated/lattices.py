@@ -10,9 +10,10 @@ from ...analytic.laws import Walk
 from ...analytic.quadrature import date_deviation
 from ...contract import Market, Option, Probability, refusal
 from ...core.numerics import Array, log_ratio
-from ...core.rules import amount
+from ...core.rules import amount, is_american_digital
 from ..crr import tree_levels, tree_spacing
-from .shares import blended, ramped, sharp
+from ..steps import OUTRUN, are_valid, require_enough
+from .shares import blended, ramped, rounding, sharp
 
 FARTHEST_ORIGIN = (
     1e7  # one-date deviations; no affordable mesh gets this far, and layers counted from there lose digits
@@ -66,19 +67,29 @@ class DatedLattices:
     def knocked_out(self, option: Option, layers: Array) -> Array:
         """The value of a node that a date knocks out."""
         if option.exercise == "american" and self.continuous:
-            return np.maximum(self.exercise_payoff(option, layers), option.rebate)
+            return self._better_of(option, layers, option.rebate)
         return np.full(layers.shape, option.rebate)
+
+    def _better_of(self, option: Option, layers: Array, cash: float) -> Array:
+        """Exercise or `cash`. A mesh rounds the kink between the two, so that where it falls does not matter."""
+        values = np.maximum(self.exercise_payoff(option, layers), cash)
+        strike, sign = option.strike or 0.0, 1 if option.right == "call" else -1
+        kink = strike + sign * cash if option.payoff == "vanilla" else cash
+        if not self.continuous or option.payoff == "cash" or kink <= 0 or sign * (kink - strike) < 0:
+            return values
+        unit = self.walk.unit[:, None]
+        return np.asarray(values + kink * unit * rounding(layers - log_ratio(kink, self.origin)[:, None] / unit))
 
     def at_expiry(self, option: Option, layers: Array) -> Array:
         """Indexed by lattice, vector and layer. A knock-in's second vector is the plain option that it turns into."""
         american, live, far = option.exercise == "american", self.live(layers), np.full(self.lower.shape, np.inf)
         if option.knock == "out":
-            paid = live * self.exercise_payoff(option, layers) if american else self._paid(option, layers)
+            paid = live * self._better_of(option, layers, 0.0) if american else self._paid(option, layers)
             vectors = [paid + (1 - live) * self.knocked_out(option, layers)]
         else:
             plain = replace(self, lower=-far, upper=far)._paid(option, layers)
             own = plain - self._paid(option, layers) + live * option.rebate
-            vectors = [own, self.exercise_payoff(option, layers) if american else plain]
+            vectors = [own, self._better_of(option, layers, 0.0) if american else plain]
         if not np.isfinite(vectors).all():
             raise refusal("vol", "spreads the lattice past the largest number a computer holds. Lower it or maturity.")
         return np.stack(vectors, axis=1)
@@ -108,18 +119,36 @@ def mesh_steps_for(option: Option, steps: Array | float) -> Array:
     return np.asarray(pair * np.ceil(steps / pair))
 
 
+def require_valid_mesh(option: Option, market: Market, steps: int, probability: Probability) -> None:
+    require_enough(steps, lambda n: bool(are_valid(option, market, mesh_steps_for(option, n), probability)), OUTRUN)
+
+
 def dated_meshes(option: Option, market: Market, steps: Array, spot: float, probability: Probability) -> DatedLattices:
     """One Adjusted BIL mesh for each count from `mesh_steps_for`.
 
-    The dates fix the spacing, so only one level can be put in place. For a European contract that is a barrier, midway
-    between two nodes. For an American one it is the strike, on a node, for the value has a kink there at all times.
+    The dates fix the spacing, so only one level can be put in place: a barrier midway between two nodes, unless the
+    strike needs a node.
     """
-    american = option.exercise == "american"
-    levels = (option.strike if american else None, option.lower, option.upper)
+    levels = (option.strike if needs_strike_on_a_node(option) else None, option.lower, option.upper)
     farthest = FARTHEST_ORIGIN * date_deviation(option, market)
     origin = next((level for level in levels if level and abs(log_ratio(level, spot)) < farthest), spot)
     spacing, ones = tree_spacing(option, market, steps), np.ones(steps.shape)
     lower, upper, strike = (level / spacing for level in log_levels(option, origin))
-    walk = Walk.of(market, spacing, steps, probability)
-    parity, above = (0, ramped) if american else (1, blended)
-    return DatedLattices(walk, origin * ones, parity * ones, lower, upper, strike, option.monitoring or 1, above, True)
+    walk, parity = Walk.of(market, spacing, steps, probability), ones * (not needs_strike_on_a_node(option))
+    return DatedLattices(
+        walk, origin * ones, parity, lower, upper, strike, option.monitoring or 1, _share(option), True
+    )
+
+
+def needs_strike_on_a_node(option: Option) -> bool:
+    """An American digital is exercised as the price reaches the strike, so its value has a kink there at all times."""
+    return is_american_digital(option) and option.strike is not None
+
+
+def _share(option: Option) -> Callable[[Array], Array]:
+    """A blend's error is a third of a ramp's. But it rings across a kink, and exercise would clip its overshoot.
+
+    A lone barrier that lies midway has no overshoot, and a knock-in cannot be exercised where the blend acts.
+    """
+    clipped = option.exercise == "american" and option.knock == "out" and option.lower and option.upper
+    return ramped if clipped or needs_strike_on_a_node(option) else blended

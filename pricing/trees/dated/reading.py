@@ -8,9 +8,9 @@ from ...analytic.quadrature import nearby
 from ...contract import Market, Option, Probability
 from ...core.budget import OverBudgetError
 from ...core.numerics import Array, lagrange, log_ratio, stencil
-from ...core.rules import intrinsic, is_american_digital, is_exercised
+from ...core.rules import intrinsic, is_exercised
 from .induction import values_today, work_today
-from .lattices import DatedLattices, dated_meshes
+from .lattices import DatedLattices, dated_meshes, needs_strike_on_a_node
 
 POINTS = 8  # interpolation must not be the larger error, or the prices could not be extrapolated
 MAX_STEPS = 1e12  # times 2 · 10,000 dates, this still fits a 64-bit integer
@@ -34,7 +34,7 @@ class Reading:
         meshes = dated_meshes(option, market, steps, float(spots[0]), probability)
         here = log_ratio(spots, meshes.origin[0]) / meshes.walk.unit[:, None]
         low, high = np.full(spots.shape, -np.inf), np.full(spots.shape, np.inf)
-        if is_american_digital(option) and option.knock == "out" and option.strike == meshes.origin[0]:
+        if needs_strike_on_a_node(option) and option.knock == "out" and option.strike == meshes.origin[0]:
             low[spots >= meshes.origin[0]] = high[spots < meshes.origin[0]] = 0  # never read across the kink
         return cls(meshes, spots, here, stencil(here, POINTS, meshes.parity[:, None], low, high))
 

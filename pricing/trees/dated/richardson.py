@@ -15,7 +15,11 @@ from .reading import mesh_values, mesh_work
 DOUBLING = np.array([1, 2, 4, 8])
 CLOSE = np.array([1, 2, 3, 4])  # half the steps, at the cost of amplifying noise: only when nothing else is affordable
 GOAL = 1e-5 * 3200  # over the steps asked for, the estimated error to aim for per unit of payout
-ROUNDING = 1e-11  # of the payout: the estimate never claims less
+# Errors that are not smooth in the steps, and that the levels can therefore hide, per unit of payout. The last two are
+# a few times the most that was seen on a thousand random contracts.
+ROUNDING = 1e-11
+INTERPOLATION = 2e-2  # over the coarsest mesh's steps, and the square of its steps to a date
+EXERCISE = 5e-3  # over the finest mesh's steps: an exercise boundary falls between layers
 
 # Bounds on the coarsest mesh: its least steps to a date, its least steps in all, and its most drift per layer.
 # A later row serves only if the earlier ones cost too much.
@@ -34,11 +38,13 @@ class Extrapolation:
 
     def error(self, option: Option, market: Market) -> Array:
         """How far the limit may be off, from how much it moves when levels are left out."""
-        parts = [(1, 4), (0, 3)]
-        if option.exercise == "american":  # an exercise boundary adds an erratic error, which one level may hide
-            parts += [(2, 4)]
-        moved = np.max([np.abs(self.limit() - self.limit(*part)) for part in parts], axis=0)
-        return np.asarray(2 * moved + ROUNDING * payout_scale(option, market))
+        best, to_a_date = self.limit(), self.steps[0] / (option.monitoring or 1)
+        moved = np.max([np.abs(best - self.limit(*part)) for part in ((1, None), (0, -1), (-2, None))], axis=0)
+        safety = 2 if to_a_date > 2 else 3  # two steps hardly resolve a date
+        unseen = ROUNDING + INTERPOLATION / (to_a_date**2 * self.steps[0])
+        if option.exercise == "american":
+            unseen += EXERCISE / self.steps[-1]
+        return np.asarray(safety * moved + unseen * payout_scale(option, market))
 
 
 def first_meshes(option: Option, market: Market, steps: int, probability: Probability) -> Array:
@@ -49,7 +55,8 @@ def first_meshes(option: Option, market: Market, steps: int, probability: Probab
         meshes = mesh_steps_for(option, least) * DOUBLING
         if _work(option, market, meshes, probability) <= _allowance(steps):
             return np.asarray(meshes)
-    return np.asarray(mesh_steps_for(option, max(least, steps / CLOSE[-1])) * CLOSE)
+    meshes = mesh_steps_for(option, max(least, steps / CLOSE[-2])) * CLOSE
+    return np.asarray(meshes if _work(option, market, meshes, probability) <= _allowance(steps) else meshes[:-1])
 
 
 def extrapolate(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Extrapolation:
@@ -70,8 +77,8 @@ def extrapolate(option: Option, market: Market, spots: Array, steps: int, probab
 
 
 def _allowance(steps: int) -> float:
-    """Little enough to be repeated for every Greek."""
-    return price_work(steps) / 2
+    """Little enough to be repeated eleven times, for the Greeks, within their budget of eight prices."""
+    return 0.7 * price_work(steps)
 
 
 def _work(option: Option, market: Market, meshes: Array, probability: Probability) -> float:

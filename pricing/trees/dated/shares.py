@@ -3,14 +3,11 @@
 The nodes of one step are two layers apart.
 """
 
-import math
-
 import numpy as np
 
 from ...core.numerics import Array, lagrange, stencil
 
 BLEND_POINTS = 8  # the error then depends on where the level falls only at order 8 in the spacing
-RAMP_DEGREE = 3
 
 
 def sharp(gap: Array) -> Array:
@@ -28,8 +25,12 @@ def blended(gap: Array) -> Array:
 
 
 def ramped(gap: Array) -> Array:
-    """The integral of a B-spline. Unlike a blend it stays in [0, 1], so early exercise finds nothing to clip."""
-    beyond = np.maximum(RAMP_DEGREE / 2 - np.abs(gap) / 2, 0)
-    terms = ((-1) ** j * math.comb(RAMP_DEGREE, j) * np.maximum(beyond - j, 0) ** RAMP_DEGREE for j in range(2))
-    tail = sum(terms) / math.factorial(RAMP_DEGREE)
-    return np.where(gap > 0, 1 - tail, tail)
+    """The integral of a quadratic B-spline. Unlike a blend it stays in [0, 1], so early exercise cannot clip it."""
+    inside = 1.5 - np.abs(gap) / 2
+    tail = (np.maximum(inside, 0) ** 3 - 3 * np.maximum(inside - 1, 0) ** 3) / 6
+    return np.asarray(np.where(gap > 0, 1 - tail, tail))
+
+
+def rounding(gap: Array) -> Array:
+    """What max(gap, 0) gains when it is averaged under a hat that reaches to the next node on either side."""
+    return np.asarray(np.maximum(1 - np.abs(gap) / 2, 0) ** 3 / 3)
