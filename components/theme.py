@@ -1,7 +1,10 @@
 """One colour and one line style for each method and level. The method colours follow Okabe and Ito's palette."""
 
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
+
+from pricing.methods.table import METHODS
 
 _COLOURS = {  # light, dark; assets/style.css has the same values for the page around the charts
     "paper": ("#ffffff", "#171b21"),
@@ -26,6 +29,19 @@ _LINES = {
     "muted": (1.2, "dot"),
     "faint": (1.0, "solid"),
 }
+
+# The table's other methods take these in turn. The two lists differ in length, so that no pair repeats for a long time.
+_SPARE_COLOURS = (
+    ("#a8327d", "#ee7fb8"),
+    ("#8a7400", "#f0e442"),
+    ("#4a1d96", "#9482ff"),
+    ("#6b7280", "#8f969f"),
+    ("#6b1d1d", "#f5655b"),
+)
+_SPARE_DASHES = ("7px,2px", "2px,2px", "9px,2px,2px,2px", "4px,4px", "14px,3px", "9px,2px,2px,2px,2px,2px")
+_OTHERS = [name for name, method in METHODS.items() if method.aligns and name not in _COLOURS]
+_COLOURS |= dict(zip(_OTHERS, cycle(_SPARE_COLOURS)))
+_LINES |= {name: (1.5, dash) for name, dash in zip(_OTHERS, cycle(_SPARE_DASHES))}
 
 
 @dataclass(frozen=True)
