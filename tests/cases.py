@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 from benchmarks.contracts import CONTRACTS
 from pricing import Market, Option
@@ -21,20 +22,44 @@ def has_formula(option, market):
     return option.exercise == "european" or (option.payoff == "cash" and first_chance)
 
 
-def random_case(seed, barriers=None, **fixed):
-    """Any kind of contract, with levels often close to the spot or to each other."""
+def _log_uniform(rng, low, high):
+    return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+
+def _usual_market(rng):
+    rate, vol = rng.uniform(-0.03, 0.12), rng.uniform(0.08, 0.6)
+    market = Market(spot=100, rate=rate, vol=vol, dividend=rng.choice([0, rng.uniform(-0.03, 0.08)]))
+    return market, _log_uniform(rng, 0.05, 3)
+
+
+def _any_market(rng):
+    """Half of each input's draws reach to its limits, and half stay where a lattice is most likely to be used."""
+    vol = _log_uniform(rng, *rng.choice([(1e-6, 5), (2e-3, 2)]))
+    maturity = _log_uniform(rng, *rng.choice([(1e-8, 100), (0.01, 30)]))
+
+    def a_yield():
+        size = rng.choice([0, _log_uniform(rng, 1e-6, 100), rng.uniform(0, 0.2), rng.uniform(0, 0.2)])
+        return rng.choice([-1, 1, 1]) * min(size, 190 / maturity)
+
+    return Market(spot=100, rate=a_yield(), vol=vol, dividend=a_yield()), maturity
+
+
+def random_case(seed, barriers=None, wide=False, **fixed):
+    """Any kind of contract, with levels often close to the spot or to each other.
+
+    A `wide` one comes from the whole documented range, and its levels often lie where the drift takes the spot.
+    """
     rng = random.Random(seed)
-    market = Market(
-        spot=100,
-        rate=fixed.pop("rate", rng.uniform(-0.03, 0.12)),
-        vol=rng.uniform(0.08, 0.6),
-        dividend=rng.choice([0, rng.uniform(-0.03, 0.08)]),
-    )
-    maturity = math.exp(rng.uniform(math.log(0.05), math.log(3)))
+    market, maturity = (_any_market if wide else _usual_market)(rng)
+    market = replace(market, rate=fixed.pop("rate", market.rate))
     deviation = market.vol * math.sqrt(maturity)
+    drift = abs(market.rate - market.dividend - market.vol**2 / 2) * maturity
 
     def away():
-        return math.exp(deviation * rng.choice([rng.uniform(0.005, 0.2), rng.uniform(0.2, 1), rng.uniform(0.5, 2.5)]))
+        distance = deviation * rng.choice([rng.uniform(0.005, 0.2), rng.uniform(0.2, 1), rng.uniform(0.5, 2.5)])
+        if wide and rng.random() < 0.5:
+            distance = abs(drift + rng.choice([-1, 1]) * distance)
+        return math.exp(min(distance, 100))
 
     sides = rng.choice(barriers or ["", "l", "l", "u", "u", "lu", "lu"])
     lower, upper = (100 / away() if "l" in sides else None), (100 * away() if "u" in sides else None)

@@ -7,7 +7,7 @@ from ..core.budget import TAIL_WORK, spend
 from ..core.numerics import Array
 
 NEGLIGIBLE = -45.0  # e^-45 = 3e-20 of the payout
-UNDERFLOW = 1e-280  # betainc keeps full relative precision down to here
+UNDERFLOW = 1e-100  # far above 1e-240, where the powers inside betainc turn subnormal and it starts to lose digits
 
 
 def weighted_tail(least: Array, trials: Array, log_odds: Array, log_weight: Array) -> Array:
@@ -28,7 +28,7 @@ def weighted_tail(least: Array, trials: Array, log_odds: Array, log_weight: Arra
 
 
 def _log_deep_tail(a: Array, b: Array, log_odds: Array) -> Array:
-    """ln I_p(a, b) by the continued fraction of DLMF 8.17.22. Past 35 standard deviations 12 terms are ample."""
+    """ln I_p(a, b) by the continued fraction of DLMF 8.17.22. In so deep a tail 12 terms are ample."""
     p = expit(log_odds)
     fraction = np.ones_like(p)
     for m in range(12, -1, -1):

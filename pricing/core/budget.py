@@ -12,6 +12,8 @@ from ..contract import PricingError
 
 STEP_WORK = 2_000  # NumPy's overhead for one time step, whatever its width
 TAIL_WORK = 700  # one binomial tail probability
+GRID_STEP_WORK = 40_000  # the overhead of one implicit step on a grid, with its search for the exercise boundary
+GRID_NODE_WORK = 30  # and each node of that step
 SWEEP_WORK = 2e10  # under a minute
 
 

@@ -110,6 +110,11 @@ def payout_scale(option: Option, market: Market) -> float:
     return max(market.spot, option.rebate, option.strike or 0 if option.right == "put" else 0)
 
 
+def payouts(option: Option, spots: Array, prices: Array) -> Array:
+    """The size against which the error of each of these prices is judged, whatever the other spots."""
+    return np.maximum(np.maximum(option.cash if option.payoff == "cash" else spots, option.rebate), prices)
+
+
 def within_bounds(values: Array, option: Option, market: Market, spots: Array) -> Array:
     """Clip to the no-arbitrage bounds, which rounding or interpolation on a coarse mesh can overstep."""
     american = option.exercise == "american"

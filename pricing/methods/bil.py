@@ -27,7 +27,12 @@ def pricer(option: Option, market: Market, spots: Array, steps: int, probability
 
 
 def on_mesh(method: str, values: Values, option: Option, market: Market, spacing: Array) -> Pricer:
-    return Pricer(method, values, float(spacing), int(mesh_steps(option, market, spacing)) + 2)
+    return Pricer(method, values, float(spacing), steps_taken(option, market, spacing))
+
+
+def steps_taken(option: Option, market: Market, spacing: Array) -> int:
+    """The paper's N: two steps past the last that fits before maturity, so that steps N and N − 2 bracket today."""
+    return int(mesh_steps(option, market, spacing)) + 2
 
 
 def plain_updates(option: Option, market: Market, spacing: Array) -> Array:

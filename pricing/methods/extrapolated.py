@@ -1,53 +1,99 @@
-"""Four Adjusted BIL meshes, extrapolated to a spacing of zero."""
-
-from dataclasses import replace
+"""Four Adjusted BIL meshes, extrapolated to a spacing of zero. A graded grid stands in where they are unsure."""
 
 import numpy as np
 
 from ..contract import Market, Option, PricingError, Probability
 from ..core.arguments import finite
+from ..core.budget import price_work
 from ..core.numerics import Array
-from ..core.rules import has_formula, is_exercised, payout_scale, within_bounds
+from ..core.rules import has_formula, is_american_digital, is_exercised, payouts, within_bounds
+from ..pde.limit import PRICE_TOLERANCE, grid_prices, grid_work, price_target
 from ..trees.mesh import mesh_family, steepness
-from ..trees.richardson import Ladder, ladder
+from ..trees.richardson import MeshSequence, mesh_sequence
 from ..trees.steps import are_valid
 from . import bil, dated
 from .record import Method, Pricer
 
-WORST_ERROR = 2e-3  # of the payout; an extrapolated price less certain than this is refused
+WORST_ERROR = 2e-3  # of the payout, for a contract with a formula: beyond it the estimate itself is unreliable
+GRID_WORK = 5e7  # about what the grid costs; at the default steps, meshes that cost more are not worth trying
 
 
 def _pricer(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
-    family = mesh_family(option, market, spots)
-    meshes = ladder(option, market, family, steps, spots, probability)
-
-    def bounded(levels: Array, option: Option, market: Market, spots: Array) -> Array:
-        limit = np.where(is_exercised(levels[-1], option, spots), levels[-1], meshes.limit(levels))
-        return within_bounds(limit, option, market, spots)
-
-    def values(option: Option, market: Market, spots: Array) -> Array:
-        return bounded(meshes.levels(option, market, spots), option, market, spots)
-
-    # A narrow corridor makes even the plain mesh very fine, so it can stand in. Anywhere else it could be far off.
-    if family.is_corridor and family.span * steepness(market) < 1 and not meshes.is_cheap(option, market, spots, steps):
+    meshes = mesh_sequence(option, market, mesh_family(option, market, spots), steps, probability)
+    if not has_formula(option, market):
+        return _american_limit(option, market, spots, steps, meshes)
+    if _is_narrow_corridor(option, market, steps, meshes):
         return bil.pricer(option, market, spots, steps, probability)
+    return _limit_of_sums(option, market, spots, steps, meshes)
+
+
+def _limit(option: Option, market: Market, spots: Array, meshes: MeshSequence) -> tuple[Array, Array]:
+    """The extrapolated prices and their estimated errors."""
     levels = meshes.levels(option, market, spots)
-    limit, error = bounded(levels, option, market, spots), meshes.error(levels, option, market)
-    if error.max() > WORST_ERROR * max(payout_scale(option, market), limit.max()):
+    limit = np.where(is_exercised(levels[-1], option, spots), levels[-1], meshes.limit(levels))
+    return within_bounds(limit, option, market, spots), meshes.error(levels, option, market, spots)
+
+
+def _require_sure(errors: Array, allowed: Array) -> None:
+    if (unsure := errors > allowed).any():
         raise PricingError(
-            f"The meshes disagree, so the price is uncertain by {error.max():.1g}. Use more steps, or raise vol.",
+            f"The meshes disagree, so the price is uncertain by {errors[unsure].max():.1g}. "
+            "Use more steps, or raise vol.",
             "steps",
         )
-    result = bil.on_mesh("extrapolated", values, option, market, family.span / meshes.layers[-1])
-    if are_valid(option, market, steps, probability, family):
-        plain = bil.pricer(option, market, spots, steps, probability)
-        prices = plain.values(option, market, spots)
-        correction = np.abs(limit - prices)
-        # A correction of more than twice the error is sure to be an improvement. A smaller one is not.
-        # With no formula the estimate is padded about twofold already.
-        if (correction <= (2 if has_formula(option, market) else 1) * error).all():
-            return replace(result, method="bil", steps=plain.steps, known=prices, error=error + correction)
-    return replace(result, known=limit, error=error)
+
+
+def _is_narrow_corridor(option: Option, market: Market, steps: int, meshes: MeshSequence) -> bool:
+    """Then even the plain mesh is very fine and can stand in, where four meshes for each Greek would cost too much."""
+    family = meshes.family
+    narrow = family.is_corridor and family.span * steepness(market) < 1
+    return narrow and meshes.work(option, market) > price_work(steps) / 6
+
+
+def _limit_of_sums(option: Option, market: Market, spots: Array, steps: int, meshes: MeshSequence) -> Pricer:
+    """The limit, or plain BIL's price at a spot where the limit is not surely the better."""
+    prices, errors = _limit(option, market, spots, meshes)
+    _require_sure(errors, WORST_ERROR * payouts(option, spots, prices))
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        return _limit(option, market, spots, meshes)[0]
+
+    made = bil.on_mesh("extrapolated", values, option, market, meshes.finest_spacing)
+    method, taken = made.method, made.steps
+    if are_valid(option, market, steps, meshes.probability, meshes.family):
+        plain = bil.pricer(option, market, spots, steps, meshes.probability)
+        plain_prices = plain.values(option, market, spots)
+        correction = np.abs(prices - plain_prices)
+        idle = correction <= 2 * errors  # only a correction of more than twice the error is sure to be a gain
+        prices, errors = np.where(idle, plain_prices, prices), errors + idle * correction
+        if idle.all():
+            method, taken = plain.method, plain.steps
+    return Pricer(method, made.values, made.spacing, taken, prices, errors)
+
+
+def _american_limit(option: Option, market: Market, spots: Array, steps: int, meshes: MeshSequence) -> Pricer:
+    """At each spot the meshes' limit if that is sure enough, and else the surer of it and the grid's."""
+    prices, errors, taken = np.zeros(spots.shape), np.full(spots.shape, np.inf), None
+    if _meshes_serve(option, market, steps, meshes):
+        prices, errors = _limit(option, market, spots, meshes)
+        taken = bil.steps_taken(option, market, meshes.finest_spacing)
+    if (unsure := np.flatnonzero(errors > price_target(option, market, spots, prices))).size:
+        grid = grid_prices(option, market, spots[unsure], steps)
+        surer = ~(grid.errors[0] > errors[unsure])
+        prices[unsure[surer]], errors[unsure[surer]] = grid.values[0, surer], grid.errors[0, surer]
+        taken = grid.steps if surer.any() else taken
+    _require_sure(errors, PRICE_TOLERANCE * payouts(option, spots, prices))
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        return _pricer(option, market, spots, steps, meshes.probability).prices(option, market, spots)
+
+    return Pricer("extrapolated", values, None, taken, within_bounds(prices, option, market, spots), errors)
+
+
+def _meshes_serve(option: Option, market: Market, steps: int, meshes: MeshSequence) -> bool:
+    if meshes.family.loose and is_american_digital(option):
+        return False  # moving a level can change the holder's strategy on every mesh alike, unseen by the estimate
+    return meshes.work(option, market) <= max(GRID_WORK, 40 * steps**1.5)  # five ordinary trees of that many steps
 
 
 def _sweep(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
@@ -62,20 +108,23 @@ def _sweep(option: Option, market: Market, counts: Array, probability: Probabili
     return prices
 
 
-def _ladders(option: Option, market: Market, counts: Array, probability: Probability) -> list[Ladder]:
-    spot = np.array([market.spot])
-    family = mesh_family(option, market, spot)
-    return [ladder(option, market, family, steps, spot, probability) for steps in counts.tolist()]
+def _sequences(option: Option, market: Market, counts: Array, probability: Probability) -> list[MeshSequence]:
+    family = mesh_family(option, market, np.array([market.spot]))
+    return [mesh_sequence(option, market, family, steps, probability) for steps in counts.tolist()]
 
 
 def _cost(option: Option, market: Market, counts: Array, probability: Probability) -> float:
-    spot, ladders = np.array([market.spot]), _ladders(option, market, counts, probability)
-    return sum(meshes.interpolation(option, market, spot).work(option, market) for meshes in ladders)
+    spot, sequences = np.array([market.spot]), _sequences(option, market, counts, probability)
+    if has_formula(option, market):
+        return sum(meshes.interpolation(option, market, spot).work(option, market) for meshes in sequences)
+    pairs = zip(counts.tolist(), sequences, strict=True)
+    tried = [meshes for steps, meshes in pairs if _meshes_serve(option, market, steps, meshes)]
+    return counts.size * grid_work(option, market) + sum(meshes.work(option, market) for meshes in tried)
 
 
 def _updates(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-    ladders = _ladders(option, market, counts, probability)
-    return np.array([bil.plain_updates(option, market, one.family.span / one.layers).sum() for one in ladders])
+    sequences = _sequences(option, market, counts, probability)
+    return np.array([bil.plain_updates(option, market, one.family.span / one.layers).sum() for one in sequences])
 
 
 METHOD = Method(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..analytic.formulas import log_levels
 from ..analytic.laws import is_valid_spacing
 from ..contract import MAX_MATURITY, MAX_RATE, MAX_VOL, MIN_VOL, Market, Option, PricingError, Probability
 from ..core.numerics import Array, log_ratio
@@ -14,6 +15,7 @@ from ..methods.record import Pricer
 from ..trees.crr import in_layers
 
 NUDGE = 0.02  # of the distance over which the price bends; balances truncation against rounding for 7 points
+SKINS = 20  # a wall's boundary layer has fallen to e^-40 this many of its depths away
 SMALLEST_NUDGE = 1e-14  # of the spot; below this, nudged spots round to one another
 
 
@@ -27,6 +29,12 @@ class Differences:
     spots: Array
     probability: Probability
 
+    def greeks(self, names: list[str]) -> dict[str, Array]:
+        found = {}
+        if "delta" in names or "gamma" in names:
+            found["delta"], found["gamma"] = self.in_spot()
+        return found | {name: getattr(self, name)() for name in names if name not in found}
+
     def in_spot(self) -> tuple[Array, Array]:
         """Delta and gamma."""
         points, nudge, below, above = self._spot_stencil()
@@ -36,6 +44,7 @@ class Differences:
             )
         offsets = _offsets(points, below, above)
         moved, values = self._moved(offsets, nudge)
+        room = below, above
 
         # Gamma jumps at an exercise boundary, so that is one more wall to stay inside.
         stop = is_exercised(values, self.option, moved)
@@ -46,40 +55,51 @@ class Differences:
             offsets, (moved, values) = inside, self._moved(inside, nudge)
 
         unit = self.spots * nudge
-        slope, bend = _derivatives((moved - self.spots[:, None]) / unit[:, None], values - values[offsets == 0, None])
+        distances, changes = (moved - self.spots[:, None]) / unit[:, None], values - values[offsets == 0, None]
+        slope, bend = _derivatives(distances, changes)
+        if (cramped := room[0] + room[1] < points - 1).any():
+            slope[cramped], bend[cramped] = _chord(distances, changes, offsets, *room)[cramped], 0.0
         return slope / unit, bend / unit**2
 
-    def near_exercise_boundary(self) -> bool:
-        """Whether an American vanilla is exercised on just one side of a spot, within ten layers."""
-        if self.option.exercise == "european" or self.option.payoff != "vanilla":
-            return False
-        _, nudge, below, above = self._spot_stencil()
-        moved, values = self._moved(np.stack([-np.minimum(below, 5), np.minimum(above, 5)], axis=1), nudge)
-        stop = is_exercised(values, self.option, moved)
-        return bool((stop[:, 0] != stop[:, 1]).any())
+    def _walls(self) -> tuple[float, float]:
+        """The nearest price on each side of the spots at which the value has a kink."""
+        option = self.option
+        walls = [level for level in (option.lower, option.upper, self._kink()) if level]
+        low = max((wall for wall in walls if wall <= self.spots[0]), default=0.0)
+        return low, min((wall for wall in walls if wall > self.spots[0]), default=math.inf)
+
+    def _kink(self) -> float | None:
+        return self.option.strike if is_american_digital(self.option) and self.option.knock == "out" else None
 
     def _spot_stencil(self) -> tuple[int, Array, Array, Array]:
         """The number of points, their distance in log price, and how many of those fit below and above each spot."""
-        option, market, spacing = self.option, self.market, self.pricer.spacing
-        kinked = is_american_digital(option) and option.knock == "out"
-        walls = [level for level in (option.lower, option.upper, option.strike if kinked else None) if level]
-        low = max((wall for wall in walls if wall <= self.spots[0]), default=0.0)
-        high = min((wall for wall in walls if wall > self.spots[0]), default=math.inf)
+        market, spacing, (low, high) = self.market, self.pricer.spacing, self._walls()
         below, above, width = log_ratio(self.spots, low), log_ratio(high, self.spots), float(log_ratio(high, low))
-
         if spacing is None:
             skin = market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
-            near_wall = np.minimum(below, above) < 20 * skin  # where drift and barrier fight, the price bends fast
-            scale = min(market.vol * math.sqrt(option.maturity), width, 1)
+            near_wall = np.minimum(below, above) < SKINS * skin  # where drift and barrier fight, the price bends fast
+            scale = min(market.vol * math.sqrt(self.option.maturity), width, 1)
             points, nudge = 7, NUDGE * np.minimum(scale, np.where(near_wall, skin, 1))
         elif self.pricer.rooted:
-            # Nodes of the same tree, out to its effective barriers: any other spot has a tree with another error.
-            below, above = (np.maximum(np.ceil(in_layers(room, np.asarray(spacing))), 1) for room in (below, above))
+            # Nodes of the same tree: any other spot has a tree with another error.
+            below, above = self._layers_to_walls(spacing)
             layers = np.where(np.floor(below / 2) + np.floor(above / 2) >= 2, 2, 1)
             return 3, layers * spacing, np.floor(below / layers), np.floor(above / layers)
-        else:
+        else:  # five nodes of one parity, or closer points if those would not fit between the walls
             points, nudge = 5, np.full(self.spots.shape, min(2 * spacing, width / 6))
         return points, nudge, np.floor(below / nudge), np.floor(above / nudge)
+
+    def _layers_to_walls(self, spacing: float) -> tuple[Array, Array]:
+        """A tree applies a barrier at the first layer at or past it, and has its kink at the last layer that pays."""
+        option = self.option
+        lower, upper, strike = (in_layers(level, np.asarray(spacing)) for level in log_levels(option, self.spots))
+        below, above = np.maximum(-np.floor(lower), 1), np.maximum(np.ceil(upper), 1)
+        if (kink := self._kink()) and (option.lower or 0) < kink < (option.upper or math.inf):
+            last_paying = np.ceil(strike) - (option.right == "put")
+            if kink <= self.spots[0]:
+                return np.minimum(below, -last_paying), above
+            return below, np.minimum(above, last_paying)
+        return below, above
 
     def _moved(self, offsets: Array, nudge: Array) -> tuple[Array, Array]:
         moved = self.spots[:, None] * np.exp(offsets * nudge[:, None])
@@ -109,6 +129,9 @@ class Differences:
     def rho(self) -> Array:
         rate, maturity = self.market.rate, self.option.maturity
         nudge = NUDGE / 4 * min(self.market.vol / math.sqrt(maturity), 1 / maturity, 1)
+        if self.option.exercise == "american" and self.option.payoff == "vanilla":
+            # The exercise boundary moves with the logarithm of the rate, and of its excess over the dividend.
+            nudge = float(np.clip(min(abs(rate), abs(rate - self.market.dividend)) / 10, nudge / 1000, nudge))
         # Early exercise changes character as the rate passes zero, so an American contract stays on its side.
         least = 0 if self.option.exercise == "american" and rate >= 0 else -MAX_RATE
         most = 0 if self.option.exercise == "american" and rate < 0 else MAX_RATE
@@ -125,6 +148,8 @@ class Differences:
         deviation = market.vol * math.sqrt(option.maturity)
         drift = (abs(market.rate - market.dividend) + market.vol**2) * option.maturity / deviation
         width = float(log_ratio(option.upper or math.inf, option.lower or 0.0))
+        # The rates at which the price changes with ln T: by diffusion, drift, discount, and a corridor's slowest mode,
+        # π²/2 · (deviation / width)², which past 50 has left nothing to differentiate.
         stretch = NUDGE / (2 + drift + abs(market.rate) * option.maturity + min(5 * (deviation / width) ** 2, 50))
         if self.pricer.spacing is None:
             return stretch, 0.5 / stretch
@@ -151,6 +176,12 @@ def _offsets(points: int, below: Array | float, above: Array | float) -> Array:
     """Whole nudges around 0, shifted to one side when there is room for only `below` down or `above` up."""
     first = np.clip(-(points // 2), -np.floor(below), np.floor(above) - points + 1)
     return np.asarray(np.asarray(first)[..., None] + np.arange(points))
+
+
+def _chord(distances: Array, changes: Array, offsets: Array, below: Array, above: Array) -> Array:
+    """The slope to the one neighbour of a tree's root that lies between the walls; 0 if there is none."""
+    within = (offsets != 0) & (-below[:, None] <= offsets) & (offsets <= above[:, None])
+    return np.asarray(np.where(within, changes / distances, 0.0).sum(axis=1))
 
 
 def _derivatives(offsets: Array, changes: Array) -> tuple[Array, Array]:

@@ -6,14 +6,24 @@ import numpy as np
 
 from ..contract import Market, Option, PricingError, Probability
 from ..core.numerics import Array
-from ..core.rules import decided_value, has_barrier, intrinsic, is_american_digital, is_exercised, is_touched, simplest
-from ..methods import bil
+from ..core.rules import (
+    decided_value,
+    has_barrier,
+    has_formula,
+    intrinsic,
+    is_american_digital,
+    is_exercised,
+    is_touched,
+    simplest,
+)
+from ..methods.record import Method
 from ..methods.table import choose
+from ..pde.limit import grid_greeks
+from ..trees.mesh import reach_labels
 from .dated import dated_profile
 from .differences import Differences
 
 NAMES = ("delta", "gamma", "theta", "vega", "rho")
-BOUNDARY_STEPS = 8000
 
 
 def profile(
@@ -22,7 +32,7 @@ def profile(
     """One row for each spot: the price, then the named Greeks."""
     table = np.zeros((spots.size, 1 + len(names)))
     on_dates = option.monitoring and option.maturity and has_barrier(option)  # then today's spot decides nothing
-    region = np.zeros(spots.shape) if on_dates else _regions(option, spots)
+    region = np.zeros(spots.shape) if on_dates else _regions(option, market, spots)
     for rows in (region == label for label in np.unique(region)):
         here = replace(market, spot=float(spots[rows][0]))
         found = _profile(simplest(option, here), here, spots[rows], method, steps, probability, names)
@@ -30,10 +40,11 @@ def profile(
     return table
 
 
-def _regions(option: Option, spots: Array) -> Array:
-    """Spots with one label have no kink in the value between them."""
+def _regions(option: Option, market: Market, spots: Array) -> Array:
+    """Spots with one label have no kink in the value between them, and get the mesh that each would get alone."""
     side = np.where(spots <= (option.lower or 0), 0, np.where(spots >= (option.upper or np.inf), 2, 1))
-    return np.asarray(2 * side + (is_american_digital(option) & (spots >= (option.strike or 0))))
+    pays = is_american_digital(option) & (spots >= (option.strike or 0))
+    return np.asarray(side + pays - reach_labels(option, market, spots))  # each term rises with the spot
 
 
 def _profile(
@@ -47,18 +58,27 @@ def _profile(
         raise PricingError(f"Method {record.name!r} gives prices but no Greeks. Use method 'auto'.", "method")
     if option.monitoring:
         return dated_profile(option, market, spots, record, steps, probability, names)
+    if not record.has_greeks:
+        return {"price": _one_by_one(option, market, spots, record, steps, probability)}
     chosen = record.pricer(option, market, spots, steps, probability)
     price = chosen.prices(option, market, spots)
-    differences, found = Differences(chosen, option, market, spots, probability), {"price": price}
-    if names and chosen.known is not None and differences.near_exercise_boundary():
-        # Extrapolation would magnify the boundary's jitter between layers. A finer plain mesh does better.
-        finer = bil.pricer(option, market, spots, max(chosen.steps or 0, BOUNDARY_STEPS), probability)
-        differences = replace(differences, pricer=finer)
-        found["price"] = price = finer.values(option, market, spots)
-    if "delta" in names or "gamma" in names:
-        found["delta"], found["gamma"] = differences.in_spot()
-    found |= {name: getattr(differences, name)() for name in names if name not in found}
-    return {name: np.where(is_exercised(price, option, spots), at_once[name], value) for name, value in found.items()}
+    if names and chosen.error is not None and not has_formula(option, market):
+        # A limit with an exercise boundary: bumps would cross it, and extrapolation would magnify its jitter.
+        return {"price": price} | grid_greeks(option, market, spots, steps, names)
+    found = Differences(chosen, option, market, spots, probability).greeks(names)
+    exercised = is_exercised(price, option, spots)
+    return {"price": price} | {name: np.where(exercised, at_once[name], found[name]) for name in names}
+
+
+def _one_by_one(
+    option: Option, market: Market, spots: Array, record: Method, steps: int, probability: Probability
+) -> Array:
+    """A method with no Greeks may fit its lattice to the spot, so each spot gets its own."""
+    prices = []
+    for spot in spots[:, None]:
+        here = replace(market, spot=float(spot[0]))
+        prices.append(record.pricer(option, here, spot, steps, probability).prices(option, here, spot))
+    return np.concatenate(prices)
 
 
 def _paid_at_once(option: Option, spots: Array) -> dict[str, Array]:

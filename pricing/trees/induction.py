@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analytic.binomial import NEGLIGIBLE
 from ..analytic.laws import Walk
 from ..contract import Option, refusal
 from ..core.budget import STEP_WORK, spend
@@ -15,8 +16,8 @@ from ..core.numerics import Array
 from ..core.rules import amount
 
 REACH = 7.5  # standard deviations; a path gets this far with probability 1e-13
-BATCH_NODES = 16_000  # lattices are rolled back in batches that fit the processor's cache
-SETUP_WORK = 150  # laying out one node, in node updates
+BATCH_NODES = 16_000  # seven arrays of this many doubles fit a 1 MB cache
+SETUP_WORK = 150  # laying out one node, in node updates, as timed
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def _shortened(option: Option, lattices: LatticeBatch, row: Array, step: Array) 
         return step
     walk, width = lattices.walk, lattices.upper - lattices.lower
     decay = walk.rate - walk.log_decay(np.pi / np.maximum(width, 3)) / walk.clock
-    horizon = np.where(decay > 0, (45 + (np.abs(walk.tilt) + walk.unit) * width) / decay, np.inf)
+    horizon = np.where(decay > 0, (-NEGLIGIBLE + (np.abs(walk.tilt) + walk.unit) * width) / decay, np.inf)
     return np.asarray(np.minimum(step, 2 * np.ceil(horizon[row] / 2) + step % 2))
 
 
@@ -120,51 +121,86 @@ def _extent(option: Option, lattices: LatticeBatch, row: Array, step: Array, lay
     return _Extent(rows, steps, first, (last - first) // 2 + 1)
 
 
-def _roll_back(
-    option: Option, lattices: LatticeBatch, batch: _Extent, place: Array, step: Array, layer: Array
-) -> Array:
-    vectors = batch.first.shape[1]
-    sizes = 2 * batch.pairs.astype(int).ravel()
-    ends = np.cumsum(sizes)
-    zero = ends - sizes - batch.first.ravel()  # where layer 0 of each vector would lie in the flat array
-    owner = np.repeat(np.arange(sizes.size), sizes)
-    rows, layers = batch.rows[owner // vectors], np.arange(ends[-1]) - zero[owner]
-    own = owner % vectors == 0
-    touched = own & ((layers <= lattices.lower[rows]) | (layers >= lattices.upper[rows]))
+@dataclass(frozen=True)
+class _Nodes:
+    """The value vectors of a batch, end to end in one flat array of layers."""
 
-    terminal, floor = _payments(option, lattices, rows, layers, own, touched)
-    discount = np.where(touched, 0.0, np.exp(-lattices.walk.rate[rows]))
-    discount[ends - sizes] = discount[ends - 1] = 0.0  # the ends of a vector must not see its neighbours
-    up, down = (discount * chance[rows] for chance in lattices.walk.probabilities())
-    twin = np.flatnonzero(touched) if vectors == 2 else np.zeros(0, dtype=int)
-    source = (layers[twin] + zero[owner[twin] + 1]).astype(int)
+    starts: Array  # of each vector
+    ends: Array
+    zero: Array  # where layer 0 of each vector would lie
+    vector: Array  # the rest are for each node
+    rows: Array
+    layers: Array
+    own: Array  # belongs to the contract itself, not to the plain option that a knock-in turns into
+    touched: Array
 
-    # Even places hold the nodes of even steps and odd places those of odd steps, each with one spare cell.
-    even, odd = np.append(terminal[::2], 0.0), np.zeros(terminal.size // 2 + 1)
-    value = (even[:-1], odd[1:])
-    operands = [
-        [value[side], before[1:], before[:-1], *(array[side::2].copy() for array in (up, down, floor)), before.copy()]
-        for side, before in enumerate((odd, even))
-    ]
-    twins = [(twin[twin % 2 == side] // 2, source[twin % 2 == side] // 2) for side in (0, 1)]
+    @classmethod
+    def of(cls, lattices: LatticeBatch, batch: _Extent) -> "_Nodes":
+        vectors, sizes = batch.first.shape[1], 2 * batch.pairs.astype(int).ravel()
+        ends = np.cumsum(sizes)
+        zero = ends - sizes - batch.first.ravel()
+        vector = np.repeat(np.arange(sizes.size), sizes)
+        rows, layers = batch.rows[vector // vectors], np.arange(ends[-1]) - zero[vector]
+        own = vector % vectors == 0
+        touched = own & ((layers <= lattices.lower[rows]) | (layers >= lattices.upper[rows]))
+        return cls(ends - sizes, ends, zero, vector, rows, layers, own, touched)
 
-    order = np.argsort(step, kind="stable")
-    stops, starts = np.unique(step[order].astype(int), return_index=True)
-    cell = (layer + zero[place * vectors]).astype(int) // 2
-    answers, done = np.empty(step.shape), 0
-    for stop, asked in zip(stops.tolist(), np.split(order, starts[1:]), strict=True):
-        running = ends[np.count_nonzero(batch.steps >= stop) * vectors - 1] // 2
-        views = [[array[:running] for array in side] for side in operands]
-        for count in range(done + 1, stop + 1):
-            new, above, below, weight_up, weight_down, least, spare = views[count & 1]
+    def weights(self, walk: Walk) -> list[Array]:
+        """The discounted chances of a move up and down."""
+        discount = np.where(self.touched, 0.0, np.exp(-walk.rate[self.rows]))
+        discount[self.starts] = discount[self.ends - 1] = 0.0  # the ends of a vector must not see its neighbours
+        return [discount * chance[self.rows] for chance in walk.probabilities()]
+
+    def knock_ins(self) -> list[tuple[Array, Array]]:
+        """For even and for odd steps: the cells that have knocked in, and the plain option's cells that they copy."""
+        twin = np.flatnonzero(self.touched)
+        source = (self.layers[twin] + self.zero[self.vector[twin] + 1]).astype(int)
+        return [(twin[twin % 2 == side] // 2, source[twin % 2 == side] // 2) for side in (0, 1)]
+
+
+class _Induction:
+    """Even places of the flat array hold the nodes of even steps, and odd places those of odd steps."""
+
+    def __init__(self, option: Option, lattices: LatticeBatch, nodes: _Nodes) -> None:
+        terminal, floor = _payments(option, lattices, nodes.rows, nodes.layers, nodes.own, nodes.touched)
+        rule = (*nodes.weights(lattices.walk), floor)
+        even, odd = np.append(terminal[::2], 0.0), np.zeros(terminal.size // 2 + 1)  # each with one spare cell
+        self._values, self._done = (even[:-1], odd[1:]), 0
+        self._operands = [
+            [self._values[side], before[1:], before[:-1], *(array[side::2].copy() for array in rule), before.copy()]
+            for side, before in enumerate((odd, even))
+        ]
+        self._knock_ins = nodes.knock_ins() if option.knock == "in" else None
+
+    def run_to(self, step: int, cells: int) -> Array:
+        """The values at `step`, updating only the first `cells` on the way."""
+        views = [[array[:cells] for array in side] for side in self._operands]
+        values, knock_ins = self._values, self._knock_ins
+        for count in range(self._done + 1, step + 1):
+            new, above, below, weight_up, weight_down, floor, spare = views[count & 1]
             np.multiply(above, weight_up, new)
             np.multiply(below, weight_down, spare)
             np.add(new, spare, new)
-            np.maximum(new, least, out=new)
-            if vectors == 2:
-                knocked_in, plain = twins[count & 1]
-                value[count & 1][knocked_in] = value[count & 1][plain]
-        answers[asked], done = value[stop & 1][cell[asked]], stop
+            np.maximum(new, floor, out=new)
+            if knock_ins:
+                knocked_in, plain = knock_ins[count & 1]
+                values[count & 1][knocked_in] = values[count & 1][plain]
+        self._done = step
+        return values[step & 1]
+
+
+def _roll_back(
+    option: Option, lattices: LatticeBatch, batch: _Extent, place: Array, step: Array, layer: Array
+) -> Array:
+    """Values at the asked nodes of one batch, each read as the induction passes its step."""
+    nodes, vectors = _Nodes.of(lattices, batch), batch.first.shape[1]
+    induction, answers = _Induction(option, lattices, nodes), np.empty(step.shape)
+    cell = (layer + nodes.zero[place * vectors]).astype(int) // 2
+    order = np.argsort(step, kind="stable")
+    stops, starts = np.unique(step[order].astype(int), return_index=True)
+    for stop, asked in zip(stops.tolist(), np.split(order, starts[1:]), strict=True):
+        running = nodes.ends[np.count_nonzero(batch.steps >= stop) * vectors - 1] // 2
+        answers[asked] = induction.run_to(stop, running)[cell[asked]]
     return answers
 
 

@@ -19,9 +19,9 @@ from .crr import tree_spacing
 from .induction import LatticeBatch
 
 OUT_OF_REACH = 12  # standard deviations beyond the drift; such a level is touched with probability 1e-32
-APART = 0.5  # standard deviations; aligning two levels any closer would multiply the steps at small n
-APART_AMERICAN = 0.15  # moving a level can change the holder's strategy, so there aligning is worth more steps
-STRONG_DRIFT = 1.5  # standard deviations to maturity; a walk loses variance to its drift, too much of it beyond this
+APART = 0.5  # standard deviations; three layers in a smaller gap would mean over 36 steps, however small n is
+APART_AMERICAN = 0.15  # the same, with no formula: moving a level can change the holder's strategy, so align more
+STRONG_DRIFT = 1.5  # standard deviations to maturity. A walk loses drift²/n of its variance: this caps that at 2.25/n
 MIN_CORRIDOR = 8  # layers, so that four nodes and four strikes always fit between two barriers
 
 Count = Literal["even", "odd", "floor", "any"]
@@ -110,49 +110,82 @@ def mesh_steps(option: Option, market: Market, spacing: Array) -> Array:
 
 def mesh_family(option: Option, market: Market, spots: Array) -> MeshFamily:
     """The family for these spots, which no barrier (nor an American digital's strike) may separate."""
-    deviation = market.vol * math.sqrt(option.maturity)
     prices = _levels_that_matter(option, market, spots)
     real = {name: price for name, price in prices.items() if 0 < price < math.inf}
-    kinked = is_american_digital(option) and (option.knock == "out" or real.keys() == {"strike"})
-    walls = [price for name, price in real.items() if name != "strike" or kinked]
-    below = max((price for price in walls if price <= spots.min()), default=0.0)
-    above = min((price for price in walls if price > spots.min()), default=math.inf)
+    below, above = _walls(option, real, float(spots.min()))
     aligned = [price for price in (below, above) if 0 < price < math.inf]
-    origin = aligned[0] if aligned else real.get("strike", float(spots[0]))
-
-    def distance(price: float) -> float:
-        return float(log_ratio(price, origin))
-
-    family = MeshFamily(
+    origin = aligned[0] if aligned else _free_origin(option, real, float(spots[0]))
+    deviation = market.vol * math.sqrt(option.maturity)
+    one_level = MeshFamily(
         origin=origin,
         span=deviation / math.sqrt(2),  # so that every mesh has an even number of steps, and one parity
         count="any",
         parity=0 if aligned else 1,
-        levels={name: distance(price) for name, price in prices.items()},
-        walls=(distance(below), distance(above)),
-        loose=next((name for name, price in real.items() if price not in (*aligned, origin)), None),
+        levels={name: float(log_ratio(price, origin)) for name, price in prices.items()},
+        walls=(float(log_ratio(below, origin)), float(log_ratio(above, origin))),
+        loose=_left_over(option, real, aligned, origin),
         finer=max(deviation * steepness(market) / STRONG_DRIFT, 1) if has_formula(option, market) else 1,
     )
-    if "strike" in real and real["strike"] in aligned and not is_american_digital(option):
-        family = replace(family, loose="strike")  # on a barrier it would be a terminal node, not between two
-    if len(aligned) == 2:
-        return replace(family, span=distance(above), count="even")
+    return _with_second_level(one_level, option, market)
+
+
+def reach_labels(option: Option, market: Market, spots: Array) -> Array:
+    """Spots with one label are in reach of the same levels, so together they get the family that each would alone."""
+    down, up = _reach(option, market)
+    distances = log_ratio(
+        np.array([option.lower or 0.0, option.upper or math.inf, option.strike or 0.0]), spots[:, None]
+    )
+    return np.asarray(((distances >= down).astype(int) + (distances > up)).sum(axis=1))  # each term falls with the spot
+
+
+def _walls(option: Option, real: dict[str, float], spot: float) -> tuple[float, float]:
+    """The nearest price on each side of the spot at which the value has a kink."""
+    kinked = is_american_digital(option) and (option.knock == "out" or real.keys() == {"strike"})
+    walls = [price for name, price in real.items() if name != "strike" or kinked]
+    below = max((price for price in walls if price <= spot), default=0.0)
+    return below, min((price for price in walls if price > spot), default=math.inf)
+
+
+def _free_origin(option: Option, real: dict[str, float], spot: float) -> float:
+    """With no wall, the strike. Out of its reach the value is linear and any origin does, but for early exercise."""
+    if option.strike and option.exercise == "american" and option.payoff == "vanilla":
+        return option.strike
+    return real.get("strike", spot)
+
+
+def _left_over(option: Option, real: dict[str, float], aligned: list[float], origin: float) -> str | None:
+    if real.get("strike") in aligned and not is_american_digital(option):
+        return "strike"  # on a barrier it would be a terminal node, not between two
+    return next((name for name, price in real.items() if price not in (*aligned, origin)), None)
+
+
+def _with_second_level(family: MeshFamily, option: Option, market: Market) -> MeshFamily:
+    """Choose the span so that a second level is aligned too, if there is one far enough from the first."""
+    if family.is_corridor:
+        return replace(family, span=family.walls[1], count="even")
+    deviation = market.vol * math.sqrt(option.maturity)
     apart = APART if has_formula(option, market) else APART_AMERICAN
     if family.loose and (gap := abs(family.levels[family.loose])) >= apart * deviation:
         return replace(family, span=gap, count="even" if is_american_digital(option) else "odd", loose=None)
-    if aligned and option.exercise == "european" and option.strike and "strike" not in real:
+    if 0 in family.walls and option.exercise == "european" and option.strike and math.isinf(family.levels["strike"]):
         # The paper's second example. This strike cannot matter, yet its table comes from putting a layer on it.
-        gap = abs(distance(option.strike))
+        gap = abs(float(log_ratio(option.strike, family.origin)))
         if deviation <= gap <= OUT_OF_REACH * deviation:
             return replace(family, span=gap, count="floor")
     return family
 
 
-def _levels_that_matter(option: Option, market: Market, spots: Array) -> dict[str, float]:
-    """Barriers and strike as prices, with those that cannot affect the value moved to 0 or infinity."""
+def _reach(option: Option, market: Market) -> tuple[float, float]:
+    """The log distances from the spot between which a level can matter."""
     carry = (market.rate - market.dividend) * option.maturity
     variance = market.vol**2 * option.maturity
     margin = OUT_OF_REACH * math.sqrt(variance) + variance / 2
+    return min(carry, 0) - margin, max(carry, 0) + margin
+
+
+def _levels_that_matter(option: Option, market: Market, spots: Array) -> dict[str, float]:
+    """Barriers and strike as prices, with those that cannot affect the value moved to 0 or infinity."""
+    down, up = _reach(option, market)
     lower, upper, strike = option.lower or 0.0, option.upper or math.inf, option.strike or 0.0
     if option.knock == "out":
         strike = 0.0 if strike <= lower else math.inf if strike >= upper else strike
@@ -161,8 +194,6 @@ def _levels_that_matter(option: Option, market: Market, spots: Array) -> dict[st
 
     def if_in_reach(price: float) -> float:
         distances = log_ratio(price, spots)
-        if distances.max() < min(carry, 0) - margin:
-            return 0.0
-        return math.inf if distances.min() > max(carry, 0) + margin else price
+        return 0.0 if distances.max() < down else math.inf if distances.min() > up else price
 
     return {"lower": if_in_reach(lower), "upper": if_in_reach(upper), "strike": if_in_reach(strike)}

@@ -11,6 +11,7 @@ from .induction import LatticeBatch, induct, induction_work
 
 BLOCK = 4096  # nodes summed at a time, so that the series stay in the processor's cache
 MAX_IMAGES = 200  # past this many reflections, induction is the cheaper way
+TERM_WORK = 500.0  # the mean charge for one term: its set-up, and half the time a binomial tail
 
 
 def node_values(option: Option, market: Market, lattices: LatticeBatch, row: Array, step: Array, layer: Array) -> Array:
@@ -33,7 +34,7 @@ def node_work(option: Option, market: Market, lattices: LatticeBatch, row: Array
     summed = _has_sums(option, market, lattices)[row]
     series = (2 if option.payoff == "vanilla" else 1) + (2 if option.rebate else 0)
     terms = np.where(np.isfinite(lattices.upper - lattices.lower), 4.0, 2.0) * series + 2 * _images(option, lattices)
-    work = 500.0 * lattices.cuts.shape[1] * terms[row[summed]].sum()
+    work = TERM_WORK * lattices.cuts.shape[1] * terms[row[summed]].sum()
     if not summed.all():
         work += induction_work(option, lattices, row[~summed], step[~summed], layer[~summed])
     return float(work)

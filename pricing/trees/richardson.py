@@ -5,39 +5,36 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..contract import Market, Option, Probability
-from ..core.budget import OverBudgetError, price_work
+from ..core.budget import OverBudgetError
 from ..core.numerics import Array, lagrange
-from ..core.rules import has_formula, payout_scale
+from ..core.rules import has_formula, payouts
 from .crr import tree_spacing
 from .interpolation import Interpolation, Order, interpolation
 from .mesh import MeshFamily, steepness
 
 LEVELS = 4  # meshes, from about n/8 steps to n
-ROUNDING = 1e-12  # of the payout: the estimate never claims less
-
-
-@dataclass(frozen=True)
-class _Effort:
-    """Each pair of `floors` bounds the coarsest mesh: its least steps, and its most drift per layer.
-
-    A later pair serves only if the earlier ones cost too much.
-    """
-
-    order: Order
-    corridor: int  # least layers between two walls on the coarsest mesh
-    floors: tuple[tuple[int, float], ...]
-
-
-# Interpolation must not be the larger error, and an exercise boundary needs finer layers than a barrier does.
-BY_SUMS = _Effort(Order(space=8, time=6, loose=8), corridor=16, floors=((32, 0.1),))
-BY_INDUCTION = _Effort(
-    Order(space=8, time=4, loose=4), corridor=8, floors=((250, 0.2), (16, 0.2), (16, 0.5), (16, 0.9))
-)
+ROUNDING = 1e-12  # of the payout: what the binomial sums lose, so the estimate never claims less
 LOOSE_STEPS = 128  # least on the coarsest mesh when a level is loose, for its stencil may be one-sided
+LEAST_RATIO = 1.25  # of the layers of successive meshes; the weights grow as one over its distance from 1
 
 
 @dataclass(frozen=True)
-class Ladder:
+class _Resolution:
+    """What the coarsest mesh needs for its error to follow the series in the spacing."""
+
+    order: Order  # long enough that interpolation is not the larger error
+    corridor: int  # layers between two walls, so that the space stencil fits
+    steps: int
+    drift: float  # most per step, in layers: the series is also one in its square
+
+
+BY_SUMS = _Resolution(Order(space=8, time=6, loose=8), corridor=16, steps=32, drift=0.1)
+# An exercise boundary falls between layers, and only a fine mesh makes that error small. Each step is paid for here.
+BY_INDUCTION = _Resolution(Order(space=8, time=4, loose=4), corridor=8, steps=250, drift=0.2)
+
+
+@dataclass(frozen=True)
+class MeshSequence:
     """Meshes of one family, coarsest first."""
 
     family: MeshFamily
@@ -45,16 +42,20 @@ class Ladder:
     order: Order
     probability: Probability
 
+    @property
+    def finest_spacing(self) -> Array:
+        return np.asarray(self.family.span / self.layers[-1])
+
     def interpolation(self, option: Option, market: Market, spots: Array) -> Interpolation:
         layers, spots = np.repeat(self.layers, spots.size), np.tile(spots, LEVELS)
         return interpolation(option, market, self.family, layers, spots, self.probability, self.order)
 
-    def is_cheap(self, option: Option, market: Market, spots: Array, steps: int) -> bool:
-        """Cheap enough to be repeated for every Greek."""
+    def work(self, option: Option, market: Market) -> float:
+        """For one price. It is taken at the mesh's origin, so that no choice made from it depends on the spot."""
         try:
-            return self.interpolation(option, market, spots[:1]).work(option, market) < price_work(steps) / 6
+            return self.interpolation(option, market, np.array([self.family.origin])).work(option, market)
         except OverBudgetError:
-            return False
+            return np.inf
 
     def levels(self, option: Option, market: Market, spots: Array) -> Array:
         """Prices with one mesh to a row and one spot to a column."""
@@ -64,39 +65,41 @@ class Ladder:
         """The error is a series in the spacing squared: follow the chosen levels' polynomial in it to zero."""
         return np.asarray(lagrange((self.layers[-1] / self.layers[start:stop]) ** 2, 0.0) @ levels[start:stop])
 
-    def error(self, levels: Array, option: Option, market: Market) -> Array:
-        """How far the limit may be off, from how much it moves when levels are left out."""
-        best = self.limit(levels)
-        without_coarsest = np.abs(best - self.limit(levels, 1))
-        without_finest = np.abs(best - self.limit(levels, 0, LEVELS - 1))
-        moved = np.maximum(without_coarsest, without_finest)
+    def error(self, levels: Array, option: Option, market: Market, spots: Array) -> Array:
+        """How far the limit may be off: twice the most that it moves when levels are left out, and what they share."""
+        subsets = [(1, LEVELS), (0, LEVELS - 1)]
+        shared = (self._interpolation_error(option, market) + ROUNDING) * payouts(option, spots, levels[-1])
         if not has_formula(option, market):
-            # An exercise boundary falls between layers, which adds an erratic error that one level may hide.
-            pairs = [np.abs(best - self.limit(levels, start, start + 2)) for start in (1, 2)]
-            moved = np.max([moved, *pairs], axis=0)
-        # Interpolation leaves an error of high order that can be alike on every level, and so go unseen.
+            subsets += [(1, 3), (2, 4)]  # an exercise boundary adds an erratic error, which one level may hide
+            shared = shared + self._late_exercise(option, market, spots)
+        moved = np.max([np.abs(self.limit(levels) - self.limit(levels, *subset)) for subset in subsets], axis=0)
+        return np.asarray(2 * moved + shared)
+
+    def _interpolation_error(self, option: Option, market: Market) -> float:
+        """Of high order, and it can be alike on every level. The factor is the least that covers random contracts."""
         length = min(float(tree_spacing(option, market, 1)), self.family.walls[1] - self.family.walls[0])
-        unseen = 4 * (self.family.span / self.layers[-1] / length) ** 6
-        return np.asarray(2 * moved + (unseen + ROUNDING) * payout_scale(option, market))
+        return float(4 * (self.finest_spacing / length) ** 6)
+
+    def _late_exercise(self, option: Option, market: Market, spots: Array) -> Array:
+        """A mesh misplaces the boundary by up to a layer, which can cost the payoff's income over half a step."""
+        cash = option.cash if option.payoff == "cash" else (option.strike or 0) * (option.payoff == "vanilla")
+        income = np.maximum(abs(market.rate) * cash, abs(market.dividend) * spots * (option.payoff != "cash"))
+        return np.asarray(income * (self.finest_spacing / market.vol) ** 2 / 2)
 
 
-def ladder(
-    option: Option, market: Market, family: MeshFamily, steps: int, spots: Array, probability: Probability
-) -> Ladder:
+def mesh_sequence(
+    option: Option, market: Market, family: MeshFamily, steps: int, probability: Probability
+) -> MeshSequence:
     """Meshes from `steps` / 8 up to `steps`, or finer ones where the coarsest would not resolve the contract."""
-    effort = BY_SUMS if has_formula(option, market) else BY_INDUCTION
-    for least, tilt in effort.floors:
-        coarsest = max(steps * family.finer**2 / 2 ** (LEVELS - 1), least, LOOSE_STEPS if family.loose else 0)
-        widest = min(float(tree_spacing(option, market, 1)) / np.sqrt(coarsest), tilt / steepness(market))
-        if family.is_corridor:
-            widest = min(widest, family.span / effort.corridor)
-        layers: list[float] = []
-        for level in range(LEVELS):
-            spacing = widest / 2 ** (level / 2)
-            if layers:
-                spacing = min(spacing, family.span / (layers[-1] * 1.25))  # close levels would amplify noise
-            layers.append(float(family.layers(np.asarray(spacing))))
-        meshes = Ladder(family, np.array(layers), effort.order, probability)
-        if (least, tilt) == effort.floors[-1] or meshes.is_cheap(option, market, spots, steps):
-            break
-    return meshes
+    needs = BY_SUMS if has_formula(option, market) else BY_INDUCTION
+    coarsest = max(steps * family.finer**2 / 2 ** (LEVELS - 1), needs.steps, LOOSE_STEPS if family.loose else 0)
+    widest = min(float(tree_spacing(option, market, 1)) / np.sqrt(coarsest), needs.drift / steepness(market))
+    if family.is_corridor:
+        widest = min(widest, family.span / needs.corridor)
+    layers: list[float] = []
+    for level in range(LEVELS):
+        spacing = widest / 2 ** (level / 2)
+        if layers:
+            spacing = min(spacing, family.span / (layers[-1] * LEAST_RATIO))
+        layers.append(float(family.layers(np.asarray(spacing))))
+    return MeshSequence(family, np.array(layers), needs.order, probability)

@@ -102,11 +102,7 @@ def test_only_costly_sweeps_are_thinned_and_they_keep_odd_and_even_n():
 def test_a_mesh_over_budget_is_refused_before_it_is_allocated():
     option = replace(AMERICAN_PUT, lower=99.95, upper=100.05, knock="in")
     tracemalloc.start()
-    for call in (
-        lambda: price(option, AT_100, "bil"),
-        lambda: price(option, AT_100),
-        lambda: convergence(option, AT_100, [9]),
-    ):
+    for call in (lambda: price(option, AT_100, "bil"), lambda: convergence(option, AT_100, [9])):
         with pytest.raises(PricingError, match="further apart"):
             call()
     assert tracemalloc.get_traced_memory()[1] < 1e6

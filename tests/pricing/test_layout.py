@@ -7,7 +7,17 @@ from benchmarks.serving import ROOT
 from pricing.methods.table import METHODS
 
 # Each wing may import from those of a lower rank, and from itself. The public functions rank above all.
-RANKS = {"durations": 0, "contract": 1, "core": 2, "analytic": 3, "trees": 4, "methods": 5, "risk": 6, "explain": 6}
+RANKS = {
+    "durations": 0,
+    "contract": 1,
+    "core": 2,
+    "analytic": 3,
+    "trees": 4,
+    "pde": 4,
+    "methods": 5,
+    "risk": 6,
+    "explain": 6,
+}
 FILES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "pricing").rglob("*.py")}
 
 

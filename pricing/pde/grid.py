@@ -1,0 +1,140 @@
+"""Where the grid's nodes lie: on every level, and crowded wherever the value bends fast.
+
+The grid depends on the contract and not on the spot, so one solution serves a whole curve.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..contract import MAX_AMOUNT, Market, Option
+from ..core.numerics import Array, log_ratio
+
+REACH = 7.0  # standard deviations beyond the drift; a level further off is touched with probability 3e-12
+
+# The coarsest grid. With it and two halvings, ordinary contracts meet the tolerances of `limit.py`.
+GROWTH = 0.1  # of a cell's width over its neighbour's
+WIDEST = 0.15  # standard deviations, within reach of a level
+WIDEST_LOG = 0.25  # in log price, anywhere: a cubic must still follow the spot itself
+AT_LEVEL = 0.01  # a cell at a barrier or the strike, in bending lengths
+AT_BOUNDARY = 6e-4  # and at today's exercise boundary: vega and rho are off by a cell over the distance from it
+STEPS = 40
+
+LEAST_CELLS = 4  # between two levels, however close, so that a cubic fits
+MOST_DRIFT_CELLS = 300  # along the drift's path; past that, refinement decides whether more are worth their cost
+SAME_LEVEL = 1e-7  # standard deviations; across a smaller gap, elimination would lose half of its digits
+
+
+@dataclass(frozen=True)
+class Grid:
+    origin: float  # the price at 0
+    nodes: Array  # log distances from the origin
+    times: Array  # to maturity, from 0
+    lower: float  # the levels as log distances; each is a node, or else lies beyond the ends
+    upper: float
+    strike: float
+
+
+@dataclass(frozen=True)
+class GridFamily:
+    """The grids of one contract, which differ by halving every cell and time step."""
+
+    origin: float
+    levels: tuple[float, float, float]  # lower, upper and strike
+    knots: Array  # the two ends and the levels between them
+    samples: Array  # log distances
+    cells: Array  # how many cells of the coarsest grid lie below each sample
+    maturity: float
+    steps: int
+
+    def grid(self, space: int, time: int) -> Grid:
+        """The coarsest grid, with each cell cut in `space` parts and each step in `time`."""
+        pieces = [self.knots[:1]]
+        for start, end in pairwise(self.knots):
+            first, last = np.interp([start, end], self.samples, self.cells)
+            count = space * max(math.ceil(last - first), LEAST_CELLS)
+            inner = np.interp(np.linspace(first, last, count + 1), self.cells, self.samples)
+            if last - first < 1:  # too short a piece for the table to resolve
+                inner = np.linspace(start, end, count + 1)
+            pieces += [inner[1:-1], np.array([end])]
+        # An exercise boundary leaves its start like the root of the time, so the steps are even in that root.
+        times = self.maturity * np.linspace(0, 1, time * self.steps + 1) ** 2
+        return Grid(self.origin, np.concatenate(pieces), times, *self.levels)
+
+
+def grid_family(option: Option, market: Market, boundaries: Array) -> GridFamily:
+    """Grids that also crowd around `boundaries`, the log distances at which exercise begins today."""
+    deviation = market.vol * math.sqrt(option.maturity)
+    origin = option.strike or option.lower or option.upper or 1.0
+    lower, upper, _ = levels = _levels(option, origin, deviation)
+    low, high = (lower, upper) if option.knock == "out" else (-math.inf, math.inf)
+    real = [level for level in levels if math.isfinite(level) and low <= level <= high]
+    sources = np.array([*real, *(x for x in _break_even(option, market) if low < x < high)] or [0.0])
+
+    below, above = _reach(option, market)
+    ends = (
+        low if math.isfinite(low) else sources.min() - below,
+        high if math.isfinite(high) else sources.max() + above,
+    )
+    bend = min(deviation, 2 * _skin(market), upper - lower if option.knock == "out" else math.inf)
+    foci = np.concatenate([sources, boundaries])
+    finest = bend * np.concatenate([np.full(sources.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
+    samples = _samples(foci, finest, *ends)
+
+    widest = min(WIDEST * deviation, max(_skin(market), (below + above) / MOST_DRIFT_CELLS))
+    outside = np.maximum(sources[:, None] - below - samples, samples - sources[:, None] - above).clip(0).min(axis=0)
+    graded = np.hypot(finest[:, None], GROWTH * (samples - foci[:, None])).min(axis=0)
+    density = 1 / np.minimum(np.minimum(graded, widest + GROWTH * outside), WIDEST_LOG)
+    cells = np.append(0.0, np.cumsum(np.diff(samples) * (density[1:] + density[:-1]) / 2))
+    return GridFamily(
+        origin, levels, np.unique([*ends, *real]), samples, cells, option.maturity, _steps(option, market)
+    )
+
+
+def _levels(option: Option, origin: float, deviation: float) -> tuple[float, float, float]:
+    lower, upper, strike = (
+        float(log_ratio(price, origin))
+        for price in (option.lower or 0.0, option.upper or math.inf, option.strike or 0.0)
+    )
+    if option.knock == "in":
+        strike = next((barrier for barrier in (lower, upper) if abs(barrier - strike) < SAME_LEVEL * deviation), strike)
+    return lower, upper, strike
+
+
+def _break_even(option: Option, market: Market) -> list[float]:
+    """Where a paying vanilla's interest on the strike equals its dividends: an exercise boundary starts there."""
+    if option.payoff != "vanilla" or market.rate * market.dividend <= 0:
+        return []
+    ratio = market.rate / market.dividend
+    pays = (ratio > 1) == (option.right == "call")
+    return [math.log(ratio)] if pays and 1 / MAX_AMOUNT < ratio < MAX_AMOUNT else []
+
+
+def _reach(option: Option, market: Market) -> tuple[float, float]:
+    """From how far below and above a level can be reached, under either the cash or the share measure."""
+    carry, variance = (market.rate - market.dividend) * option.maturity, market.vol**2 * option.maturity
+    spread = REACH * math.sqrt(variance)
+    return spread + max(carry + variance / 2, 0), spread + max(variance / 2 - carry, 0)
+
+
+def _skin(market: Market) -> float:
+    """The distance over which diffusion holds its own against the drift."""
+    return market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
+
+
+def _samples(foci: Array, finest: Array, low: float, high: float) -> Array:
+    """Points at which to tabulate the spacing: five to a cell around each focus."""
+    runs = [np.array([low, high])]
+    for focus, width in zip(foci, finest / GROWTH, strict=True):
+        first, last = np.arcsinh((np.array([low, high]) - focus) / width)
+        runs.append(focus + width * np.sinh(np.arange(first, last, GROWTH / 5)[1:]))
+    return np.unique(np.concatenate(runs))
+
+
+def _steps(option: Option, market: Market) -> int:
+    """More where the drift carries the payoff's corner far, or a negative yield makes the value grow."""
+    drift = abs(market.rate - market.dividend) * math.sqrt(option.maturity) / market.vol  # in standard deviations
+    growth = max(-market.rate, -market.dividend, 0) * option.maturity
+    return math.ceil(STEPS * max(1, min(drift / 3, 2), growth / 2))

@@ -1,0 +1,123 @@
+"""The grid's price and Greeks at a spacing of zero, each with an estimate of its error.
+
+Three grids give two Richardson limits, and their difference is the estimate. Each spot stops at the first three that
+settle it, so that its numbers do not depend on the other spots.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..contract import Market, Option, PricingError
+from ..core.budget import OverBudgetError, price_work
+from ..core.numerics import Array
+from ..core.rules import payouts
+from .grid import GridFamily, grid_family
+from .solution import COLUMNS, solution_work, solve
+
+PRICE_TOLERANCE = 3e-5  # of the payout: the documented accuracy of an American price
+GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
+GREEK_FLOOR = 2e-4  # added to that, in the Greek's natural unit, for a Greek may pass through 0
+UNSEEN = 1e-7  # of the value at stake: the boundary's jitter between nodes, which three grids can share
+FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
+PILOT = (8, 1)  # cuts of each cell and step that place today's boundary within about 0.01 standard deviations
+
+
+@dataclass(frozen=True)
+class Limit:
+    values: Array  # a row for each of the columns carried, and a column for each spot
+    errors: Array
+    steps: int  # of the finest grid
+
+
+def price_target(option: Option, market: Market, spots: Array, prices: Array) -> Array:
+    """An error small enough to stop at. At a low volatility the payout dwarfs the price, and the stake is the guide."""
+    return np.minimum(PRICE_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots))
+
+
+def grid_work(option: Option, market: Market) -> float:
+    """What a price costs if the first three grids settle it."""
+    family = grid_family(option, market, np.zeros(0))
+    return sum(solution_work(option, family.grid(cuts, cuts), False) for cuts in FIRST_CUTS)
+
+
+def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Limit:
+    family = grid_family(option, market, np.zeros(0))
+    return _refined(option, market, spots, steps, family, False, partial(price_target, option, market, spots))
+
+
+def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> dict[str, Array]:
+    """The named Greeks, or a refusal if the grids disagree on one."""
+
+    def tolerance(values: Array) -> Array:
+        return np.asarray(GREEK_TOLERANCE * np.abs(values) + GREEK_FLOOR * _units(option, market, spots))
+
+    pilot = solve(option, market, grid_family(option, market, np.zeros(0)).grid(*PILOT), False)
+    family = grid_family(option, market, pilot.boundaries)
+    limit = _refined(option, market, spots, steps, family, True, tolerance)
+    unsure = dict(zip(COLUMNS, limit.errors > tolerance(limit.values), strict=True))
+    if doubted := [name for name in names if unsure[name].any()]:
+        raise PricingError(
+            f"The grids disagree on {doubted[0]} by more than 1%. Use more steps, or raise vol.", "steps"
+        )
+    found = dict(zip(COLUMNS, limit.values, strict=True))
+    found["delta"], found["gamma"] = found["delta"] / spots, found["gamma"] / spots / spots
+    return {name: found[name] for name in names}
+
+
+def _stake(option: Option, market: Market, spots: Array) -> Array:
+    """About how much the value changes over one standard deviation."""
+    if option.payoff == "cash":
+        return np.full(spots.shape, max(option.cash, option.rebate))
+    moved = market.vol * math.sqrt(option.maturity) if option.payoff == "vanilla" else 1
+    return np.maximum(moved * spots, option.rebate)
+
+
+def _units(option: Option, market: Market, spots: Array) -> Array:
+    """For each of the columns: the value at stake, over the change of input that moves the spot by one deviation."""
+    deviation = market.vol * math.sqrt(option.maturity)
+    changes = np.array([1, deviation, deviation**2, option.maturity, market.vol, deviation / option.maturity])
+    return np.asarray(_stake(option, market, spots) / changes[:, None])
+
+
+def _refined(
+    option: Option,
+    market: Market,
+    spots: Array,
+    steps: int,
+    family: GridFamily,
+    greeks: bool,
+    tolerance: Callable[[Array], Array],
+) -> Limit:
+    """Halve the grid until every spot is within tolerance, or the next grid would cost too much."""
+    grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
+    levels = [solve(option, market, grid, greeks).at(option, market, spots) for grid in grids]
+    grid, (values, errors) = grids[-1], _extrapolate(levels)
+    most = price_work(steps) * (2 if greeks else 0.6)  # with the coarser grids, a third more: inside the call's budget
+    while (unsettled := (errors > tolerance(values)).any(axis=0)).any():
+        finer = family.grid(2 ** len(levels), 2 ** len(levels))
+        if solution_work(option, finer, greeks) > most:
+            break
+        try:
+            levels.append(solve(option, market, finer, greeks).at(option, market, spots))
+        except OverBudgetError:  # a caller's own limit: the estimate tells what that has cost
+            break
+        grid, (values, errors) = finer, np.where(unsettled, _extrapolate(levels), (values, errors))
+    errors[0] += UNSEEN * np.maximum(_stake(option, market, spots), values[0])
+    return Limit(values, errors, grid.times.size - 1)
+
+
+def _extrapolate(levels: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """The limit from the last three grids, whose error falls fourfold from one to the next, and its error."""
+    (coarse, middle, fine), exercised = (np.array(part) for part in zip(*levels[-3:], strict=True))
+    best, rougher = fine + (fine - middle) / 3, middle + (middle - coarse) / 3
+    errors = 1.5 * np.abs(best - rougher)
+    # Three values can line up by chance, so the price is never trusted beyond a quarter of its last correction.
+    errors[0] = errors[0] + np.abs(best - fine)[0] / 4
+    # Gamma jumps at the exercise boundary. A spot so near that the grids disagree on its side takes the finest's word.
+    on_boundary = exercised.any(axis=0) & ~exercised.all(axis=0)
+    errors[1:, on_boundary] = 0.0
+    return np.where(on_boundary, fine, best), errors

@@ -1,0 +1,213 @@
+"""The pricing equation of an American contract, solved back from maturity on one grid by second-order BDF.
+
+Vega and rho solve the same equation with a source of their own, and are 0 where the holder exercises: by the envelope
+theorem, the boundary's own movement has no first-order effect. So no input is bumped.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from ..contract import Market, Option
+from ..core.budget import GRID_NODE_WORK, GRID_STEP_WORK, spend
+from ..core.numerics import Array, log_ratio
+from ..core.rules import intrinsic, is_american_digital
+from .exercise import ImplicitStep
+from .grid import Grid
+from .stencils import Stencil, generator, slope_and_bend
+
+COLUMNS = ("price", "delta", "gamma", "theta", "vega", "rho")
+
+
+@dataclass(frozen=True)
+class _Payoff:
+    """At each of some spots, a payment of `cash` plus shares worth `stock`, if it `pays` at all."""
+
+    pays: Array
+    cash: float
+    stock: Array
+
+    @classmethod
+    def of(cls, option: Option, spots: Array, pays: Array) -> "_Payoff":
+        if option.payoff == "cash":
+            return cls(pays, option.cash, np.zeros(spots.shape))
+        if option.payoff == "asset":
+            return cls(pays, 0.0, spots)
+        sign = 1 if option.right == "call" else -1
+        return cls(pays, -sign * (option.strike or 0), sign * spots)
+
+    def values(self) -> Array:
+        return np.asarray(self.pays * (self.cash + self.stock))
+
+    def corner(self, stencil: Stencil) -> Array:
+        """What a stencil makes of the payoff's corner or jump. The straight parts are left to algebra."""
+        amount, switch = self.cash + self.stock, np.diff(self.pays.astype(float))
+        return np.asarray(stencil.above * switch[1:] * amount[2:] - stencil.below * switch[:-1] * amount[:-2])
+
+    def unreached(self, market: Market, time: Array | float, american: bool) -> tuple[Array, Array]:
+        """Out of reach of every level it is taken now or at maturity. Gives `COLUMNS` in log price, and if now."""
+        cash, stock = self.pays * self.cash, self.pays * self.stock
+        gain = cash * np.expm1(-market.rate * time) + stock * np.expm1(-market.dividend * time)
+        now = american & (gain < 0)
+        wait = np.where(now, 0.0, time)
+        cash, stock, zero = cash * np.exp(-market.rate * wait), stock * np.exp(-market.dividend * wait), 0 * wait
+        theta = ~now * (market.rate * cash + market.dividend * stock)
+        return np.array([cash + stock, stock, zero, theta, zero, -wait * cash]), now
+
+
+class _Claim:
+    """One value on a run of nodes. Its state has a row for the premium over the payoff, then for vega and rho."""
+
+    def __init__(self, nodes: Array, payoff: _Payoff, market: Market, rows: int, premium: float = 0.0) -> None:
+        self.nodes, self.payoff, self._market = nodes, payoff.values(), market
+        self._slope, self._bend = slope_and_bend(nodes)
+        self._generator = generator(self._slope, self._bend, market)
+        cash, stock = payoff.pays[1:-1] * payoff.cash, (payoff.pays * payoff.stock)[1:-1]
+        self._income = payoff.corner(self._generator) - market.rate * cash - market.dividend * stock
+        self._payoff_rho, self._payoff_bend = payoff.corner(self._slope) - cash, payoff.corner(self._bend)
+        self.step = ImplicitStep(self._generator, self.payoff[1:-1] > 0)
+        self.state = np.zeros((rows, nodes.size))
+        self.state[0] = premium
+        self._earlier, self._growth = self.state, np.zeros(nodes.size - 2)
+
+    def advance(self, weights: Array, ends: Array) -> None:
+        """One step. `weights` make a time derivative of the new state and the two before; `ends` is given."""
+        new, last, earlier = weights.tolist()
+        state = -last * self.state - earlier * self._earlier
+        known = state[:, 1:-1]
+        past = known[0].copy()
+        known[0] += self._income
+        known[:, 0] += self._generator.below[0] * ends[:, 0]
+        known[:, -1] += self._generator.above[-1] * ends[:, 1]
+        state[:, 0], state[:, -1] = ends.T
+        known[0] = self.step.premium(new + self._market.rate, known[0])
+        if len(state) > 1:
+            known[1] += self._market.vol * (self._bend(state[0]) + self._payoff_bend)
+            known[2] += self._slope(state[0]) - known[0] + self._payoff_rho
+            known[1:] = self.step.held(known[1:])
+        self._earlier, self.state, self._growth = self.state, state, new * known[0] - past
+
+    def boundaries(self, strike: float) -> Array:
+        """Where exercise begins, other than at the strike."""
+        edges = np.flatnonzero(np.diff(self.step.exercised))
+        left, right = self.nodes[edges + 1], self.nodes[edges + 2]
+        return np.asarray(((left + right) / 2)[(left != strike) & (right != strike)])
+
+    def columns(self) -> Array:
+        """`COLUMNS` at the inner nodes, in log price; the price alone if vega and rho were not carried."""
+        premium, price = self.state[0], (self.state[0] + self.payoff)[1:-1]
+        if len(self.state) == 1:
+            return np.asarray(price[None])
+        delta = self._slope(premium) + self._payoff_rho + self.payoff[1:-1]
+        return np.array([price, delta, self._bend(premium) + self._payoff_bend, -self._growth, *self.state[1:, 1:-1]])
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Today's values at the inner nodes of a grid."""
+
+    grid: Grid
+    nodes: Array  # with both ends
+    columns: Array
+    exercised: Array
+    boundaries: Array  # the log distances at which exercise begins, for a knock-in those of the plain option
+
+    def at(self, option: Option, market: Market, spots: Array) -> tuple[Array, Array]:
+        """A row for each of the columns carried, with derivatives in log price; and where the holder exercises."""
+        here, inner = log_ratio(spots, self.grid.origin), self.nodes[1:-1]
+        payoff = _Payoff.of(option, spots, intrinsic(option, spots) > 0)
+        if option.knock == "in":
+            payoff = _rebate(option, spots.size)
+        table, now = payoff.unreached(market, np.full(spots.shape, option.maturity), option.knock == "out")
+        covered = (self.nodes[0] <= here) & (here <= self.nodes[-1])
+        table, now = table[: len(self.columns)], now | covered
+        for run in self._smooth_runs(option):
+            rows = covered & (self.nodes[run[0]] <= here) & (here <= self.nodes[run[-1] + 2])
+            if option.knock == "out" and is_american_digital(option):  # rounding must not move a spot over the strike
+                rows &= (spots >= (option.strike or 0)) == (inner[run[0]] > self.grid.strike)
+            if rows.any():
+                spline = make_interp_spline(
+                    inner[run], self.columns[:, run], min(3, run.size - 1), axis=1, check_finite=False
+                )
+                table[:, rows], now[rows] = spline(here[rows]), False
+        taken = np.zeros((len(COLUMNS), spots.size))
+        taken[:2] = payoff.values(), payoff.pays * payoff.stock
+        return np.where(now, taken[: len(table)], table), now
+
+    def _smooth_runs(self, option: Option) -> list[Array]:
+        """Runs of held inner nodes with no kink among them."""
+        kinked = option.knock == "out" and is_american_digital(option)
+        held = np.flatnonzero(~self.exercised & ~(kinked & (self.nodes[1:-1] == self.grid.strike)))
+        return [run for run in np.split(held, np.flatnonzero(np.diff(held) > 1) + 1) if run.size]
+
+
+def solution_work(option: Option, grid: Grid, greeks: bool) -> float:
+    claims = 1.6 if option.knock == "in" else 1  # a knock-in's own value needs no search for a boundary
+    return claims * (1.6 if greeks else 1) * grid.times.size * (GRID_STEP_WORK + GRID_NODE_WORK * grid.nodes.size)
+
+
+def solve(option: Option, market: Market, grid: Grid, greeks: bool) -> Solution:
+    spend(solution_work(option, grid, greeks))
+    rows = 3 if greeks else 1
+    payoff = _Payoff.of(option, grid.origin * np.exp(grid.nodes), _pays(option, grid))
+    holder = _Claim(grid.nodes, payoff, market, rows)
+    ends = _far_ends(payoff, market, grid.times[1:], True)[:, :rows]
+    ends[:, 0] -= holder.payoff[[0, -1]]
+    claim = (
+        _knock_in(option, market, grid, holder, ends)
+        if option.knock == "in"
+        else _knock_out(option, grid, holder, ends)
+    )
+    return Solution(grid, claim.nodes, claim.columns(), claim.step.exercised, holder.boundaries(grid.strike))
+
+
+def _knock_out(option: Option, grid: Grid, claim: _Claim, ends: Array) -> _Claim:
+    for side, barrier in ((0, grid.lower), (-1, grid.upper)):
+        if np.isfinite(barrier):  # the holder may exercise an instant before the hit
+            ends[:, :, side] = 0.0
+            ends[:, 0, side] = max(option.rebate - claim.payoff[side], 0)
+    for weights, given in zip(_bdf_weights(grid.times), ends, strict=True):
+        claim.advance(weights, given)
+    return claim
+
+
+def _knock_in(option: Option, market: Market, grid: Grid, plain: _Claim, plain_ends: Array) -> _Claim:
+    """The claim that waits between the barriers, and on each of them is worth the plain option."""
+    live = np.flatnonzero((grid.lower <= grid.nodes) & (grid.nodes <= grid.upper))
+    edges, is_barrier, rows = live[[0, -1]], np.isfinite([grid.lower, grid.upper]), len(plain.state)
+    nothing = _Payoff(np.zeros(live.size, dtype=bool), 0.0, np.zeros(live.size))
+    waiting = _Claim(grid.nodes[live], nothing, market, rows, option.rebate)
+    far_ends = _far_ends(_rebate(option, 2), market, grid.times[1:], False)[:, :rows]
+    for weights, given, far in zip(_bdf_weights(grid.times), plain_ends, far_ends, strict=True):
+        plain.advance(weights, given)
+        knocked_in = plain.state[:, edges]
+        knocked_in[0] += plain.payoff[edges]
+        waiting.advance(weights, np.where(is_barrier, knocked_in, far))
+    return waiting
+
+
+def _rebate(option: Option, size: int) -> _Payoff:
+    return _Payoff(np.ones(size, dtype=bool), option.rebate, np.zeros(size))
+
+
+def _pays(option: Option, grid: Grid) -> Array:
+    """The strike's own node pays, for the spot crosses it at once. An end node counts as the cell inside it."""
+    side = (grid.nodes - grid.strike) * (1 if option.right == "call" else -1)
+    side[[0, -1]] = np.where(side[[0, -1]] == 0, side[[1, -2]], side[[0, -1]])
+    return np.asarray(side >= 0)
+
+
+def _far_ends(payoff: _Payoff, market: Market, times: Array, american: bool) -> Array:
+    """Price, vega and rho at two end nodes that no level reaches: (times, 3, 2)."""
+    ends = _Payoff(payoff.pays[[0, -1]], payoff.cash, payoff.stock[[0, -1]])
+    columns = ends.unreached(market, times[:, None], american)[0]
+    return np.asarray(columns[[COLUMNS.index(name) for name in ("price", "vega", "rho")]].swapaxes(0, 1))
+
+
+def _bdf_weights(times: Array) -> Array:
+    """For each step, the derivative at its end of the parabola through three times. The first step has only two."""
+    steps = np.diff(times)
+    ratio = np.array([0.0, *(step / before for before, step in pairwise(steps))])
+    return np.asarray((np.array([(1 + 2 * ratio) / (1 + ratio), -1 - ratio, ratio**2 / (1 + ratio)]) / steps).T)
