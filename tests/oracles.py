@@ -19,7 +19,7 @@ def tree(option, market, n, probability="martingale"):
     dt = option.maturity / n
     h = market.vol * math.sqrt(dt)
     carry = market.rate - market.dividend
-    p = (math.exp(carry * dt) - math.exp(-h)) / (math.exp(h) - math.exp(-h))
+    p = (math.expm1(carry * dt) - math.expm1(-h)) / (2 * math.sinh(h))
     if probability == "log-drift":
         p = 0.5 + (carry - market.vol**2 / 2) * dt / (2 * h)
     assert 0 <= p <= 1

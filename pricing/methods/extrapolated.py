@@ -1,5 +1,7 @@
 """Four Adjusted BIL meshes, extrapolated to a spacing of zero. A graded grid stands in where they are unsure."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..contract import Market, Option, PricingError, Probability
@@ -8,7 +10,7 @@ from ..core.budget import price_work
 from ..core.numerics import Array
 from ..core.rules import has_formula, is_american_digital, is_exercised, payouts, within_bounds
 from ..pde.limit import PRICE_TOLERANCE, grid_prices, grid_work, price_target
-from ..trees.mesh import mesh_family, steepness
+from ..trees.mesh import MeshFamily, mesh_family, steepness
 from ..trees.richardson import MeshSequence, mesh_sequence
 from ..trees.steps import are_valid
 from . import bil, dated
@@ -19,9 +21,9 @@ GRID_WORK = 5e7  # about what the grid costs; at the default steps, meshes that 
 
 
 def _pricer(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
-    meshes = mesh_sequence(option, market, mesh_family(option, market, spots), steps, probability)
     if not has_formula(option, market):
-        return _american_limit(option, market, spots, steps, meshes)
+        return _american_limit(option, market, spots, steps, probability)
+    meshes = mesh_sequence(option, market, mesh_family(option, market, spots), steps, probability)
     if _is_narrow_corridor(option, market, steps, meshes):
         return bil.pricer(option, market, spots, steps, probability)
     return _limit_of_sums(option, market, spots, steps, meshes)
@@ -71,29 +73,58 @@ def _limit_of_sums(option: Option, market: Market, spots: Array, steps: int, mes
     return Pricer(method, made.values, made.spacing, taken, prices, errors)
 
 
-def _american_limit(option: Option, market: Market, spots: Array, steps: int, meshes: MeshSequence) -> Pricer:
-    """At each spot the meshes' limit if that is sure enough, and else the surer of it and the grid's."""
-    prices, errors, taken = np.zeros(spots.shape), np.full(spots.shape, np.inf), None
-    if _meshes_serve(option, market, steps, meshes):
-        prices, errors = _limit(option, market, spots, meshes)
-        taken = bil.steps_taken(option, market, meshes.finest_spacing)
-    if (unsure := np.flatnonzero(errors > price_target(option, market, spots, prices))).size:
-        grid = grid_prices(option, market, spots[unsure], steps)
-        surer = ~(grid.errors[0] > errors[unsure])
-        prices[unsure[surer]], errors[unsure[surer]] = grid.values[0, surer], grid.errors[0, surer]
-        taken = grid.steps if surer.any() else taken
-    _require_sure(errors, PRICE_TOLERANCE * payouts(option, spots, prices))
+def _american_limit(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
+    """Each spot keeps its surest price: from cheap meshes, else from the grid, else from costly meshes.
+
+    The grid is the better at an exercise boundary or between close levels, and meshes where a drift moves a corner far.
+    """
+    family = mesh_family(option, market, spots)
+    surest = _Surest(np.zeros(spots.shape), np.full(spots.shape, np.inf))
+
+    def try_meshes(rows: Array, work: float) -> None:
+        if rows.any() and (meshes := _affordable_meshes(option, market, family, steps, probability, work)):
+            taken = bil.steps_taken(option, market, meshes.finest_spacing)
+            surest.offer(rows, *_limit(option, market, spots[rows], meshes), taken)
+
+    try_meshes(np.ones(spots.shape, dtype=bool), _cheap_work(steps))
+    if (rows := surest.errors > price_target(option, market, spots, surest.prices)).any():
+        grid = grid_prices(option, market, spots[rows], steps)
+        surest.offer(rows, grid.values[0], grid.errors[0], grid.steps)
+    try_meshes(surest.errors > PRICE_TOLERANCE * payouts(option, spots, surest.prices), price_work(steps) / 2)
+    _require_sure(finite(surest.errors), PRICE_TOLERANCE * payouts(option, spots, surest.prices))
 
     def values(option: Option, market: Market, spots: Array) -> Array:
-        return _pricer(option, market, spots, steps, meshes.probability).prices(option, market, spots)
+        return _pricer(option, market, spots, steps, probability).prices(option, market, spots)
 
-    return Pricer("extrapolated", values, None, taken, within_bounds(prices, option, market, spots), errors)
+    prices = within_bounds(surest.prices, option, market, spots)
+    return Pricer("extrapolated", values, None, surest.steps, prices, surest.errors)
 
 
-def _meshes_serve(option: Option, market: Market, steps: int, meshes: MeshSequence) -> bool:
-    if meshes.family.loose and is_american_digital(option):
-        return False  # moving a level can change the holder's strategy on every mesh alike, unseen by the estimate
-    return meshes.work(option, market) <= max(GRID_WORK, 40 * steps**1.5)  # five ordinary trees of that many steps
+@dataclass
+class _Surest:
+    """At each spot, the price with the least estimated error so far."""
+
+    prices: Array
+    errors: Array
+    steps: int | None = None
+
+    def offer(self, rows: Array, prices: Array, errors: Array, steps: int) -> None:
+        if (surer := errors < self.errors[rows]).any():
+            places = np.flatnonzero(rows)[surer]
+            self.prices[places], self.errors[places], self.steps = prices[surer], errors[surer], steps
+
+
+def _cheap_work(steps: int) -> float:
+    return max(GRID_WORK, 40 * float(steps) ** 1.5)  # five ordinary trees of that many steps
+
+
+def _affordable_meshes(
+    option: Option, market: Market, family: MeshFamily, steps: int, probability: Probability, work: float
+) -> MeshSequence | None:
+    if family.loose and is_american_digital(option):
+        return None  # moving a level can change the holder's strategy on every mesh alike, unseen by the estimate
+    meshes = mesh_sequence(option, market, family, steps, probability, work)
+    return meshes if meshes.work(option, market) <= work else None
 
 
 def _sweep(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
@@ -110,16 +141,15 @@ def _sweep(option: Option, market: Market, counts: Array, probability: Probabili
 
 def _sequences(option: Option, market: Market, counts: Array, probability: Probability) -> list[MeshSequence]:
     family = mesh_family(option, market, np.array([market.spot]))
-    return [mesh_sequence(option, market, family, steps, probability) for steps in counts.tolist()]
+    return [mesh_sequence(option, market, family, steps, probability, _cheap_work(steps)) for steps in counts.tolist()]
 
 
 def _cost(option: Option, market: Market, counts: Array, probability: Probability) -> float:
     spot, sequences = np.array([market.spot]), _sequences(option, market, counts, probability)
     if has_formula(option, market):
         return sum(meshes.interpolation(option, market, spot).work(option, market) for meshes in sequences)
-    pairs = zip(counts.tolist(), sequences, strict=True)
-    tried = [meshes for steps, meshes in pairs if _meshes_serve(option, market, steps, meshes)]
-    return counts.size * grid_work(option, market) + sum(meshes.work(option, market) for meshes in tried)
+    pairs = zip(counts.tolist(), (meshes.work(option, market) for meshes in sequences), strict=True)
+    return counts.size * grid_work(option, market) + sum(work for steps, work in pairs if work <= _cheap_work(steps))
 
 
 def _updates(option: Option, market: Market, counts: Array, probability: Probability) -> Array:

@@ -24,6 +24,7 @@ STEPS = 40
 
 LEAST_CELLS = 4  # between two levels, however close, so that a cubic fits
 MOST_DRIFT_CELLS = 300  # along the drift's path; past that, refinement decides whether more are worth their cost
+MOST_DRIFT_STEPS = 2  # times as many as usual, likewise
 SAME_LEVEL = 1e-7  # standard deviations; across a smaller gap, elimination would lose half of its digits
 
 
@@ -83,7 +84,7 @@ def grid_family(option: Option, market: Market, boundaries: Array) -> GridFamily
     finest = bend * np.concatenate([np.full(sources.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
     samples = _samples(foci, finest, *ends)
 
-    widest = min(WIDEST * deviation, max(_skin(market), (below + above) / MOST_DRIFT_CELLS))
+    widest = max(min(WIDEST * deviation, _skin(market)), (below + above) / MOST_DRIFT_CELLS)
     outside = np.maximum(sources[:, None] - below - samples, samples - sources[:, None] - above).clip(0).min(axis=0)
     graded = np.hypot(finest[:, None], GROWTH * (samples - foci[:, None])).min(axis=0)
     density = 1 / np.minimum(np.minimum(graded, widest + GROWTH * outside), WIDEST_LOG)
@@ -133,8 +134,14 @@ def _samples(foci: Array, finest: Array, low: float, high: float) -> Array:
     return np.unique(np.concatenate(runs))
 
 
+def drift_in_deviations(option: Option, market: Market) -> float:
+    return abs(market.rate - market.dividend) * math.sqrt(option.maturity) / market.vol
+
+
 def _steps(option: Option, market: Market) -> int:
-    """More where the drift carries the payoff's corner far, or a negative yield makes the value grow."""
-    drift = abs(market.rate - market.dividend) * math.sqrt(option.maturity) / market.vol  # in standard deviations
+    """More where the drift carries the payoff's corner far, or a negative yield makes the value grow.
+
+    Up to a drift of 3 deviations the last step moves the corner by one cell; up to e^2, the growth by a tenth.
+    """
     growth = max(-market.rate, -market.dividend, 0) * option.maturity
-    return math.ceil(STEPS * max(1, min(drift / 3, 2), growth / 2))
+    return math.ceil(STEPS * max(1, min(drift_in_deviations(option, market) / 3, MOST_DRIFT_STEPS), growth / 2))

@@ -6,7 +6,7 @@ settle it, so that its numbers do not depend on the other spots.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,15 +15,16 @@ from ..contract import Market, Option, PricingError
 from ..core.budget import OverBudgetError, price_work
 from ..core.numerics import Array
 from ..core.rules import payouts
-from .grid import GridFamily, grid_family
+from .grid import Grid, GridFamily, drift_in_deviations, grid_family
 from .solution import COLUMNS, solution_work, solve
 
 PRICE_TOLERANCE = 3e-5  # of the payout: the documented accuracy of an American price
 GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
 GREEK_FLOOR = 2e-4  # added to that, in the Greek's natural unit, for a Greek may pass through 0
 UNSEEN = 1e-7  # of the value at stake: the boundary's jitter between nodes, which three grids can share
+ABOVE_ZERO = 1e-12  # at a rate of 0, cash now and cash later tie and rho jumps: it is taken from above, as by formula
 FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
-PILOT = (8, 1)  # cuts of each cell and step that place today's boundary within about 0.01 standard deviations
+PILOTS = [(2, 1)] * 2  # such cuts in space and time. The first finds the boundary to 0.05 deviations, the next to 0.003
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,14 @@ def price_target(option: Option, market: Market, spots: Array, prices: Array) ->
 
 
 def grid_work(option: Option, market: Market) -> float:
-    """What a price costs if the first three grids settle it."""
-    family = grid_family(option, market, np.zeros(0))
-    return sum(solution_work(option, family.grid(cuts, cuts), False) for cuts in FIRST_CUTS)
+    """About what a price costs if the first three grids settle it."""
+    family = grid_family(option, market, np.array([market.vol * math.sqrt(option.maturity)]))  # a typical boundary
+    cuts = [*PILOTS, *zip(FIRST_CUTS, FIRST_CUTS, strict=True)]
+    return sum(solution_work(option, family.grid(*each), False) for each in cuts)
 
 
 def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Limit:
-    family = grid_family(option, market, np.zeros(0))
-    return _refined(option, market, spots, steps, family, False, partial(price_target, option, market, spots))
+    return _refined(option, market, spots, steps, False, partial(price_target, option, market, spots))
 
 
 def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> dict[str, Array]:
@@ -55,9 +56,9 @@ def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names:
     def tolerance(values: Array) -> Array:
         return np.asarray(GREEK_TOLERANCE * np.abs(values) + GREEK_FLOOR * _units(option, market, spots))
 
-    pilot = solve(option, market, grid_family(option, market, np.zeros(0)).grid(*PILOT), False)
-    family = grid_family(option, market, pilot.boundaries)
-    limit = _refined(option, market, spots, steps, family, True, tolerance)
+    if option.payoff == "cash" and market.rate == 0:
+        market = replace(market, rate=ABOVE_ZERO)
+    limit = _refined(option, market, spots, steps, True, tolerance)
     unsure = dict(zip(COLUMNS, limit.errors > tolerance(limit.values), strict=True))
     if doubted := [name for name in names if unsure[name].any()]:
         raise PricingError(
@@ -83,20 +84,30 @@ def _units(option: Option, market: Market, spots: Array) -> Array:
     return np.asarray(_stake(option, market, spots) / changes[:, None])
 
 
+def _fitted_family(option: Option, market: Market) -> GridFamily:
+    """Grids that crowd around today's exercise boundary, which quick first solutions find."""
+    family = grid_family(option, market, np.zeros(0))
+    for cuts in PILOTS:
+        if not (boundaries := solve(option, market, family.grid(*cuts), False).boundaries).size:
+            break
+        family = grid_family(option, market, boundaries)
+    return family
+
+
 def _refined(
     option: Option,
     market: Market,
     spots: Array,
     steps: int,
-    family: GridFamily,
     greeks: bool,
     tolerance: Callable[[Array], Array],
 ) -> Limit:
     """Halve the grid until every spot is within tolerance, or the next grid would cost too much."""
+    family = _fitted_family(option, market)
     grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
     levels = [solve(option, market, grid, greeks).at(option, market, spots) for grid in grids]
-    grid, (values, errors) = grids[-1], _extrapolate(levels)
-    most = price_work(steps) * (2 if greeks else 0.6)  # with the coarser grids, a third more: inside the call's budget
+    grid, (values, errors) = grids[-1], _extrapolate(levels, _keeps_up(option, market, grids[-1]))
+    most = price_work(steps) * (2 if greeks else 1 / 3)  # with the coarser grids, under half of the call's budget
     while (unsettled := (errors > tolerance(values)).any(axis=0)).any():
         finer = family.grid(2 ** len(levels), 2 ** len(levels))
         if solution_work(option, finer, greeks) > most:
@@ -105,18 +116,26 @@ def _refined(
             levels.append(solve(option, market, finer, greeks).at(option, market, spots))
         except OverBudgetError:  # a caller's own limit: the estimate tells what that has cost
             break
-        grid, (values, errors) = finer, np.where(unsettled, _extrapolate(levels), (values, errors))
+        better = _extrapolate(levels, _keeps_up(option, market, finer))
+        grid, (values, errors) = finer, np.where(unsettled, better, (values, errors))
     errors[0] += UNSEEN * np.maximum(_stake(option, market, spots), values[0])
     return Limit(values, errors, grid.times.size - 1)
 
 
-def _extrapolate(levels: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+def _keeps_up(option: Option, market: Market, grid: Grid) -> bool:
+    """Whether the drift moves the value by under half a deviation in the longest step. If not, the grid smears it."""
+    return bool(drift_in_deviations(option, market) * (1 - grid.times[-2] / grid.times[-1]) < 0.5)
+
+
+def _extrapolate(levels: list[tuple[Array, Array]], in_order: bool) -> tuple[Array, Array]:
     """The limit from the last three grids, whose error falls fourfold from one to the next, and its error."""
     (coarse, middle, fine), exercised = (np.array(part) for part in zip(*levels[-3:], strict=True))
     best, rougher = fine + (fine - middle) / 3, middle + (middle - coarse) / 3
     errors = 1.5 * np.abs(best - rougher)
     # Three values can line up by chance, so the price is never trusted beyond a quarter of its last correction.
     errors[0] = errors[0] + np.abs(best - fine)[0] / 4
+    if not in_order:  # a smear shrinks with the root of the spacing, so the changes still to come add up to 2.4 times
+        errors += 2.4 * np.maximum(np.abs(fine - middle), np.abs(middle - coarse) / 4)
     # Gamma jumps at the exercise boundary. A spot so near that the grids disagree on its side takes the finest's word.
     on_boundary = exercised.any(axis=0) & ~exercised.all(axis=0)
     errors[1:, on_boundary] = 0.0

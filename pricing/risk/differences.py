@@ -61,6 +61,15 @@ class Differences:
             slope[cramped], bend[cramped] = _chord(distances, changes, offsets, *room)[cramped], 0.0
         return slope / unit, bend / unit**2
 
+    def near_exercise_boundary(self) -> bool:
+        """Whether an American vanilla is exercised on just one side of a spot, within ten layers."""
+        if self.option.exercise == "european" or self.option.payoff != "vanilla":
+            return False
+        _, nudge, below, above = self._spot_stencil()
+        moved, values = self._moved(np.stack([-np.minimum(below, 5), np.minimum(above, 5)], axis=1), nudge)
+        stop = is_exercised(values, self.option, moved)
+        return bool((stop[:, 0] != stop[:, 1]).any())
+
     def _walls(self) -> tuple[float, float]:
         """The nearest price on each side of the spots at which the value has a kink."""
         option = self.option

@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..contract import Market, Option, Probability
+from ..contract import MAX_AMOUNT, Market, Option, Probability
 from ..core.budget import OverBudgetError
 from ..core.numerics import Array, lagrange
 from ..core.rules import has_formula, payouts
 from .crr import tree_spacing
 from .interpolation import Interpolation, Order, interpolation
-from .mesh import MeshFamily, steepness
+from .mesh import MeshFamily, mesh_steps, steepness
 
 LEVELS = 4  # meshes, from about n/8 steps to n
 ROUNDING = 1e-12  # of the payout: what the binomial sums lose, so the estimate never claims less
+ROUNDING_PER_STEP = 1e-17  # and more on a very fine mesh: 8e-9 has been seen at 6e9 steps
 LOOSE_STEPS = 128  # least on the coarsest mesh when a level is loose, for its stencil may be one-sided
 LEAST_RATIO = 1.25  # of the layers of successive meshes; the weights grow as one over its distance from 1
 
@@ -25,12 +26,13 @@ class _Resolution:
     order: Order  # long enough that interpolation is not the larger error
     corridor: int  # layers between two walls, so that the space stencil fits
     steps: int
-    drift: float  # most per step, in layers: the series is also one in its square
+    drifts: tuple[float, ...]  # most per step, in layers, for the series is also one in its square; the best first
 
 
-BY_SUMS = _Resolution(Order(space=8, time=6, loose=8), corridor=16, steps=32, drift=0.1)
-# An exercise boundary falls between layers, and only a fine mesh makes that error small. Each step is paid for here.
-BY_INDUCTION = _Resolution(Order(space=8, time=4, loose=4), corridor=8, steps=250, drift=0.2)
+BY_SUMS = _Resolution(Order(space=8, time=6, loose=8), corridor=16, steps=32, drifts=(0.1,))
+# An exercise boundary falls between layers, and only a fine mesh makes that error small. Each step is paid for here,
+# so a strong drift may have to make do with one just short of 1, where the up-probability leaves [0, 1].
+BY_INDUCTION = _Resolution(Order(space=8, time=4, loose=4), corridor=8, steps=250, drifts=(0.2, 0.5, 0.9))
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,11 @@ class MeshSequence:
         return interpolation(option, market, self.family, layers, spots, self.probability, self.order)
 
     def work(self, option: Option, market: Market) -> float:
-        """For one price. It is taken at the mesh's origin, so that no choice made from it depends on the spot."""
+        """For a price at the spot that the drift carries to the origin, so that no choice depends on the real spot."""
+        start = np.clip((market.dividend - market.rate) * option.maturity, *self.family.walls)
+        spot = np.clip(self.family.origin * np.exp([start]), 1 / MAX_AMOUNT, MAX_AMOUNT)
         try:
-            return self.interpolation(option, market, np.array([self.family.origin])).work(option, market)
+            return self.interpolation(option, market, spot).work(option, market)
         except OverBudgetError:
             return np.inf
 
@@ -68,7 +72,8 @@ class MeshSequence:
     def error(self, levels: Array, option: Option, market: Market, spots: Array) -> Array:
         """How far the limit may be off: twice the most that it moves when levels are left out, and what they share."""
         subsets = [(1, LEVELS), (0, LEVELS - 1)]
-        shared = (self._interpolation_error(option, market) + ROUNDING) * payouts(option, spots, levels[-1])
+        rounding = ROUNDING + ROUNDING_PER_STEP * mesh_steps(option, market, self.finest_spacing)
+        shared = (self._interpolation_error(option, market) + rounding) * payouts(option, spots, levels[-1])
         if not has_formula(option, market):
             subsets += [(1, 3), (2, 4)]  # an exercise boundary adds an erratic error, which one level may hide
             shared = shared + self._late_exercise(option, market, spots)
@@ -76,24 +81,38 @@ class MeshSequence:
         return np.asarray(2 * moved + shared)
 
     def _interpolation_error(self, option: Option, market: Market) -> float:
-        """Of high order, and it can be alike on every level. The factor is the least that covers random contracts."""
+        """Of high order, and it can be alike on every level. The factor is fitted to random contracts."""
         length = min(float(tree_spacing(option, market, 1)), self.family.walls[1] - self.family.walls[0])
         return float(4 * (self.finest_spacing / length) ** 6)
 
     def _late_exercise(self, option: Option, market: Market, spots: Array) -> Array:
         """A mesh misplaces the boundary by up to a layer, which can cost the payoff's income over half a step."""
-        cash = option.cash if option.payoff == "cash" else (option.strike or 0) * (option.payoff == "vanilla")
-        income = np.maximum(abs(market.rate) * cash, abs(market.dividend) * spots * (option.payoff != "cash"))
-        return np.asarray(income * (self.finest_spacing / market.vol) ** 2 / 2)
+        if option.payoff == "vanilla":
+            sign = 1 if option.right == "put" else -1
+            income = np.maximum(sign * market.rate * (option.strike or 0), -sign * market.dividend * spots)
+        else:
+            income = np.asarray(market.rate * option.cash if option.payoff == "cash" else market.dividend * spots)
+        return np.asarray(np.maximum(income, 0) * (self.finest_spacing / market.vol) ** 2 / 2)
 
 
 def mesh_sequence(
-    option: Option, market: Market, family: MeshFamily, steps: int, probability: Probability
+    option: Option, market: Market, family: MeshFamily, steps: int, probability: Probability, work: float = np.inf
 ) -> MeshSequence:
-    """Meshes from `steps` / 8 up to `steps`, or finer ones where the coarsest would not resolve the contract."""
+    """Meshes from `steps` / 8 up to `steps`, or finer ones where the coarsest would not resolve the contract.
+
+    They are the best that cost no more than `work`, or else the cheapest.
+    """
     needs = BY_SUMS if has_formula(option, market) else BY_INDUCTION
+    for drift in needs.drifts:
+        meshes = MeshSequence(family, _layers(option, market, family, steps, needs, drift), needs.order, probability)
+        if drift == needs.drifts[-1] or meshes.work(option, market) <= work:
+            break
+    return meshes
+
+
+def _layers(option: Option, market: Market, family: MeshFamily, steps: int, needs: _Resolution, drift: float) -> Array:
     coarsest = max(steps * family.finer**2 / 2 ** (LEVELS - 1), needs.steps, LOOSE_STEPS if family.loose else 0)
-    widest = min(float(tree_spacing(option, market, 1)) / np.sqrt(coarsest), needs.drift / steepness(market))
+    widest = min(float(tree_spacing(option, market, 1)) / np.sqrt(coarsest), drift / steepness(market))
     if family.is_corridor:
         widest = min(widest, family.span / needs.corridor)
     layers: list[float] = []
@@ -102,4 +121,4 @@ def mesh_sequence(
         if layers:
             spacing = min(spacing, family.span / (layers[-1] * LEAST_RATIO))
         layers.append(float(family.layers(np.asarray(spacing))))
-    return MeshSequence(family, np.array(layers), needs.order, probability)
+    return np.array(layers)

@@ -2,11 +2,14 @@ import math
 from dataclasses import replace
 from itertools import product
 
+import mpmath as mp
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from pricing import Market, Option, convergence, price
+from pricing.analytic.binomial import weighted_tail
 from tests.cases import AT_100, payout, random_case
 from tests.oracles import forward_tree, tree
 
@@ -53,6 +56,43 @@ def test_large_trees_even_where_the_reflection_weight_overflows(terms, market, n
     assert price(option, market, "crr", n) == pytest.approx(
         forward_tree(option, market, n), abs=1e-11 * payout(option, market)
     )
+
+
+@pytest.mark.parametrize(
+    ("terms", "market", "n"),
+    [
+        ({"maturity": 1, "strike": 90, "upper": 116.8}, Market(spot=100, rate=0.15, vol=0.01), 373),
+        ({"maturity": 1, "lower": 84.4}, Market(spot=100, rate=0, vol=0.0115, dividend=0.174), 335),
+        ({"maturity": 2, "upper": 125.2}, Market(spot=100, rate=0.116, vol=0.0108), 348),
+    ],
+)
+def test_a_reflected_tail_near_underflow_keeps_its_digits(terms, market, n):
+    option = Option(**terms)
+    assert price(option, market, "crr", n) == pytest.approx(forward_tree(option, market, n), abs=1e-11)
+
+
+@pytest.mark.parametrize(("trials", "p"), [(373, 0.11), (373, 0.001), (3000, 0.5), (100_000, 0.93)])
+def test_a_binomial_tail_is_right_at_every_depth(trials, p):
+    counts = np.unique(np.linspace(trials * p + 1, min(trials, trials * p + 3500), 40).round())
+    tails, term, total = {}, mp.mpf(p) ** trials, 0
+    for count in range(trials, int(counts[0]) - 1, -1):
+        total += term
+        tails[count], term = float(mp.log(total)), term * count / (trials - count + 1) * (1 - p) / p
+    logs = np.array([tails[count] for count in counts])
+    assert logs.min() < -750
+    with np.errstate(divide="ignore"):
+        ours = weighted_tail(*np.broadcast_arrays(counts, trials, math.log(p / (1 - p)), -logs))
+    assert ours == pytest.approx(1, rel=1e-9)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1.02, 1.5, 3]))
+def test_any_input_in_the_documented_range_equals_the_tree(seed, spare):
+    option, market = random_case(seed, wide=True)
+    least = (market.rate - market.dividend) ** 2 * option.maturity / market.vol**2
+    n, fast = int(spare * least) + 7 + seed % 20, (option.exercise, option.knock) == ("european", "out")
+    assume(n < (600 if fast else 80))
+    expected = (forward_tree if fast else tree)(option, market, n)
+    assert price(option, market, "crr", n) == pytest.approx(expected, rel=1e-10, abs=1e-10 * payout(option, market))
 
 
 def test_induction_cuts_off_no_tail_that_matters():

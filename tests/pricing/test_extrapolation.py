@@ -1,3 +1,4 @@
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 import QuantLib as ql
 
 from benchmarks import peer
-from pricing import Market, Option, price, quote
+from pricing import Market, Option, PricingError, price, quote
 from tests.cases import BENCHMARKS, formula_cases, payout, random_case
 from tests.oracles import finite_differences
 
@@ -60,8 +61,17 @@ def test_the_estimate_is_honest_with_an_exercise_boundary():
         engine = ql.QdFpAmericanEngine(peer.process(market), ql.QdFpAmericanEngine.highPrecisionScheme())
         result = quote(option, market)
         ratios.append(abs(result.price - peer.value(option, engine)) / result.error)
-    assert np.mean(np.array(ratios) <= 1) >= 0.95
-    assert max(ratios) < 5
+    assert max(ratios) <= 1
+
+
+def test_over_the_whole_range_the_estimate_is_honest_or_the_price_refused():
+    ratios = []
+    for option, market in (random_case(seed, wide=True, exercise="european") for seed in range(150)):
+        with suppress(PricingError):
+            result = quote(option, market, "extrapolated")
+            ratios.append(abs(result.price - price(option, market)) / result.error)
+    assert len(ratios) > 130
+    assert max(ratios) <= 1
 
 
 @pytest.mark.parametrize(("rate", "published"), [(0.05, 9.5694453), (0.075, 8.58493583)])

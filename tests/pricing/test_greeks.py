@@ -5,9 +5,10 @@ import pytest
 import QuantLib as ql
 
 from benchmarks import peer
-from pricing import Market, Option, greeks, price, spot_profile
+from pricing import Market, Option, PricingError, greeks, price, spot_profile
+from pricing.methods.table import METHODS
 from tests.cases import AT_100, BENCHMARKS, formula_cases, payout, roomy_cases
-from tests.oracles import laplace
+from tests.oracles import laplace, tree
 
 PUT = Option(maturity=1, strike=100, right="put", payoff="vanilla", exercise="american")
 MARKET = Market(spot=100, rate=0.05, vol=0.3)
@@ -80,7 +81,7 @@ def test_an_american_put_obeys_the_pricing_equation_where_it_is_held(spot):
     g = greeks(PUT, market)
     assert -1 < g.delta < 0 < g.gamma
     growth = g.theta + market.rate * spot * g.delta + (market.vol * spot) ** 2 * g.gamma / 2
-    assert growth == pytest.approx(market.rate * price(PUT, market), abs=0.15 if spot < 75 else 0.005)
+    assert growth == pytest.approx(market.rate * price(PUT, market), abs=1e-4)
 
 
 @pytest.mark.parametrize("method", ["auto", "crr", "bil"])
@@ -108,3 +109,50 @@ def test_a_profile_matches_single_calls_on_both_sides_of_every_level(method, kno
         market = replace(AT_100, spot=spot)
         expected = (price(option, market, method), *astuple(greeks(option, market, method)))
         assert tuple(row) == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("right", ["call", "put"])
+@pytest.mark.parametrize("layers", [-2.5, -1.05, -0.4, 0.4, 1.05, 2.5])
+def test_a_trees_delta_stays_on_its_side_of_a_digitals_kink(right, layers):
+    market = Market(spot=100, rate=-0.0022, vol=0.156, dividend=0.0501)
+    strike = 100 * np.exp(layers * market.vol * np.sqrt(1.1056 / 400))
+    option = Option(maturity=1.1056, strike=strike, right=right, exercise="american")
+    ours, limit = (greeks(option, market, method).delta for method in ("crr", "auto"))
+    assert ours == pytest.approx(limit, rel=0.1, abs=1e-4)  # across the kink it changes a hundredfold
+
+
+def test_a_tree_with_two_nodes_between_its_kink_and_a_barrier_takes_their_chord():
+    option, market = Option(maturity=1, strike=99, upper=101, rebate=2, exercise="american"), replace(MARKET, vol=0.2)
+    chord = (2 - tree(option, market, 100)) / (100 * np.expm1(0.02))
+    assert astuple(greeks(option, market, "crr", 100))[:2] == pytest.approx((chord, 0))
+
+
+@pytest.mark.parametrize(
+    ("option", "market", "method"),
+    [
+        (
+            replace(PUT, strike=173.64, maturity=1.4355),
+            Market(spot=100, rate=0.0148, vol=0.646, dividend=0.0699),
+            "auto",
+        ),
+        (replace(PUT, strike=120, upper=140), replace(MARKET, rate=0.12), "auto"),
+        (replace(PUT, maturity=0.01, lower=50), MARKET, "bil"),
+        (Option(maturity=0.02, strike=103, lower=40, upper=190), MARKET, "bil"),
+        (Option(maturity=0.5, strike=103, lower=70, payoff="vanilla"), MARKET, "extrapolated"),
+    ],
+)
+def test_a_spots_price_depends_neither_on_the_other_spots_nor_on_the_greeks_asked(option, market, method):
+    spots = [20, 42, 71, 100, 135, 200]
+    alone = [price(option, replace(market, spot=spot), method) for spot in spots]
+    for names in ([], ["gamma"]):
+        together = spot_profile(option, market, spots, method, greeks=names)["price"]
+        assert together.tolist() == pytest.approx(alone, rel=1e-11, abs=1e-11)
+
+
+@pytest.mark.parametrize("method", [name for name, method in METHODS.items() if not method.has_greeks])
+def test_a_method_with_no_greeks_still_has_a_profile_of_prices(method):
+    option, spots = Option(maturity=1, strike=105, lower=80), [70, 90, 120]
+    alone = [price(option, replace(MARKET, spot=spot), method, 50) for spot in spots]
+    assert spot_profile(option, MARKET, spots, method, 50, [])["price"].tolist() == alone
+    with pytest.raises(PricingError, match=f"'{method}' gives prices but no Greeks"):
+        spot_profile(option, MARKET, spots, method, 50, ["delta"])
