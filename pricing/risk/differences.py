@@ -70,6 +70,12 @@ class Differences:
         stop = is_exercised(values, self.option, moved)
         return bool((stop[:, 0] != stop[:, 1]).any())
 
+    def on_kink(self) -> Array:
+        """Where a tree's root is the last node at which a digital pays. The spot itself lies beside the kink."""
+        if not (self.pricer.rooted and self.pricer.spacing):
+            return np.zeros(self.spots.shape, dtype=bool)
+        return np.asarray(np.minimum(*self._layers_to_walls(self.pricer.spacing)) == 0)
+
     def _walls(self) -> tuple[float, float]:
         """The nearest price on each side of the spots at which the value has a kink."""
         option = self.option

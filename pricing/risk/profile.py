@@ -65,8 +65,8 @@ def _profile(
     if names and chosen.error is not None and not has_formula(option, market):
         # A limit with an exercise boundary: bumps would cross it, and extrapolation would magnify its jitter.
         return {"price": price} | grid_greeks(option, market, spots, steps, names)
-    found = Differences(chosen, option, market, spots, probability).greeks(names)
-    exercised = is_exercised(price, option, spots)
+    differences = Differences(chosen, option, market, spots, probability)
+    found, exercised = differences.greeks(names), is_exercised(price, option, spots) & ~differences.on_kink()
     return {"price": price} | {name: np.where(exercised, at_once[name], found[name]) for name in names}
 
 

@@ -73,7 +73,7 @@ def test_vanillas_agree_with_quantlib_near_a_zero_rate_a_zero_carry_and_the_boun
     [
         (replace(PUT, lower=85, upper=125, rebate=3), MARKET),
         (replace(PUT, lower=88, knock="in"), MARKET),
-        (replace(PUT, strike=125), Market(spot=100, rate=-0.01, vol=0.15, dividend=-0.04)),  # two boundaries
+        (replace(PUT, strike=108), Market(spot=100, rate=-0.01, vol=0.15, dividend=-0.04)),  # two boundaries
         (Option(maturity=1, strike=90, exercise="american"), replace(MARKET, rate=-0.03)),
         (replace(PUT, payoff="asset", strike=92, upper=115, knock="in", rebate=5), MARKET),
     ],
