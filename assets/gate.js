@@ -47,7 +47,7 @@ function markWaiting() {
   for (const node of all("[data-part]")) node.toggleAttribute("data-waiting", waiting.includes(node.dataset.part));
 }
 
-function edit(name, text, dragged = false) {
+function edit(name, text, dragged = false, boxes = [name]) {
   if (state.texts[name] === text) return;
   Object.assign(state, {texts: {...state.texts, [name]: text}, zooms: {}});
   if (early) early[name] = text;
@@ -55,7 +55,7 @@ function edit(name, text, dragged = false) {
   clearTimeout(pause);
   pause = setTimeout(rest, PAUSE_MS);
   redraw();
-  showTexts([name]);
+  showTexts(boxes);
 }
 
 function rest() {

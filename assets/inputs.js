@@ -2,10 +2,11 @@
 let clicks = {}, held = null;
 const triggers = () => dash_clientside.callback_context.triggered.map((by) => [by.prop_id.split(".")[0], by.value]);
 
-function typed() {
-  for (const [id, value] of triggers()) { // a slider reports a text when a person moves it, a number when we do
-    if (typeof value === "string") edit(id.replace("-slider", ""), value, id.endsWith("-slider"));
-  }
+function typed(box, slider) {
+  const ids = triggers().map(([id]) => id), name = ids[0]?.replace("-slider", "");
+  const slid = typeof slider === "string" && ids.includes(`${name}-slider`); // it holds a number when we move it
+  if (slid || ids.includes(name)) edit(name, slid ? slider : box, slid, []);
+  return slid ? slider : dash_clientside.no_update;
 }
 
 function pressed() {

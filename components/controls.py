@@ -1,4 +1,7 @@
-"""The controls, built from the table of fields. Each box, slider and button is an input of the gate."""
+"""The controls, built from the table of fields. Each box, slider and button is an input of the gate.
+
+Dash visits every component some fifty times for each frame of a drag, so a row has as few as it can.
+"""
 
 from collections.abc import Iterable
 from typing import Any, Literal
@@ -11,7 +14,7 @@ from .parsing import MAX_LENGTH, SCHEDULES
 from .presets import PRESETS
 from .widgets import attributes
 
-UNITS = {"percent": ("%", " in per cent"), "years": ("yr", " in years"), "dates": ("×", ", number of dates")}
+UNITS = {"percent": ("%", " in per cent"), "years": ("yr", " in years"), "dates": ("", ", number of dates")}
 Action = Literal["set", "toggle", "step", "pin"]
 
 
@@ -41,14 +44,12 @@ def number(name: str | Field) -> Component:
     if field.default == "" and field.kind != "dates":
         label = f"Remove the {field.label.lower()}"
         box.append(button("×", field.name, "set", className="clear", title=label, **attributes(aria_label=label)))
-    elif field.kind != "dates":
-        box.append(html.Span(unit, className="unit", **attributes(aria_hidden="true")))
     return _row(
         field,
         "number",
-        html.Label([field.label, html.Span(spoken, className="unseen")], htmlFor=field.name),
+        html.Label([field.label, html.Span(spoken, className="unseen")] if spoken else field.label, htmlFor=field.name),
         *([_schedules(field)] if field.kind == "dates" else _slider(field)),
-        html.Div(box, className="box"),
+        html.Div(box, className="box", **attributes(data_unit=unit)),
     )
 
 
@@ -57,7 +58,7 @@ def _slider(field: Field) -> list[Component]:
         return []
     least, most, step = field.slider
     slider = dcc.Input(id=f"{field.name}-slider", type="range", min=least, max=most, step=step, value=least)
-    return [html.Label([html.Span(f"{field.label} slider", className="unseen"), slider], className="slider")]
+    return [html.Label([f"{field.label} slider", slider], className="slider")]
 
 
 def _schedules(field: Field) -> Component:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, cast
 from urllib.parse import parse_qs, urlencode
 
@@ -168,6 +169,7 @@ def _count(field: Field, number: float, text: str) -> int:
     raise PricingError(f"{field.title} must be a whole number from 1 to {field.most:,}, not {shortened(text)}.")
 
 
+@lru_cache(maxsize=256)  # in a drag, all values but one are as they were
 def _check_alone(field: Field, number: float) -> None:
     replace(paper.MARKET if field in MARKET else Option(maturity=1), **cast(Any, {field.name: number}))
 

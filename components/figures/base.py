@@ -44,6 +44,7 @@ def axis(theme: Theme, title: str, **more: Any) -> Spec:
         "gridcolor": theme.colour("grid"),
         "linecolor": theme.colour("faint"),
         "zeroline": False,
+        "ticklabeloverflow": "allow",  # the margins have room, and measuring the labels takes a fifth of a redraw
         "exponentformat": "power",
         "minexponent": 5,
         "spikecolor": theme.colour("faint"),

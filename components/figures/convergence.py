@@ -83,7 +83,12 @@ def price_chart(
         traces,
         margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60} if theme.narrow else {}),
         xaxis=axis(
-            theme, "" if compact else "Time steps, n", range=[0, int(n[-1]) + 0.5], showline=True, showgrid=False
+            theme,
+            "" if compact else "Time steps, n",
+            range=[0, int(n[-1]) + 0.5],
+            showline=True,
+            showgrid=False,
+            tickangle=0,
         ),
         yaxis=axis(theme, "" if theme.narrow else "Price", range=list(y_range), nticks=4 if compact else 8),
         annotations=annotations,
