@@ -18,7 +18,9 @@ PARTS = {
     "barrier_part": ("Barrier's part", "barrier"),
     "second_order": ("1/n part", "muted"),
 }
-_CAUSES = {"strike_part": ["delta_k"], "barrier_part": ["delta_l"], "second_order": ["delta_k"]}
+_CAUSES = {"strike_part": ["delta_k"], "barrier_part": ["delta_l"], "second_order": ["delta_k", "delta_l"]}
+MAX_OPEN_DOTS = 800  # more are too small to tell open from filled
+HELD_SHARE = 0.42  # of the height, for the error while a scenario is pinned
 
 
 @dataclass
@@ -56,20 +58,25 @@ def teeth_chart(
     offsets: pd.DataFrame,
     terms: pd.DataFrame | None = None,
     parts: Sequence[str] = (),
+    held: bool = False,
 ) -> Spec:
-    """With `terms`, also the prediction from `parts`, the parts themselves and what they leave unexplained."""
+    """With `terms`, also the prediction from `parts`, the parts themselves and what they leave unexplained.
+
+    If `held`, the error's panel has one size whatever the panels below it, so that two contracts can share it.
+    """
     n = error.index.to_numpy()
-    size = 5 if n.size < 150 else 4 if n.size < 800 else 2.5
-    symbols = {"symbol": np.where(n % 2, "circle-open", "circle").tolist()} if n.size < 800 else {}
-    top = _Panel("CRR's error", 3.0, span(error, [0]), [], [("Measured", "crr", float(error.iloc[-1]))])
+    size = 5 if n.size < 150 else 4 if n.size < MAX_OPEN_DOTS else 2.5
+    symbols = {"symbol": np.where(n % 2, "circle-open", "circle").tolist()} if n.size < MAX_OPEN_DOTS else {}
+    top = _Panel("Error", 3.0, span(error, [0]), [], [("Measured", "crr", float(error.iloc[-1]))])
     top.traces.append(dots(theme, "Measured error", "crr", n, error, size, digits=".3g", marker=symbols))
     panels = [top]
     if terms is not None:
         predicted = terms[list(parts)].sum(axis=1)
         top.traces.append(_branches(theme, "Predicted error", "ink", predicted, _large_jumps(terms), True))
         top.traces[-1]["line"]["width"] = theme.scale
+        top.y_range = span(error, predicted, [0])
         top.labels.append(("Predicted", "ink", float(predicted.iloc[-1])))
-        pieces = _Panel("Its parts", 1.7, span(terms[list(PARTS)]), [], [])
+        pieces = _Panel("Parts", 1.7, span(terms[list(PARTS)]), [], [])
         for part in parts:
             name, role = PARTS[part]
             jumps = terms[_CAUSES[part]]
@@ -80,21 +87,25 @@ def teeth_chart(
     if terms is not None:
         residual = error - predicted
         trace = dots(theme, "Residual", "muted", n, residual, 2.5, digits=".3g")
-        panels.append(_Panel("", 1, span(residual, [0]), [trace], [("Residual", "muted", 0)], {"nticks": 3}))
-    return _stack(theme, panels, (int(n[0]) - 1, int(n[-1]) + 1))
+        end = ("Residual", "muted", float(residual.iloc[-1]))
+        panels.append(_Panel("Rest", 1, span(residual, [0]), [trace], [end], {"nticks": 3}))
+    chart = _stack(theme, panels, (int(n[0]) - 1, int(n[-1]) + 1), held)
+    if symbols:
+        key = note(theme, "● even n   ○ odd n", "crr", 1, 1, 12, xanchor="right", yanchor="bottom")
+        chart["layout"]["annotations"].append(key)
+    return chart
 
 
 def _position(theme: Theme, offset: "pd.Series[float]", name: str) -> _Panel:
+    last = float(offset.iloc[-1])
     if name == "strike":
         ticks = _ticks(theme, {-1: "node", 1: "node"} | ({} if theme.present else {0: "midway"}))
         trace = _branches(theme, "Δᴷ, strike's position", "strike", offset, offset, True)
-        return _Panel("", 1.15, (-1.15, 1.15), [trace], [("Δ<sup>K</sup> strike", "strike", 0)], ticks)
+        return _Panel("Strike", 1.15, (-1.15, 1.15), [trace], [("Δᴷ", "strike", last)], ticks)
     ticks = _ticks(theme, {0: "on a layer", 1: "a layer off"})
-    trace = _branches(
-        theme, f"Δ{'ᴸ' if name == 'lower' else 'ᴴ'}, {name} barrier's position", "barrier", offset, offset, False
-    )
-    label = "Δ<sup>L</sup> barrier" if name == "lower" else "Δ<sup>H</sup> barrier"
-    return _Panel("", 1.15, (-0.08, 1.08), [trace], [(label, "barrier", 0.5)], ticks)
+    symbol = "Δᴸ" if name == "lower" else "Δᴴ"
+    trace = _branches(theme, f"{symbol}, {name} barrier's position", "barrier", offset, offset, False)
+    return _Panel(name.title(), 1.15, (-0.08, 1.08), [trace], [(symbol, "barrier", last)], ticks)
 
 
 def _ticks(theme: Theme, meanings: dict[int, str]) -> Spec:
@@ -102,44 +113,26 @@ def _ticks(theme: Theme, meanings: dict[int, str]) -> Spec:
     return {"tickvals": list(meanings), "ticktext": texts}
 
 
-def _stack(theme: Theme, panels: list[_Panel], x_range: Range) -> Spec:
-    gap = 0.04 * max(theme.scale, 1)
-    unit = (1 - gap * (len(panels) - 1)) / sum(panel.height for panel in panels)
-    traces, annotations, axes, ceiling = [], [], {}, 1.0
-    for number, panel in enumerate(panels, 1):
+def _domains(panels: list[_Panel], gap: float, held: bool) -> list[Range]:
+    heights = np.array([panel.height for panel in panels])
+    room = 1 - gap * (len(panels) - 1)
+    heights *= room / heights.sum()
+    if held and len(panels) > 1:
+        heights = np.append(HELD_SHARE, heights[1:] * (room - HELD_SHARE) / heights[1:].sum())
+    floors = 1 - np.cumsum(heights) - gap * np.arange(len(panels))
+    return [(max(round(floor, 9), 0.0), round(floor + height, 9)) for floor, height in np.c_[floors, heights].tolist()]
+
+
+def _stack(theme: Theme, panels: list[_Panel], x_range: Range, held: bool) -> Spec:
+    traces, annotations, axes = [], [], {}
+    zero = {"zeroline": True, "zerolinecolor": theme.colour("faint"), "nticks": 3 if theme.present else 5}
+    domains = _domains(panels, 0.04 * max(theme.scale, 1), held)
+    for number, (panel, domain) in enumerate(zip(panels, domains, strict=True), 1):
         suffix = "" if number == 1 else str(number)
-        domain = (max(ceiling - unit * panel.height, 0), ceiling)
-        ceiling = domain[0] - gap
-        zero = {
-            "zeroline": True,
-            "zerolinecolor": theme.colour("faint"),
-            "nticks": 3 if theme.present else 5,
-            "minexponent": 4,
-        }
-        axes[f"yaxis{suffix}"] = axis(theme, "", domain=list(domain), range=list(panel.y_range), **zero | panel.ticks)
+        place = {"domain": list(domain), "range": list(panel.y_range), "minexponent": 4}
+        axes[f"yaxis{suffix}"] = axis(theme, panel.title, **place | zero | panel.ticks)
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
         annotations += end_labels(theme, panel.labels, panel.y_range, 0.04, domain)
-        if panel.title and not theme.narrow:
-            annotations.append(
-                note(
-                    theme,
-                    panel.title,
-                    "ink",
-                    1,
-                    domain[1],
-                    12,
-                    xanchor="right",
-                    yshift=1,
-                    bgcolor=theme.colour("paper", 0.85),
-                )
-            )
     xaxis = axis(theme, "Time steps, n", range=list(x_range), anchor=f"y{suffix}", showline=True, spikemode="across")
-    return figure(
-        theme,
-        traces,
-        margin={"l": 62 if theme.narrow else 96},
-        xaxis=xaxis,
-        annotations=annotations,
-        hoversubplots="axis",
-        **axes,
-    )
+    margin = {"l": 84 if theme.narrow else 116, "t": 20}
+    return figure(theme, traces, margin=margin, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)

@@ -1,64 +1,68 @@
 """`/error`: CRR's error beside the paper's prediction of it, term by term."""
 
 import zlib
+from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from pricing import PricingError, error_coefficients, error_terms, node_offsets
+from pricing import Option, error_coefficients, error_terms, node_offsets
+from pricing.core.rules import simplest
 
 from .. import results
+from ..causes import explanation, is_rounding
 from ..controls import pin, switch
 from ..figures.teeth import PARTS, teeth_chart
+from ..guides import error_guide
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import chart, chart_outputs, drawn
+from ..widgets import attributes, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
-OUTSIDE = (
-    "This contract is outside the paper's theorems, which cover European cash digitals with at most one barrier and no "
-    "rebate. There is no prediction, but the measured error still jumps when a level passes a node."
-)
-KEY = """
-The **error** is the tree's price less the exact one. A **layer** is a row of nodes at one asset price, and a
-**terminal node** is one at maturity. As n grows the layers close in on the spot, so they slide past every fixed level.
-
-**Δᴷ** is where the strike lies between the two terminal nodes around it: 0 is midway, ±1 is on a node. The tree pays
-whole nodes, so it acts as if the strike were midway. Each time a node crosses the strike,
-its whole probability changes sides and the price jumps. Odd n (open dots) and even n (filled dots) use alternate
-layers, which gives two sets of teeth.
-
-**Δᴸ** (Δᴴ for an upper barrier) is how far beyond the barrier the first layer lies, from 0 to 1. The tree knocks only
-on that layer, so it acts as if the barrier were further away, until the next layer slides in. Where the formula has an
-**ε**, it is 1 when that layer holds a terminal node. Terms too small to matter are left out of the formula.
-
-Adjusted BIL chooses its spacing so that Δᴷ = Δᴸ = 0. The terms in 1/√n vanish, and a smooth error in 1/n is left.
-"""
+OUTSIDE = "This contract is outside the paper's theorems, so there is no prediction."
+COVERED = "The theorems cover European cash digitals with no rebate and at most one barrier, always watched."
 
 
 def layout() -> list[Component]:
     switches = (switch(name, role) for name, (_, role) in PARTS.items())
+    guide = dcc.Markdown(id="error-guide")
     return [
-        chart("teeth", "Why CRR oscillates", *switches, pin(), size="tall"),
+        chart("teeth", "Where CRR's error comes from", *switches, pin(), size="tall"),
         html.Div(id="formula", className="formula", tabIndex=0, role="group"),
-        html.Section([html.H2("How to read it"), dcc.Markdown(KEY)], className="panel prose"),
+        html.Section([html.H2("How to read it"), guide], className="panel prose", **filled_by("error-guide")),
     ]
+
+
+def uncovered(option: Option) -> dict[str, dict[str, str]]:
+    """Each thing that puts a contract outside the theorems, with the texts that would remove it."""
+    reasons = [
+        (option.exercise == "american", "early exercise", {"exercise": "european"}),
+        (option.payoff == "asset", "an asset payoff", {"payoff": "cash"}),
+        (option.payoff == "vanilla", "a vanilla payoff", {"payoff": "cash"}),
+        (option.lower and option.upper, "two barriers", {"upper": ""}),
+        (option.rebate, "a rebate", {"rebate": "0"}),
+        (option.monitoring, "watched dates", {"monitoring": ""}),
+    ]
+    return {reason: texts for applies, reason, texts in reasons if applies}
 
 
 def measure(scenario: Scenario) -> tuple["pd.Series[float]", pd.DataFrame, pd.DataFrame | None, bool]:
     """The error, the offsets, the expansion if the theorems apply, and whether n is thinned."""
-    sweep = results.sweep(scenario)
+    sweep, market = results.sweep(scenario), scenario.market
     error = sweep.errors("crr").loc[scenario.steps // 4 :]
     if error.empty:
         results.quote_at(scenario, "crr", scenario.steps)  # raises, naming the least n that works
-    offsets = node_offsets(scenario.option, scenario.market, error.index)
-    try:
-        terms = error_terms(scenario.option, scenario.market, error.index, scenario.probability)
-    except PricingError:
-        terms = None
+    option = simplest(scenario.option, market)
+    offsets = node_offsets(replace(option, monitoring=None), market, error.index)  # dates do not move the layers
+    terms = None if uncovered(option) else error_terms(option, market, error.index, scenario.probability)
     return error, offsets, terms, sweep.thinned
+
+
+def _switched_on(settings: Settings) -> list[str]:
+    return [name for name in PARTS if settings[name] == "on"]
 
 
 @part(
@@ -70,21 +74,72 @@ def measure(scenario: Scenario) -> tuple["pd.Series[float]", pd.DataFrame, pd.Da
 )
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     error, offsets, terms, thinned = measure(scenario)
-    parts = [name for name in PARTS if settings[name] == "on"]
-    steps = f"range({error.index[0]}, steps + 1)"
+    option, parts = simplest(scenario.option, scenario.market), _switched_on(settings)
+    sentences = [explanation(scenario, error), _reach(scenario, error, terms, parts)]
     if terms is None:
-        summary, formula = OUTSIDE + " The values of n are thinned." * thinned, ""
-        code = f"print(pricing.node_offsets(option, market, {steps}))\n"
-        code += f"print(pricing.convergence(option, market, {error.index.tolist() if thinned else steps}, probability))"
+        *others, last = uncovered(option)
+        reasons = f"{', '.join(others)} and {last}" if others else last
+        sentences.append(f"With {reasons}, the contract is outside the paper's theorems: there is no prediction.")
+        below: Component | None = _offer(scenario.option, settings)
     else:
-        summary = cause(terms) + _fit(terms, parts)
-        formula = _formula(error_coefficients(scenario.option, scenario.market, scenario.probability))
-        formula = formula.replace("Delta^L", "Delta^H") if scenario.option.upper else formula
-        code = "print(pricing.error_coefficients(option, market, probability))\n"
-        code += f"print(pricing.error_terms(option, market, {steps}, probability).to_string())"
-    props = drawn("teeth", teeth_chart(theme, error, offsets, terms, parts), summary)
+        formula = _formula(error_coefficients(option, scenario.market, scenario.probability))
+        below = _typeset(formula.replace("Delta^L", "Delta^H") if option.upper else formula)
+    summary = " ".join(filter(None, [*sentences, "The values of n are thinned." * thinned]))
+    props = drawn("teeth", teeth_chart(theme, error, offsets, terms, parts, held=bool(settings["pin"])), summary)
     props |= {f"{name}-row": {"hidden": terms is None} for name in PARTS}
-    return Drawing(props | {"formula": {"children": _typeset(formula)}}, code)
+    return Drawing(props | {"formula": {"children": below}}, _code(scenario, error, None if terms is None else parts))
+
+
+@part("error-guide", Output("error-guide", "children"))
+def draw_guide(scenario: Scenario, _settings: Settings, _theme: Theme) -> Drawing:
+    option = simplest(scenario.option, scenario.market)
+    guide = error_guide(
+        option, exact=results.sweep(scenario).reference.method == "exact", covered=not uncovered(option)
+    )
+    return Drawing({"error-guide": {"children": guide}})
+
+
+def _reach(scenario: Scenario, error: "pd.Series[float]", terms: pd.DataFrame | None, parts: Sequence[str]) -> str:
+    worst, reference = float(error.abs().max()), results.sweep(scenario).reference
+    if is_rounding(scenario, error):
+        return ""
+    sentence = f"The largest error shown is {size(worst)}"
+    if reference.method != "exact":
+        good = "" if reference.error is None else f" good to about {size(reference.error, 1)}"
+        return f"{sentence}, against an extrapolated price{good}."
+    if terms is None or not parts:
+        return f"{sentence}."
+    left = float((error - terms[list(parts)].sum(axis=1)).abs().max())
+    which = "prediction misses" if len(parts) == len(PARTS) else "parts switched on miss"
+    return f"{sentence}; the {which} by at most {size(left)}."
+
+
+def _offer(option: Option, settings: Settings) -> Component:
+    texts = {name: text for change in uncovered(option).values() for name, text in change.items()}
+    link = settings.link(**texts | ({} if option.cash else {"cash": "1"}))
+    button = html.Button("Show the nearest such contract", id="covered", **attributes(data_go=link))
+    return html.P([html.Span(COVERED), button], className="try")
+
+
+def _code(scenario: Scenario, error: "pd.Series[float]", parts: Sequence[str] | None) -> str:
+    """`parts` is None where there is no prediction."""
+    n, sweep = error.index.tolist(), results.sweep(scenario)
+    lines = [f"ns = {f'range({n[0]}, {n[-1] + 1})' if n[-1] - n[0] < len(n) else n}"]
+    if parts is None:
+        watched = 'Option(**vars(option) | {"monitoring": None})' if scenario.option.monitoring else "option"
+        lines += [
+            f'limit = pricing.price(option, market, "auto", {sweep.reference_steps}, probability)',
+            f'table = pricing.node_offsets({watched}, market, ns).add_suffix("_offset")',
+            'table["error"] = pricing.convergence(option, market, ns, probability, ["crr"])["crr"] - limit',
+        ]
+    else:
+        lines += [
+            "print(pricing.error_coefficients(option, market, probability))",
+            "table = pricing.error_terms(option, market, ns, probability)",
+            f'table["predicted"] = table[{list(parts)}].sum(axis=1)',
+            'table["residual"] = table["error"] - table["predicted"]',
+        ]
+    return "\n".join([*lines, "print(table.to_string(float_format=str))"])
 
 
 def _typeset(formula: str) -> Component | None:
@@ -106,11 +161,18 @@ def cause(terms: pd.DataFrame) -> str:
     return "The error jumps each time a terminal node crosses the strike, or a layer of nodes crosses the barrier."
 
 
-def _fit(terms: pd.DataFrame, parts: list[str]) -> str:
-    worst = float(terms["error"].abs().max())
-    left = float((terms["error"] - terms[parts].sum(axis=1)).abs().max())
-    which = "prediction misses" if len(parts) == len(PARTS) else "parts switched on miss"
-    return f" It reaches {size(worst)}; the {which} it by at most {size(left)}." if worst > 1e-13 else ""
+def cause(terms: pd.DataFrame) -> str:
+    """Which level makes the teeth."""
+    strike, barrier = (float(terms[name].abs().max()) for name in ("strike_part", "barrier_part"))
+    if max(strike, barrier) < 1e-13:
+        return "Neither level's position matters here, so there are no teeth."
+    if strike > barrier and terms["delta_k"].isin([0, 1]).all():
+        return "The strike is on a terminal node at every even n and midway at every odd n, so the error alternates."
+    if barrier < strike / 20:
+        return "The teeth come from the strike: the error jumps each time a terminal node crosses it."
+    if strike < barrier / 20:
+        return "The teeth come from the barrier: the error jumps each time a layer of nodes crosses it."
+    return "The error jumps each time a terminal node crosses the strike, or a layer of nodes crosses the barrier."
 
 
 def _formula(coefficients: dict[str, float]) -> str:
@@ -135,9 +197,12 @@ def _tex(value: float) -> str:
     return rf"{mantissa}\cdot 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
-def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
+def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     error, offsets, terms, _ = measure(scenario)
-    return offsets.add_suffix("_offset").assign(error=error) if terms is None else terms
+    if terms is None:
+        return offsets.add_suffix("_offset").assign(error=error)
+    predicted = terms[_switched_on(settings)].sum(axis=1)
+    return terms.assign(error=error, residual=error - predicted, predicted=predicted)
 
 
-VIEW = View("error", "Error", layout, (draw,), numbers, (*PARTS, "pin"))
+VIEW = View("error", "Error", layout, (draw, draw_guide), numbers, (*PARTS, "pin"))
