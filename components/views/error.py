@@ -161,20 +161,6 @@ def cause(terms: pd.DataFrame) -> str:
     return "The error jumps each time a terminal node crosses the strike, or a layer of nodes crosses the barrier."
 
 
-def cause(terms: pd.DataFrame) -> str:
-    """Which level makes the teeth."""
-    strike, barrier = (float(terms[name].abs().max()) for name in ("strike_part", "barrier_part"))
-    if max(strike, barrier) < 1e-13:
-        return "Neither level's position matters here, so there are no teeth."
-    if strike > barrier and terms["delta_k"].isin([0, 1]).all():
-        return "The strike is on a terminal node at every even n and midway at every odd n, so the error alternates."
-    if barrier < strike / 20:
-        return "The teeth come from the strike: the error jumps each time a terminal node crosses it."
-    if strike < barrier / 20:
-        return "The teeth come from the barrier: the error jumps each time a layer of nodes crosses it."
-    return "The error jumps each time a terminal node crosses the strike, or a layer of nodes crosses the barrier."
-
-
 def _formula(coefficients: dict[str, float]) -> str:
     largest = max(map(abs, coefficients.values()))
 

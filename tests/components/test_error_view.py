@@ -24,7 +24,7 @@ def crossings(scenario, n):
         if level := getattr(option, field):
             layers = math.log(level / market.spot) / (market.vol * np.sqrt(option.maturity / n))
             at_any_step = field != "strike" or (option.exercise == "american" and option.payoff != "vanilla")
-            found[field] = np.flatnonzero(np.diff(np.floor(layers if at_any_step else (layers + n) / 2)))
+            found[field] = np.flatnonzero(np.diff(np.floor(layers if at_any_step else (layers + n % 2) / 2)))
     return found
 
 
