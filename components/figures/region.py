@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing import lattice
+from pricing import Market, Option, lattice
 
 from ..numerals import size
 from ..scenario import Scenario
@@ -17,13 +17,27 @@ from .profile import spot_window
 STEPS = 250
 
 
+def _held(scenario: Scenario) -> tuple[Option, Market]:
+    """A live contract. For a knock-in, it is the plain option which that turns into."""
+    option, market = scenario.option, scenario.market
+    if option.knock == "in":
+        return replace(option, lower=None, upper=None, monitoring=None, knock="out", rebate=0), market
+    alive = min(max(market.spot, (option.lower or 0) * 1.000001), (option.upper or math.inf) / 1.000001)
+    return option, replace(market, spot=alive)
+
+
+def region_code(scenario: Scenario) -> str:
+    option, market = _held(scenario)
+    return f"""held = {option!r}, {market!r}
+nodes = pricing.lattice(*held, "bil", {STEPS}, probability, {spot_window(scenario)}).nodes
+print(nodes[nodes["state"] == "exercise"].groupby("time")["spot"].agg(["min", "max"]).to_string())"""
+
+
 def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
-    """The chart and its summary. For a knock-in, the region is that of the plain option which it turns into."""
+    """The chart and its summary."""
     option, market, (low, high) = scenario.option, scenario.market, spot_window(scenario)
     knock_in = option.knock == "in" and (option.lower or option.upper)
-    held = replace(option, lower=None, upper=None) if knock_in else option
-    alive = min(max(market.spot, (held.lower or 0) * 1.000001), (held.upper or math.inf) / 1.000001)
-    mesh = lattice(held, replace(market, spot=alive), "bil", STEPS, scenario.probability, (low, high))
+    mesh = lattice(*_held(scenario), "bil", STEPS, scenario.probability, (low, high))
     nodes = mesh.nodes[mesh.nodes["state"] == "exercise"].sort_values(["time", "spot"])
     time, spot = nodes["time"].to_numpy(), nodes["spot"].to_numpy()
 

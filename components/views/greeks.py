@@ -1,116 +1,171 @@
-"""`/greeks`: the price and one Greek against the spot, and where an American holder exercises."""
+"""`/greeks`: the price and one Greek against spot, volatility or maturity, and where an American holder exercises."""
 
+import math
 from contextlib import suppress
 from dataclasses import asdict
-from typing import Literal
 
-import numpy as np
 import pandas as pd
 from dash import Output, html
 from dash.development.base_component import Component
 
-from pricing import PricingError, greeks, spot_profile, work_limit
+from pricing import PricingError, greeks
 
 from .. import results
-from ..controls import choice, number
-from ..figures.convergence import NAMES
-from ..figures.profile import Curves, profile_chart, spot_grid
-from ..figures.region import region_chart
+from ..controls import choice, number, pin
+from ..figures.profile import Curves, profile_chart
+from ..figures.region import region_chart, region_code
+from ..implied import Implied, implied
 from ..numerals import size
+from ..profiles import Profile, profile, title
 from ..scenario import Scenario
 from ..theme import Theme
 from ..widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
-MEANINGS = {
+UNITS = {
     "delta": "per 1 of spot",
     "gamma": "delta per 1 of spot",
     "theta": "per year",
     "vega": "per 100% of volatility",
     "rho": "per 100% of rate",
 }
-METHODS: dict[tuple[str, str], Literal["crr", "bil", "exact"]] = {
-    (NAMES["bil"], "bil"): "bil",
-    (NAMES["crr"], "crr"): "crr",
-    ("Black-Scholes", "ink"): "exact",
-}
+DESK_UNITS = {"theta": (365, "per day"), "vega": (100, "per point"), "rho": (100, "per point")}
+AXIS_TITLES = {"theta": "Theta, per year", "vega": "Vega, per 100%", "rho": "Rho, per 100%"}
+NOISE = 1e-9  # of a Greek's natural size: rounding in the prices, over the square of the nudge that gives gamma
 
 
 def layout() -> list[Component]:
-    steps = html.Div(number("tree"), className="player")
+    numbers = html.Div([html.Div(number("tree"), className="player"), number("price")], className="second")
     return [
-        chart("profile", "Against the spot", steps, choice("greek"), size="profile"),
+        chart("profile", "Price and Greek", choice("axis"), choice("greek"), pin(), numbers, size="profile"),
         html.Div(id="greek-cards", className="cards five", **filled_by("region")),
         chart("region", "Early exercise"),
     ]
 
 
-@part("profile", *chart_outputs("profile"))
+def _computed(scenario: Scenario, settings: Settings) -> tuple[Profile, Implied | None]:
+    is_asked = settings["axis"] == "vol" and settings["price"] is not None
+    solved = implied(scenario, settings["price"]) if is_asked else None
+    return profile(
+        scenario, settings["axis"], settings["greek"], settings["tree"], solved.vols if solved else ()
+    ), solved
+
+
+@part("profile", *chart_outputs("profile"), pinned=("profile",))
 def draw_curves(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    name, steps = settings["greek"], settings["tree"]
-    exact = results.has_formula(scenario)
-    profiles, missing = _profiles(scenario, name, steps, exact)
-    panels = {column.title(): {key: frame[column] for key, frame in profiles.items()} for column in ("price", name)}
-    summary = " ".join([*(_summary(curves, title.lower()) for title, curves in panels.items()), *missing])
-    figure = profile_chart(theme, scenario, panels)
-    figure["layout"]["xaxis"]["title"]["text"] += f", with lattices of n = {steps}"
-    return Drawing(drawn("profile", figure, summary))
+    (found, solved), greek, axis = _computed(scenario, settings), settings["greek"], settings["axis"]
+    prices, values = (_curves(found, column) for column in ("price", greek))
+    sentences = [_gaps(prices, "price"), _gaps(values, greek), *found.remarks, *_on_dates(scenario, settings)]
+    panels = {"Price": _through(prices, solved), AXIS_TITLES.get(greek, greek.title()): values}
+    if solved:
+        solutions = list(zip(solved.labels, solved.vols, strict=True))
+        figure = profile_chart(theme, scenario, panels, axis, solved.price, solutions)
+        beside = "" if "exact" in found.frames else "The search uses finer lattices than those drawn."
+        sentences[:0] = [solved.sentence, beside] if solved.vols else []
+    else:
+        figure = profile_chart(theme, scenario, panels, axis)
+    figure["layout"]["xaxis"]["title"]["text"] += f", with lattices of n = {settings['tree']}"
+    return Drawing(
+        drawn("profile", figure, " ".join(filter(None, sentences))),
+        f"{found.code}\n{solved.code}" if solved else found.code,
+        {"price": solved.refusal} if solved and solved.refusal else {},
+    )
+
+
+def _curves(found: Profile, column: str) -> Curves:
+    return {(title(name), name.replace("exact", "ink")): frame[column] for name, frame in found.frames.items()}
+
+
+def _through(prices: Curves, solved: Implied | None) -> Curves:
+    """Each solution is a point of the exact curve, which straight pieces between the other points would miss."""
+    if not solved or not solved.vols:
+        return prices
+    known = pd.Series(solved.price, solved.vols)
+    return {key: values.combine_first(known) if key[1] == "ink" else values for key, values in prices.items()}
+
+
+def _gaps(curves: Curves, column: str) -> str:
+    *others, ((base, _), target) = sorted(curves.items(), key=lambda curve: ("crr", "bil", "ink").index(curve[0][1]))
+    gaps = {name: float((values - target).abs().max()) for (name, _), values in others}
+    if told := [f"{name} {size(gap)}" for name, gap in gaps.items() if not math.isnan(gap)]:
+        return f"Largest gap from the {base} {column}: {' and '.join(told)}."
+    return f"The {base} {column} runs from {size(float(target.min()), 3)} to {size(float(target.max()), 3)}."
+
+
+def _on_dates(scenario: Scenario, settings: Settings) -> list[str]:
+    if not (dates := scenario.option.monitoring):
+        return []
+    held = f"Every maturity has {dates:,} watched date{'s' * (dates > 1)}."
+    borrowed = "On dates a tree has no vega of its own, so CRR's is a mesh's."
+    return [held] * (settings["axis"] == "maturity") + [borrowed] * (settings["greek"] == "vega")
 
 
 @part("region", *chart_outputs("region"), Output("region-frame", "hidden"), Output("greek-cards", "children"))
 def draw_cards(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
-    american, exact = scenario.option.exercise == "american", results.has_formula(scenario)
-    region = BLANK, "No exercise region can be drawn for this contract."
+    american, values = scenario.option.exercise == "american", _greeks(scenario)
+    region, code = (BLANK, "No exercise region can be drawn for this contract."), []
+    if values:
+        code.append("print(pricing.greeks(option, market))")
     if american:
         with suppress(PricingError):
             region = region_chart(theme, scenario)
+            code.append(region_code(scenario))
     props: Props = drawn("region", *region) | {"region-frame": {"hidden": not american}}
-    return Drawing(
-        props | {"greek-cards": {"children": _cards(scenario, exact)}}, "print(pricing.greeks(option, market))"
-    )
+    return Drawing(props | {"greek-cards": {"children": _cards(scenario, values)}}, "\n".join(code))
 
 
-def _profiles(
-    scenario: Scenario, name: str, steps: int, exact: bool
-) -> tuple[dict[tuple[str, str], pd.DataFrame], list[str]]:
-    """Each method's curves, and a sentence for any that cannot be had."""
+def _greeks(scenario: Scenario) -> dict[str, float]:
+    with suppress(PricingError):
+        return asdict(greeks(scenario.option, scenario.market))
+    return {}
+
+
+def _cards(scenario: Scenario, values: dict[str, float]) -> list[Component]:
+    if not values:
+        return [card(name.title(), "ink", "—", "out of the page's reach") for name in UNITS]
+    exact = results.has_formula(scenario)
+    digits, how = (5, "exact") if exact else (3, "no formula")
+    noise = _noise(scenario) if exact else dict.fromkeys(UNITS, 0.0)
+    cards = []
+    for name, value in values.items():
+        is_noise, details = 0 < abs(value) < noise[name], [UNITS[name]]
+        if name in DESK_UNITS and not is_noise:
+            parts, unit = DESK_UNITS[name]
+            details.append(f"{_rounded(value / parts, digits)} {unit}")
+        cards.append(card(f"{name.title()}, {how}", "ink", "≈ 0" if is_noise else _rounded(value, digits), *details))
+    return cards
+
+
+def _noise(scenario: Scenario) -> dict[str, float]:
+    """Below these, the Greeks of a formula are only its rounding."""
     option, market = scenario.option, scenario.market
-    spots = spot_grid(scenario, 400 if exact else 200)
-    profiles, missing = {}, []
-    for key, method in METHODS.items():
-        try:
-            with work_limit(results.SWEEP_WORK):
-                if exact or method != "exact":
-                    profiles[key] = spot_profile(option, market, spots, method, steps, [name], scenario.probability)
-        except PricingError as error:
-            missing.append((key[0], error))
-    if not profiles:
-        raise missing[0][1]
-    return profiles, [results.why_not(name, error) for name, error in missing]
+    price, years = results.quote_at(scenario, "exact", 1).price, option.maturity or 1
+    move = market.spot * min(market.vol * math.sqrt(years), 1)
+    over = {"delta": move, "gamma": move**2, "theta": years, "vega": market.vol, "rho": 1 / years}
+    return {name: NOISE * price / distance for name, distance in over.items()}
 
 
-def _summary(curves: Curves, column: str) -> str:
-    *others, ((base, _), target) = sorted(curves.items(), key=lambda curve: ("crr", "bil", "ink").index(curve[0][1]))
-    if not others:
-        return f"The {column} runs from {size(float(target.min()), 3)} to {size(float(target.max()), 3)}."
-    gaps = " and ".join(f"{name} {size(float(np.abs(values - target).max()))}" for (name, _), values in others)
-    return f"Largest gap from the {base} {column}: {gaps}."
-
-
-def _cards(scenario: Scenario, exact: bool) -> list[Component]:
-    digits, how = (5, "exact") if exact else (3, "extrapolated")
-    try:
-        values = asdict(greeks(scenario.option, scenario.market))
-    except PricingError:
-        return [card(name.title(), "ink", "—", "out of the page's reach") for name in MEANINGS]
-    return [
-        card(f"{name.title()}, {how}", "ink", size(value, digits), MEANINGS[name]) for name, value in values.items()
-    ]
+def _rounded(value: float, digits: int) -> str:
+    """A large contract's Greek is no surer than a small one's, so it ends in zeros."""
+    return size(float(f"{value:.{digits}g}"), digits)
 
 
 def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
-    profiles, _ = _profiles(scenario, settings["greek"], settings["tree"], results.has_formula(scenario))
-    return pd.concat([frame.add_prefix(f"{METHODS[key]}_") for key, frame in profiles.items()], axis=1)
+    """The curves; then the cards and the implied volatilities, which every row repeats."""
+    found, solved = _computed(scenario, settings)
+    curves = pd.concat([frame.add_prefix(f"{name}_") for name, frame in found.frames.items()], axis=1).sort_index()
+    repeated = {f"scenario_{name}": value for name, value in _greeks(scenario).items()}
+    if solved:
+        repeated |= {"market_price": solved.price} | {f"implied_vol_{k}": vol for k, vol in enumerate(solved.vols, 1)}
+    return curves.assign(**repeated)
 
 
-VIEW = View("greeks", "Greeks", layout, (draw_curves, draw_cards), numbers, ("greek", "tree"), uses_steps=False)
+VIEW = View(
+    "greeks",
+    "Greeks",
+    layout,
+    (draw_curves, draw_cards),
+    numbers,
+    ("greek", "tree", "axis", "price", "pin"),
+    uses_steps=False,
+)
