@@ -2,20 +2,25 @@
 
 import tracemalloc
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
+from urllib.parse import urlencode
 
 import foureng
 import numpy as np
 
-from pricing import Market, Option, affordable_steps, convergence, price, quote
-from pricing.explain.shortcut import shortcut_table
+from components import results
+from components.figures.dates import prices_by_dates
+from pricing import Market, Option, price
 
 from .report import duration, machine, ratio, seconds, table
+from .visitor import visit
 
 MARKET = Market(spot=100, rate=0.05, vol=0.2, dividend=0.02)
 CALL = Option(maturity=1, strike=100, payoff="vanilla", lower=80, monitoring=252)
 PUT = replace(CALL, right="put", lower=None, upper=120)
+DIGITAL = replace(CALL, payoff="cash")
+LATTICES, STEPS = ("crr", "bil", "extrapolated"), (400, 3200)
 TOLERANCE = 1e-9
 GRIDS = 2 ** np.arange(8, 17)
 SINC_STEPS = np.geomspace(0.1, 1.6, 13)
@@ -67,18 +72,27 @@ def growth() -> Iterator[Row]:
         before = time_taken
 
 
+def lattice_errors() -> Iterator[Row]:
+    for dates in (4, 12, 52, 252):
+        option = replace(DIGITAL, monitoring=dates)
+        true = price(option, MARKET)
+        errors = (price(option, MARKET, method, n) - true for method in LATTICES for n in STEPS)
+        yield [dates, f"{true:.6f}", *(f"{abs(error):.0e}" for error in errors)]
+
+
 def main_view(option: Option) -> None:
-    """What the page asks of the library for its main view."""
-    convergence(option, MARKET, affordable_steps(option, MARKET, 400, 1.5e8))
-    for method in ("auto", "bil", "extrapolated"):
-        quote(option, MARKET, method)
-    shortcut_table(option, MARKET)
+    """Every request that the page makes for `/`, with nothing remembered."""
+    results.sweep.cache_clear()
+    prices_by_dates.cache_clear()
+    terms = {name: value for name, value in (asdict(option) | asdict(MARKET)).items() if value is not None}
+    if not visit(f"/?{urlencode(terms)}").is_current:
+        raise RuntimeError(f"The page refused {option}.")
 
 
 def main_views() -> Iterator[Row]:
     american = replace(PUT, exercise="american")
     contracts = {
-        "Down-and-out digital": replace(CALL, payoff="cash"),
+        "Down-and-out digital": DIGITAL,
         "Double knock-in call with a rebate": replace(CALL, upper=130, knock="in", rebate=1),
         "American up-and-out put": american,
         "American up-and-in put": replace(american, knock="in"),
@@ -89,10 +103,12 @@ def main_views() -> Iterator[Row]:
 
 def main() -> None:
     print(machine())
+    heads = ["dates", "price", *(f"{method}, {n:,}" for method in LATTICES for n in STEPS)]
+    table("Errors of the lattices", heads, lattice_errors())
     heads = ["contract", "dates", "ours", "difference", "Hilbert, default", f"Hilbert, tuned to {TOLERANCE:g}", "ahead"]
     table("Exact prices on dates", heads, beside_hilbert())
     table("More dates", ["dates", "time", "growth", "peak memory"], growth())
-    table("The main view's prices", ["contract", "monthly", "daily"], main_views())
+    table("The main view", ["contract", "monthly", "daily"], main_views())
 
 
 if __name__ == "__main__":
