@@ -53,20 +53,14 @@ function edit(name, text, dragged = false, boxes = [name]) {
   if (early) early[name] = text;
   [edited, moving] = [true, dragged];
   clearTimeout(pause);
-  pause = setTimeout(rest, PAUSE_MS);
+  pause = setTimeout(() => { moving = false; advance(); }, PAUSE_MS);
   redraw();
   showTexts(boxes);
 }
 
-function rest() {
-  moving = false;
-  advance();
-}
-
 function navigated(address) {
   if (!address || address === state.address) return;
-  Object.assign(state, {address, zooms: {}});
-  [early, edited, queue] = [{}, false, []];
+  [state.address, state.zooms, early, edited, queue] = [address, {}, {}, false, []];
   advance({to: "frame", opening: true, first: true});
 }
 

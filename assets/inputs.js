@@ -70,17 +70,25 @@ addEventListener("pointermove", ({clientY}) => {
   const digits = 3 + Math.ceil(Math.log10(high / (high - low)));
   edit(held.drag, String(Number((low * (high / low) ** share).toPrecision(digits))), true);
 });
+// Dash would spend a third of each frame on a held slider's values, so it hears only the last.
+addEventListener("input", (event) => {
+  if (!held || event.target.type !== "range") return;
+  event.stopPropagation();
+  edit(event.target.id.replace("-slider", ""), event.target.value, true);
+}, {capture: true});
 function release() {
   if (!held) return;
   const {drag} = held;
   [held, state.window, moving] = [null, null, false];
+  showTexts(Object.keys(state.texts));
   if (drag) redraw();
   else advance({to: "frame"});
 }
 for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release);
 
 function showTexts(names) {
-  for (const name of names.filter((name) => one(`input#${name}`))) put(name, {value: state.texts[name]});
+  const show = held ? (id, {value}) => (one(`#${id}`).value = value) : put;
+  for (const name of names.filter((name) => one(`input#${name}`))) show(name, {value: state.texts[name]});
   for (const button of all(".field [aria-pressed]")) {
     const {field, action, value} = JSON.parse(button.id), text = state.texts[field];
     button.setAttribute("aria-pressed", action === "pin" ? Boolean(text) : text === (value || "on"));

@@ -14,7 +14,7 @@ def connect(views: Collection[View]) -> None:
     charts = [chart for view in views for part in view.parts for chart in part.charts]
 
     for name, field in boxes.items():
-        # The box echoes its slider as this callback's output, which unlike set_props does not call it again.
+        # The box echoes its slider as this callback's output, so that the echo does not call it again.
         slider = [Input(f"{name}-slider", "value")] if field.slider else []
         _listen("typed", Output(name, "value", allow_duplicate=True), Input(name, "value"), *slider)
     _listen("pressed", Input({"field": ALL, "action": ALL, "value": ALL}, "n_clicks"))
