@@ -1,11 +1,22 @@
 """The volatilities that a market price implies, in the page's words."""
 
+import math
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import pairwise
 
+import numpy as np
+from scipy.optimize import brentq
+
+import pricing
 from pricing import Market, Option, PricingError, implied_vols, work_limit
-from pricing.core.budget import OverBudgetError
+from pricing.contract import MAX_VOL
+from pricing.core.budget import OverBudgetError, require
+from pricing.core.numerics import Array
+from pricing.core.rules import payout_scale
+from pricing.risk.implied import LEAST_VOL, SPARSE, Samples, solutions
+from pricing.volatility import NUMERICAL_ROUNDING, prices_at_vols
 
 from . import results
 from .numerals import level
@@ -13,6 +24,10 @@ from .profiles import CURVE_WORK
 from .scenario import Scenario
 from .verdict import listed
 
+SEARCH_WORK = results.REQUEST_WORK - CURVE_WORK
+TOO_MUCH = "The page cannot settle this search within its limit of work. Copy Python runs it in full."
+SCAN, SCAN_STEPS = replace(SPARSE, root_tolerance=1e-3), 600
+BRACKETS = (1.01, 1.25)  # how far from the mesh's solution the true one is looked for: usually, and on a flat curve
 _NUMBER = r"\d[\d.]*(?<!\.)(?:e[-+]\d+)?"
 _VOLS = re.compile(rf"\b(?:vols?(?: tried)?|so does|priced at)(?: (?:from|to|and|below|above|between|{_NUMBER})\b)+")
 
@@ -23,6 +38,7 @@ class Implied:
     vols: tuple[float, ...] = ()
     refusal: str = ""  # why there is none
     digits: int = 4  # that can be vouched for
+    searched: tuple[float, float] = (LEAST_VOL, MAX_VOL)
 
     @property
     def labels(self) -> list[str]:
@@ -34,9 +50,9 @@ class Implied:
     def sentence(self) -> str:
         if not self.vols:
             return ""
-        if len(self.vols) == 1:
-            return f"One volatility gives a price of {level(self.price)}: {self.labels[0]}."
-        return f"{len(self.vols)} volatilities give a price of {level(self.price)}: {listed(self.labels)}."
+        count = "one volatility gives" if len(self.vols) == 1 else f"{len(self.vols)} volatilities give"
+        low, high = (percent(vol, 3) for vol in self.searched)
+        return f"From {low} to {high}, {count} a price of {level(self.price)}: {listed(self.labels)}."
 
     @property
     def code(self) -> str:
@@ -52,23 +68,54 @@ def percent(fraction: float, digits: int = 10) -> str:
 
 def implied(scenario: Scenario, price: float) -> Implied:
     try:
-        with work_limit(results.REQUEST_WORK - CURVE_WORK):
-            found = _solved(scenario.option, replace(scenario.market, vol=1), price)
+        return _solved(scenario.option, replace(scenario.market, vol=1), price, results.has_formula(scenario))
     except OverBudgetError:
-        return Implied(
-            price, refusal="This search takes more work than the page allows. Copy Python has no such limit."
-        )
-    return found if results.has_formula(scenario) else replace(found, digits=3)
+        return Implied(price, refusal=TOO_MUCH)
 
 
 @lru_cache(maxsize=16)  # it does not depend on the scenario's own volatility, nor on the view's other settings
-def _solved(option: Option, market: Market, price: float) -> Implied:
+def _solved(option: Option, market: Market, price: float, has_formula: bool) -> Implied:
+    require(SEARCH_WORK)  # so that what is cached does not depend on what else the request has done
     try:
-        return Implied(price, implied_vols(option, market, price))
-    except OverBudgetError:
-        raise
+        with work_limit(SEARCH_WORK):
+            if has_formula:
+                return Implied(price, implied_vols(option, market, price))
+            return _without_a_formula(option, market, price)
     except PricingError as error:
-        return Implied(price, refusal=in_per_cent(str(error)))
+        return Implied(price, refusal=TOO_MUCH if isinstance(error, OverBudgetError) else in_per_cent(str(error)))
+
+
+def _without_a_formula(option: Option, market: Market, price: float) -> Implied:
+    """`implied_vols` would cost more than a request may. So a plain mesh scans, and `price` settles each solution."""
+    scan = _on_a_mesh(option, market, SCAN.vols)
+    if not (priced := scan.priced().vols).size:
+        return Implied(price, refusal=TOO_MUCH)
+    try:
+        rough = solutions(lambda vols: scan if vols is SCAN.vols else _on_a_mesh(option, market, vols), SCAN, price)
+    except PricingError as error:
+        if error.field != "price":
+            raise
+        return Implied(price, refusal=f"{in_per_cent(str(error))} (By Adjusted BIL at n = {SCAN_STEPS}.)")
+    fences = [LEAST_VOL, *(math.sqrt(low * high) for low, high in pairwise(rough)), MAX_VOL]
+
+    @cache
+    def gap(vol: float) -> float:
+        return pricing.price(option, replace(market, vol=vol)) - price
+
+    def settled(vol: float, least: float, most: float) -> float:
+        for ratio in BRACKETS:
+            if gap(low := max(vol / ratio, least)) * gap(high := min(vol * ratio, most)) < 0:
+                return float(brentq(gap, low, high, xtol=1e-6 * vol))
+        raise OverBudgetError("The mesh is too coarse to place this solution.")
+
+    return Implied(price, tuple(map(settled, rough, fences, fences[1:])), digits=3, searched=(priced[0], priced[-1]))
+
+
+def _on_a_mesh(option: Option, market: Market, vols: Array) -> Samples:
+    """A mesh of half the steps has twice the error, so their difference measures it. That is doubled, to be safe."""
+    fine, coarse = (prices_at_vols(option, market, vols, "bil", steps) for steps in (SCAN_STEPS, SCAN_STEPS // 2))
+    rounding = np.full(vols.shape, NUMERICAL_ROUNDING * payout_scale(option, market))
+    return Samples(vols, fine + 0 * coarse, 2 * np.abs(fine - coarse) + rounding, rounding)
 
 
 def in_per_cent(message: str) -> str:

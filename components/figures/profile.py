@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pricing import Option
+
 from ..numerals import level
 from ..scenario import Scenario
 from ..theme import Theme
@@ -17,6 +19,7 @@ from .labels import End, end_labels
 Curves = Mapping[tuple[str, str], "pd.Series[float]"]  # by name and role
 Mark = tuple[str, str, float]  # label, role and place
 TITLES = {"spot": "Spot", "vol": "Volatility", "maturity": "Maturity in years"}
+MOST_TICKS = 400  # of dates: about two pixels each
 LETTERS_ACROSS = (76, 36)  # of a mark's label that fit across the plot: in a small window, and on a phone
 
 
@@ -77,10 +80,14 @@ def profile_chart(
             ends.append(("Market price", "extrapolated", market_price))
             scaled.append(pd.Series([market_price]))
         y_range = span(*scaled, pad=0.1)
-        axes[f"yaxis{suffix}"] = axis(theme, title, range=list(y_range), domain=list(domain), minexponent=4, nticks=6)
+        axes[f"yaxis{suffix}"] = axis(theme, title, range=list(y_range), domain=list(domain), **_ticks(y_range))
         annotations += end_labels(theme, ends, y_range, 0.05, domain)
         axes["xaxis"] = _x_axis(theme, against, window) | {"anchor": f"y{suffix}"}
 
+    if against == "maturity" and (ticks := date_ticks(theme, scenario.option, [y_range[0]], yaxis=f"y{suffix}")):
+        traces += [tick | {"cliponaxis": False} for tick in ticks]
+        beside: Spec = {"xref": "x", "yanchor": "bottom", "xshift": 4}
+        annotations.append(note(theme, "← Watched dates", "barrier", scenario.option.maturity, 0, 12, **beside))
     marks = [*_marks(scenario, against), *((f"Implied {text}", "extrapolated", vol) for text, vol in solutions)]
     marks = [mark for mark in marks if _within(window, mark[2])]
     labels, rows = _mark_labels(theme, marks, axes["xaxis"])
@@ -90,6 +97,20 @@ def profile_chart(
     return figure(
         theme, traces, margin=margin, shapes=shapes, annotations=annotations + labels, hoversubplots="axis", **axes
     )
+
+
+def date_ticks(theme: Theme, option: Option, heights: Sequence[float], **more: object) -> list[Spec]:
+    """On an axis of years from today, a tick on each watched date at each height; none if they would merge."""
+    if not (dates := option.monitoring) or dates > MOST_TICKS:
+        return []
+    x, y = np.meshgrid(option.maturity * np.arange(1, dates + 1) / dates, heights)
+    tick = {"symbol": "line-ns", "line": {"color": theme.colour("barrier"), "width": 2 if dates < 60 else 1}}
+    return [dots(theme, "Watched dates", "barrier", x.ravel(), y.ravel(), 10, marker=tick, **SILENT, **more)]
+
+
+def _ticks(ends: Range) -> Spec:
+    """Large amounts read 250k and 1M, as they may be typed."""
+    return {"nticks": 6, "minexponent": 4} | ({"exponentformat": "B"} if 1 < max(map(abs, ends)) < 1e12 else {})
 
 
 def _within(ends: Range, value: float) -> bool:
@@ -125,7 +146,9 @@ def _marks(scenario: Scenario, against: str) -> list[Mark]:
         return [(f"Volatility {level(100 * market.vol)}%", "muted", market.vol)]
     if against == "maturity":
         return [(f"Maturity {duration(maturity)}", "muted", maturity)]
-    return [*levels(scenario.option), (f"Spot {level(market.spot)}", "muted", market.spot)]
+    watched = " on dates" * bool(scenario.option.monitoring)
+    marks = [(text + watched * (role == "barrier"), role, price) for text, role, price in levels(scenario.option)]
+    return [*marks, (f"Spot {level(market.spot)}", "muted", market.spot)]
 
 
 def _mark_labels(theme: Theme, marks: Iterable[Mark], x_axis: Spec) -> tuple[list[Spec], int]:

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from pricing import Market, Option, lattice
+from pricing.core.numerics import Array
 
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import SILENT, Spec, axis, figure, level_lines, levels, line
+from ..verdict import listed
+from .base import SILENT, Range, Spec, axis, figure, level_lines, levels, line
 from .labels import end_labels
-from .profile import spot_window
+from .profile import date_ticks, spot_window
 
 STEPS = 250
 
@@ -50,18 +52,35 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     shade = SILENT | {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}
 
     marks = [mark for mark in levels(option) if low < mark[2] < high]
+    barriers = [price for _, role, price in marks if role == "barrier"]
+    ticks = date_ticks(theme, option, barriers, cliponaxis=False) if barriers else []
     chart = figure(
         theme,
-        [line(theme, "Exercise", "extrapolated", x.ravel(), y.ravel(), **shade)],
+        [line(theme, "Exercise", "extrapolated", x.ravel(), y.ravel(), **shade), *ticks],
         xaxis=axis(theme, "Time in years", range=[0, option.maturity], showline=True, showgrid=False),
         yaxis=axis(theme, "Asset price", range=[low, high]),
-        shapes=level_lines(theme, marks),
+        shapes=level_lines(theme, [mark for mark in marks if not ticks or mark[1] != "barrier"]),
         annotations=end_labels(theme, marks, (low, high)),
     )
-    if not time.size:
-        return chart, "Early exercise never pays at the prices on this chart."
-    soonest = spot[time <= max(time[0], 0) + 2 * step]
-    where = f"{size(max(soonest.min(), low), 4)} to {size(min(soonest.max(), high), 4)}"
-    when = "today" if time[0] <= 0 else f"from {size(time[0])} years on"
-    lead = "Once knocked in, the" if knock_in else "The"
-    return chart, f"{lead} holder exercises in the shaded region: {when}, at spots from {where} on this chart."
+    seen = (spot >= low) & (spot <= high)
+    summary = "Early exercise never pays at the prices on this chart."
+    if seen.any():
+        start = max(time[seen][0], 0)
+        when = "today" if start < step else f"first after {size(start)} years"
+        where = _stretches(spot[seen & (time <= start + 2 * step)], mesh.spacing, (low, high))
+        summary = (
+            f"{'Once knocked in, the' if knock_in else 'The'} holder exercises in the shaded region: {when}, {where}."
+        )
+    return chart, summary + " The ticks are the barrier on its watched dates." * bool(ticks)
+
+
+def _stretches(spots: Array, spacing: float, window: Range) -> str:
+    """Each unbroken run of these spots. One that reaches the chart's edge is not said to end there."""
+    spots, words = np.sort(spots), []
+    for run in np.split(spots, np.flatnonzero(np.diff(np.log(spots)) > 3 * spacing) + 1):
+        first, last = (
+            size(edge, 3) if abs(math.log(edge / end)) > 2 * spacing else f"the chart's {side}"
+            for edge, end, side in zip(run[[0, -1]], window, ("bottom", "top"), strict=True)
+        )
+        words.append(f"from {first} to {last}" if first != last else f"near {first}")
+    return f"at spots {listed(words)}"

@@ -55,12 +55,12 @@ def _computed(scenario: Scenario, settings: Settings) -> tuple[Profile, Implied 
 def draw_curves(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     (found, solved), greek, axis = _computed(scenario, settings), settings["greek"], settings["axis"]
     prices, values = (_curves(found, column) for column in ("price", greek))
-    sentences = [_gaps(prices, "price"), _gaps(values, greek), *found.remarks, *_on_dates(scenario, settings)]
+    sentences = [_gaps(prices, "price"), _gaps(values, greek), *found.remarks, *_on_dates(scenario, settings, found)]
     panels = {"Price": _through(prices, solved), AXIS_TITLES.get(greek, greek.title()): values}
     if solved:
         solutions = list(zip(solved.labels, solved.vols, strict=True))
         figure = profile_chart(theme, scenario, panels, axis, solved.price, solutions)
-        beside = "" if "exact" in found.frames else "The search uses finer lattices than those drawn."
+        beside = "" if "exact" in found.frames else "The marks are for the limit of the lattices drawn."
         sentences[:0] = [solved.sentence, beside] if solved.vols else []
     else:
         figure = profile_chart(theme, scenario, panels, axis)
@@ -92,12 +92,14 @@ def _gaps(curves: Curves, column: str) -> str:
     return f"The {base} {column} runs from {size(float(target.min()), 3)} to {size(float(target.max()), 3)}."
 
 
-def _on_dates(scenario: Scenario, settings: Settings) -> list[str]:
+def _on_dates(scenario: Scenario, settings: Settings, found: Profile) -> list[str]:
     if not (dates := scenario.option.monitoring):
         return []
     held = f"Every maturity has {dates:,} watched date{'s' * (dates > 1)}."
     borrowed = "On dates a tree has no vega of its own, so CRR's is a mesh's."
-    return [held] * (settings["axis"] == "maturity") + [borrowed] * (settings["greek"] == "vega")
+    return [held] * (settings["axis"] == "maturity") + [borrowed] * (
+        settings["greek"] == "vega" and "crr" in found.frames
+    )
 
 
 @part("region", *chart_outputs("region"), Output("region-frame", "hidden"), Output("greek-cards", "children"))
@@ -124,7 +126,7 @@ def _cards(scenario: Scenario, values: dict[str, float]) -> list[Component]:
     if not values:
         return [card(name.title(), "ink", "—", "out of the page's reach") for name in UNITS]
     exact = results.has_formula(scenario)
-    digits, how = (5, "exact") if exact else (3, "no formula")
+    digits, how = (5, "exact") if exact else (3, "numerical")
     noise = _noise(scenario) if exact else dict.fromkeys(UNITS, 0.0)
     cards = []
     for name, value in values.items():

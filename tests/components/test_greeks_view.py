@@ -1,0 +1,160 @@
+import contextlib
+import io
+import math
+import re
+from dataclasses import replace
+from urllib.parse import quote as quoted
+
+import numpy as np
+import pandas as pd
+import pytest
+import QuantLib as ql
+
+import pricing
+from benchmarks.visitor import visit
+from components.presets import BOTH_LEVELS, PRESETS
+from tests.components.claims import csv_of, queries, scenario_of
+
+NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}
+AXES, GREEKS = ("spot", "vol", "maturity"), ("delta", "gamma", "theta", "vega", "rho")
+LINKS = {
+    name: f"/greeks?{query}&axis={AXES[k % 3]}&greek={GREEKS[k % 5]}"
+    for k, (name, query) in enumerate(queries(6).items())
+}
+AMERICAN = PRESETS["American up-and-out put"]
+HUMP = "strike=130&maturity=1&spot=100&vol=0.25&rate=0.02"  # a digital whose price rises with volatility, then falls
+
+
+def number(text):
+    return float(text.replace("−", "-").replace(",", ""))
+
+
+def curves(page, panel="y"):
+    traces = (one for one in page.figures["profile"]["data"] if one["name"] in NAMES and one["yaxis"] == panel)
+    return {one["name"]: pd.Series(one["y"], one["x"], dtype=float).dropna() for one in traces}
+
+
+def trace(page, name, chart="profile"):
+    return next((one for one in page.figures[chart]["data"] if one["name"] == name), None)
+
+
+def printed(page):
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(page.frame["python"], {})
+    return {float(text) for text in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", output.getvalue())}
+
+
+def check_curves(link):
+    page, greek = visit(link), link.rpartition("=")[2]
+    assert page.is_current, page.text("notice")
+    table, summary, from_python = csv_of(page), page.text("profile-summary"), printed(page)
+    table = table.set_index(table.columns[0])
+    for panel, column in (("y", "price"), ("y2", greek)):
+        drawn = curves(page, panel)
+        for name, values in drawn.items():
+            assert table[f"{NAMES[name]}_{column}"].dropna().to_dict() == values.to_dict()
+            assert set(values) <= from_python
+        for name in {"CRR", "Adjusted BIL"} - set(drawn):
+            assert re.search(rf"{name} [a-zA-Z ]+ here\.", summary)
+        if len(drawn) > 1:
+            base, told = re.search(rf"Largest gap from the ([\w -]+) {column}: (.*?)\.(?: |$)", summary).groups()
+            for name, gap in (words.rsplit(" ", 1) for words in told.split(" and ")):
+                assert number(gap) == pytest.approx((drawn[name] - drawn[base]).abs().max(), rel=0.05, abs=0)
+    return page
+
+
+@pytest.mark.parametrize("name", LINKS)
+def test_the_summary_the_csv_and_the_python_are_those_of_the_curves(name):
+    page = check_curves(LINKS[name])
+    assert name not in PRESETS or {"CRR", "Adjusted BIL"} <= set(curves(page))
+
+
+@pytest.mark.parametrize("axis", AXES)
+def test_a_plain_calls_curves_are_blacks_formula_along_each_axis(axis):
+    page = visit(f"/greeks?payoff=vanilla&strike=100&maturity=1&spot=95&vol=0.25&rate=0.1&axis={axis}&greek=vega")
+    prices, vegas = (curves(page, panel)["Black-Scholes"] for panel in ("y", "y2"))
+    for place in prices.index[::8]:
+        spot, vol, years = ({"spot": 95, "vol": 0.25, "maturity": 1} | {axis: place}).values()
+        growth, payoff = math.exp(0.1 * years), ql.PlainVanillaPayoff(ql.Option.Call, 100)
+        black = ql.BlackCalculator(payoff, spot * growth, vol * math.sqrt(years), 1 / growth)
+        assert (prices[place], vegas[place]) == pytest.approx((black.value(), black.vega(years)), abs=1e-5)
+
+
+def test_the_cards_give_desk_units_in_sizes_that_suit_a_million():
+    page = visit("/greeks?strike=100&maturity=1&spot=100&vol=0.25&rate=0.1&cash=1000000")
+    growth = math.exp(0.1)
+    black = ql.BlackCalculator(ql.CashOrNothingPayoff(ql.Option.Call, 100, 1e6), 100 * growth, 0.25, 1 / growth)
+    shown = re.findall(r"(\S+) per (?:day|point)", page.text("greek-cards"))
+    expected = [black.theta(100, 1) / 365, black.vega(1) / 100, black.rho(1) / 100]
+    assert list(map(number, shown)) == pytest.approx(expected, rel=1e-4)
+    assert not re.search(r"\de|\d{4}\.\d\d", page.text("greek-cards"))
+
+
+def test_a_market_price_marks_every_volatility_that_gives_it():
+    page = visit(f"/greeks?{HUMP}&axis=vol&price=0.2")
+    # N(d2) is known, so d2 = m/vol - vol/2 is a quadratic in vol.
+    d2, moneyness = ql.InverseCumulativeNormal()(0.2 * math.exp(0.02)), math.log(100 / 130) + 0.02
+    vols = sorted(np.roots([0.5, d2, -moneyness]))
+    assert trace(page, "Implied volatility")["x"] == pytest.approx(vols, rel=1e-6)
+    assert f"2 volatilities give a price of 0.2: {100 * vols[0]:.4g}% and {100 * vols[1]:.4g}%." in page.text(
+        "profile-summary"
+    )
+    assert 10 ** page.figures["profile"]["layout"]["xaxis"]["range"][1] > vols[1] > 1
+    marked = trace(page, "Implied volatility")["x"]
+    assert csv_of(page).loc[0, ["implied_vol_1", "implied_vol_2"]].tolist() == marked
+    assert set(marked) <= printed(page)
+
+
+@pytest.mark.parametrize("query", [AMERICAN, f"{AMERICAN}&knock=in", f"{AMERICAN}&monitoring=12"])
+def test_an_american_price_gives_its_volatility_back_within_the_budget(query):
+    scenario = scenario_of(query)
+    price = pricing.price(scenario.option, replace(scenario.market, vol=0.4))
+    assert trace(visit(f"/greeks?{query}&axis=vol&price={price}"), "Implied volatility")["x"] == pytest.approx(
+        [0.4], rel=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "reason"),
+    [
+        (f"{HUMP}&price=0.9", "A price of 0.9 cannot be reached: volatilities from 0.1% to 500% give prices from 0 to"),
+        (f"{AMERICAN}&price=90", "A price of 90 cannot be reached"),
+        ("maturity=1&spot=100&vol=0.25&rate=0&price=1", "does not depend on volatility"),
+        (f"{HUMP}&lower=100&price=0.1", "has been knocked out"),
+    ],
+)
+def test_a_price_with_no_solution_gets_the_reason_and_keeps_the_curves(query, reason):
+    page = visit(f"/greeks?{query}&axis=vol")
+    assert page.is_current
+    assert reason in page.text("price-message")
+    assert curves(page)
+    assert not (trace(page, "Implied volatility") or {}).get("x")
+
+
+def test_watched_dates_are_marked_on_each_axis_of_time():
+    page, months = visit(f"/greeks?{AMERICAN}&monitoring=12&axis=maturity"), np.arange(1, 13) / 12
+    assert trace(page, "Watched dates")["x"] == pytest.approx(months)
+    ticks = trace(page, "Watched dates", "region")
+    assert (ticks["x"], ticks["y"]) == (pytest.approx(months), [115] * 12)
+
+
+def test_a_barrier_on_dates_leaves_value_beyond_it():
+    exact = curves(visit(f"/greeks?{PRESETS['Watched monthly']}"))["Black-Scholes"]
+    assert exact[exact.index < 95].max() > 0.1 > 100 * exact.iloc[0]
+
+
+def test_the_holder_exercises_where_the_summary_says_and_not_beyond():
+    scenario, summary = scenario_of(AMERICAN), visit(f"/greeks?{AMERICAN}").text("region-summary")
+    edge = number(re.search(r"today, at spots from the chart's bottom to ([\d.]+)\.$", summary)[1])
+    inside, outside = (
+        pricing.price(scenario.option, replace(scenario.market, spot=spot)) - (100 - spot)
+        for spot in (0.98 * edge, 1.02 * edge)
+    )
+    assert inside < 1e-9 < 1e-3 < outside
+
+
+@pytest.mark.parametrize("axis", AXES)
+def test_pin_keeps_the_earlier_curves(axis):
+    before = visit(f"/greeks?{BOTH_LEVELS}&axis={axis}")
+    page = visit(f"/greeks?{BOTH_LEVELS}&axis={axis}&pin={quoted(BOTH_LEVELS)}", {"lower": "90"})
+    assert trace(page, "CRR, pinned")["y"] == trace(before, "CRR")["y"] != trace(page, "CRR")["y"]
