@@ -93,7 +93,7 @@ def greek_formulas(tree: Tree, digits: Digits, first: int) -> list[Formula]:
     return formulas
 
 
-Reading = tuple[Printed, list[str], list[Node]]  # a Greek, its lines, and the nodes that enter
+WorkedGreek = tuple[Printed, list[str], list[Node]]  # a Greek, its lines, and the nodes that enter
 
 
 def _slope(digits: Digits, name: str, low: Node, high: Node) -> list[str]:
@@ -104,11 +104,11 @@ def _slope(digits: Digits, name: str, low: Node, high: Node) -> list[str]:
     return [f"{name} = (f{up} − f{down}) / (S{up} − S{down})", f"= {numbers}"]
 
 
-def _delta(tree: Tree, digits: Digits) -> Reading:
+def _delta(tree: Tree, digits: Digits) -> WorkedGreek:
     return significant(textbook.delta(tree)), _slope(digits, "Δ", *tree.columns[1]), tree.columns[1]
 
 
-def _gamma(tree: Tree, digits: Digits) -> Reading:
+def _gamma(tree: Tree, digits: Digits) -> WorkedGreek:
     (low, middle, high), result = tree.columns[2], significant(textbook.gamma(tree))
     slopes = [significant(textbook.slope(*pair)) for pair in ((middle, high), (low, middle))]
     operands = [*slopes, digits.spot(high.spot), digits.spot(low.spot)]
@@ -122,7 +122,7 @@ def _gamma(tree: Tree, digits: Digits) -> Reading:
     return result, lines, tree.columns[2]
 
 
-def _theta(tree: Tree, digits: Digits) -> Reading:
+def _theta(tree: Tree, digits: Digits) -> WorkedGreek:
     middle, result = tree.columns[2][1], significant(textbook.theta(tree))
     operands = [digits.value(middle.own.value), digits.value(tree.root.own.value), factor(tree.move.dt)]
     if not (shift := textbook.shift(tree)):

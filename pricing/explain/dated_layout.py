@@ -8,7 +8,7 @@ from ..core.arguments import finite
 from ..core.numerics import Array
 from ..trees.dated.induction import node_values
 from ..trees.dated.lattices import (
-    DatedLattices,
+    DatedBatch,
     dated_trees,
     mesh_steps_for,
     needs_strike_on_a_node,
@@ -54,7 +54,7 @@ def lay_out_dated(
     return pd.DataFrame(columns), steps, spacing, lower, upper, strike, _loose(option, drawn) if aligned else None
 
 
-def _applied(option: Option, lattices: DatedLattices) -> Array:
+def _applied(option: Option, lattices: DatedBatch) -> Array:
     """The layers of the barriers and of a digital's jump. A mesh keeps them where they are, and a tree moves them."""
     lower, upper, strike = lattices.lower, lattices.upper, lattices.strike
     if not lattices.continuous:
@@ -66,7 +66,7 @@ def _applied(option: Option, lattices: DatedLattices) -> Array:
     return np.stack([lower, upper, strike + (np.inf if option.payoff == "vanilla" else 0)], axis=1)
 
 
-def _loose(option: Option, mesh: DatedLattices) -> str | None:
+def _loose(option: Option, mesh: DatedBatch) -> str | None:
     """The first level that is not in place: a barrier belongs midway between two nodes."""
     levels = {"lower": mesh.lower, "upper": mesh.upper, "strike": mesh.strike}
     placeable = ("strike",) if needs_strike_on_a_node(option) else tuple(levels)

@@ -11,7 +11,7 @@ from ..core.arguments import checked
 from ..core.rules import decided_value
 from ..trees.crr import tree_spacing
 from ..trees.dated.lattices import dated_trees
-from ..trees.rollback import Trees, payoffs
+from ..trees.rollback import TreeBatch, payoffs
 from ..trees.steps import are_valid
 
 MAX_FACTOR = 1000  # far past any exercise, and its powers stay well inside double precision
@@ -172,7 +172,7 @@ def _watched(option: Option, market: Market, steps: int) -> list[int]:
 def _column(option: Option, market: Market, move: Move, step: int, watched: bool, later: list[Node]) -> list[Node]:
     """Levels are compared in layers, as in every other tree, so that rounding does not decide a tie."""
     spacing, slope = (move.log_up - move.log_down) / 2, (move.log_up + move.log_down) / 2
-    grid = Trees(*map(np.asarray, (step, spacing, slope, [[1 - move.p, move.p]])))
+    grid = TreeBatch(*map(np.asarray, (step, spacing, slope, [[1 - move.p, move.p]])))
     lower, upper, strike = grid.levels(option, market, step)
     layers = np.arange(-step, step + 1, 2)
     spots = market.spot * np.exp(step * slope + layers * spacing)

@@ -14,7 +14,7 @@ from ..core.rules import has_formula
 from ..trees.crr import in_layers, trees
 from ..trees.induction import LatticeBatch
 from ..trees.nodes import node_values, node_work
-from ..trees.rollback import Trees, roll_back, rollback_work
+from ..trees.rollback import TreeBatch, roll_back, rollback_work
 from ..trees.steps import are_valid
 from .rival import Rival
 
@@ -64,10 +64,10 @@ class DermanKani(Rival):
             weight[outer.exercise_payoff(option, np.arange(steps.size), last_live) > 0] = 1
         return [(weight, outer), (1 - weight, inner)]
 
-    def _blended_trees(self, steps: Array) -> Trees:
+    def _blended_trees(self, steps: Array) -> TreeBatch:
         weight, plain = self._plain_trees(steps)[0]
         up, down = plain.walk.probabilities()
-        return Trees(steps, plain.walk.unit, np.zeros(steps.shape), np.column_stack([down, up]), weight)
+        return TreeBatch(steps, plain.walk.unit, np.zeros(steps.shape), np.column_stack([down, up]), weight)
 
 
 METHOD = DermanKani.method()

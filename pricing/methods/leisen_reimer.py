@@ -11,7 +11,7 @@ from ..analytic.formulas import closed_form, log_levels
 from ..analytic.laws import Walk
 from ..core.budget import TAIL_WORK
 from ..core.numerics import Array, log_ratio
-from ..trees.rollback import Trees, roll_back, rollback_work
+from ..trees.rollback import TreeBatch, roll_back, rollback_work
 from .rival import Rival
 
 
@@ -43,7 +43,7 @@ class LeisenReimer(Rival):
         """The layers slope, so a barrier or an exercise level crosses them and nothing can be reflected."""
         return self.barrier is None and self.option.exercise == "european"
 
-    def _trees(self, steps: Array) -> tuple[Trees, Array]:
+    def _trees(self, steps: Array) -> tuple[TreeBatch, Array]:
         """The trees, and half the log odds of an up move. All in logs, for f rounds to 0 or 1 far from the money.
 
         With y = scale · z² and s = √(1 − e^−y), half the log odds of f(z) are sign(z) · (ln(1 + s) + y/2).
@@ -59,7 +59,7 @@ class LeisenReimer(Rival):
         spacing = np.maximum(root1 - root2 + scale * squares, np.sqrt(scale) * deviation)
         tilt = root2 + scale * d2 * abs(d2) / 2
         chances = np.column_stack([expit(-2 * tilt), expit(2 * tilt)])
-        return Trees(steps, spacing, carry / steps - scale * moneyness, chances), tilt
+        return TreeBatch(steps, spacing, carry / steps - scale * moneyness, chances), tilt
 
 
 METHOD = LeisenReimer.method()

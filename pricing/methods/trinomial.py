@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.numerics import Array
 from ..trees.crr import in_layers, tree_spacing
-from ..trees.rollback import Trees
+from ..trees.rollback import TreeBatch
 from ..trees.steps import require_enough
 from ..trees.trinomial import trinomial_values, trinomial_work
 from .rival import Rival
@@ -54,14 +54,14 @@ class Trinomial(Rival):
             (market.rate - market.dividend - market.vol**2 / 2) * np.sqrt(self.option.maturity / steps) / market.vol
         )
 
-    def _trees(self, steps: Array) -> Trees:
+    def _trees(self, steps: Array) -> TreeBatch:
         stretch = self._stretch(steps)
         moving, drift = 1 / stretch**2, self._drift(steps) / stretch
         chances = np.maximum(np.column_stack([(moving - drift) / 2, 1 - moving, (moving + drift) / 2]), 0.0)
         spacing = stretch * tree_spacing(self.option, self.market, steps)
         if self.barrier is not None:  # the same, but rounded once, so that the barrier stays on its layer
             spacing = abs(self.barrier) / np.round(abs(self.barrier) / spacing)
-        return Trees(steps, spacing, np.zeros(steps.shape), chances)
+        return TreeBatch(steps, spacing, np.zeros(steps.shape), chances)
 
 
 METHOD = Trinomial.method()

@@ -24,7 +24,7 @@ PASS_WORK, NODE_WORK = 900, 0.4
 
 
 @dataclass(frozen=True)
-class Trees:
+class TreeBatch:
     """One tree to a row. After i steps, layer j lies at i · slope + j · spacing in log distance from the spot."""
 
     steps: Array
@@ -33,9 +33,9 @@ class Trees:
     chances: Array  # of two branches or of three, the lowest first
     blend: Array | None = None  # Derman and Kani's weight on the last live layer, for an American knock-out
 
-    def __getitem__(self, rows: Array) -> "Trees":
+    def __getitem__(self, rows: Array) -> "TreeBatch":
         blend = None if self.blend is None else self.blend[rows]
-        return Trees(self.steps[rows], self.spacing[rows], self.slope[rows], self.chances[rows], blend)
+        return TreeBatch(self.steps[rows], self.spacing[rows], self.slope[rows], self.chances[rows], blend)
 
     @property
     def stride(self) -> int:
@@ -74,7 +74,7 @@ def payoffs(option: Option, spots: Array, layers: Array, strike: Array) -> Array
     return np.where(layers >= strike if option.right == "call" else layers < strike, amount(option, spots), 0.0)
 
 
-def rollback_work(option: Option, market: Market, trees: Trees) -> float:
+def rollback_work(option: Option, market: Market, trees: TreeBatch) -> float:
     vectors, american = _vectors(option, trees), option.exercise == "american"
     passes = 2 * trees.chances.shape[1] + 2 + american * (5 if trees.slope.any() else 1)
     return sum(
@@ -83,7 +83,7 @@ def rollback_work(option: Option, market: Market, trees: Trees) -> float:
     )
 
 
-def roll_back(option: Option, market: Market, trees: Trees) -> Array:
+def roll_back(option: Option, market: Market, trees: TreeBatch) -> Array:
     """The value at the root of each tree."""
     spend(rollback_work(option, market, trees))
     values = np.empty(trees.steps.shape)
@@ -92,12 +92,12 @@ def roll_back(option: Option, market: Market, trees: Trees) -> Array:
     return values
 
 
-def _vectors(option: Option, trees: Trees) -> int:
+def _vectors(option: Option, trees: TreeBatch) -> int:
     """A knock-in also carries the plain option, and a blended tree the unblended one. The contract's own is last."""
     return 2 if option.knock == "in" or trees.blend is not None else 1
 
 
-def _batches(option: Option, market: Market, trees: Trees) -> Iterator[tuple[Array, int]]:
+def _batches(option: Option, market: Market, trees: TreeBatch) -> Iterator[tuple[Array, int]]:
     """Rows and their common width. Longest tree first, so that those still running are always a prefix."""
     first, last = trees.window(option, market)
     widths = (last - first + 2 * MARGIN) // trees.stride + 2
@@ -111,7 +111,7 @@ def _batches(option: Option, market: Market, trees: Trees) -> Iterator[tuple[Arr
 class _Batch:
     """Steps count back from maturity. A binomial tree's columns move up one layer on odd steps, and back on even."""
 
-    def __init__(self, option: Option, market: Market, trees: Trees, width: int) -> None:
+    def __init__(self, option: Option, market: Market, trees: TreeBatch, width: int) -> None:
         self.option, self.trees, self.sloping = option, trees, bool(trees.slope.any())
         first, last = trees.window(option, market)
         self.first = first - MARGIN - (first - MARGIN - trees.steps) % trees.stride

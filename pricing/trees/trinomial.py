@@ -9,13 +9,13 @@ from ..contract import Market, Option
 from ..core.budget import spend
 from ..core.numerics import Array
 from .modes import evolve, keeps_digits, knock_outs, log_size_of
-from .rollback import BATCH_NODES, Trees, payoffs, roll_back, rollback_work
+from .rollback import BATCH_NODES, TreeBatch, payoffs, roll_back, rollback_work
 
 # Measured, in node updates: summing the modes of one batch, and of one node in it.
 BATCH_WORK, NODE_WORK = 150_000, 45
 
 
-def trinomial_values(option: Option, market: Market, trees: Trees) -> Array:
+def trinomial_values(option: Option, market: Market, trees: TreeBatch) -> Array:
     values, summed = np.zeros(trees.steps.shape), _has_sums(option, market, trees)
     spend(_sums_work(option, market, trees[summed]))
     if not summed.all():
@@ -27,23 +27,23 @@ def trinomial_values(option: Option, market: Market, trees: Trees) -> Array:
     return np.asarray(np.maximum(values, 0.0))
 
 
-def trinomial_work(option: Option, market: Market, trees: Trees) -> float:
+def trinomial_work(option: Option, market: Market, trees: TreeBatch) -> float:
     summed = _has_sums(option, market, trees)
     return _sums_work(option, market, trees[summed]) + rollback_work(option, market, trees[~summed])
 
 
-def _has_sums(option: Option, market: Market, trees: Trees) -> Array:
+def _has_sums(option: Option, market: Market, trees: TreeBatch) -> Array:
     down, _, up = trees.chances.T
     accurate = keeps_digits(option, down, up, trees.spacing, *trees.window(option, market))
     return accurate & (option.exercise == "european")
 
 
-def _sums_work(option: Option, market: Market, trees: Trees) -> float:
+def _sums_work(option: Option, market: Market, trees: TreeBatch) -> float:
     batches = (batch for _, part in knock_outs(option) for batch in _batches(part, market, trees))
     return float(sum(BATCH_WORK + NODE_WORK * rows.size * cells for rows, cells in batches))
 
 
-def _batches(option: Option, market: Market, trees: Trees) -> Iterator[tuple[Array, int]]:
+def _batches(option: Option, market: Market, trees: TreeBatch) -> Iterator[tuple[Array, int]]:
     """Rows whose windows round up to one number of cells, which the sine transform is quick on."""
     first, last = trees.window(option, market)
     sizes = np.array([next_fast_len(int(width), real=True) for width in last - first])
@@ -53,7 +53,7 @@ def _batches(option: Option, market: Market, trees: Trees) -> Iterator[tuple[Arr
             yield batch, cells
 
 
-def _sums(option: Option, market: Market, trees: Trees, cells: int) -> Array:
+def _sums(option: Option, market: Market, trees: TreeBatch, cells: int) -> Array:
     """A European knock-out. The window is widened on the side away from its barrier."""
     first, last = trees.window(option, market)
     first = last - cells if option.upper else first

@@ -13,7 +13,7 @@ from scipy.special import gammaln, log_expit
 from ...contract import Option
 from ...core.budget import STEP_WORK, spend
 from ...core.numerics import Array
-from .lattices import DatedLattices
+from .lattices import DatedBatch
 from .shares import BLEND_POINTS
 
 REACH = 7.5  # standard deviations; a path gets this far with probability 1e-13
@@ -28,7 +28,7 @@ SHEET_WORK, CELL_WORK, DATE_WORK, PRODUCT_WORK = 200_000, 100, 4_000, 0.15
 class _Sheet:
     """Lattices that are rolled back together, the longest first, and the cells that each holds."""
 
-    lattices: DatedLattices
+    lattices: DatedBatch
     rows: Array  # their places in the batch
     first: Array
     cells: int
@@ -42,7 +42,7 @@ class _Plan:
     """How a batch is cut into sheets. The arrays are in the order of `rows`, the longest lattice first."""
 
     option: Option
-    lattices: DatedLattices
+    lattices: DatedBatch
     rows: Array
     first: Array
     cells: Array
@@ -50,7 +50,7 @@ class _Plan:
     leaps: bool  # from date to date, one mesh to a sheet
 
     @classmethod
-    def of(cls, option: Option, lattices: DatedLattices, layers: Array, leaps: bool) -> "_Plan":
+    def of(cls, option: Option, lattices: DatedBatch, layers: Array, leaps: bool) -> "_Plan":
         rows = np.argsort(-lattices.steps, kind="stable")
         lattices = lattices[rows]
         first, cells = _extent(option, lattices, layers[rows])
@@ -76,7 +76,7 @@ class _Plan:
         return float((overhead + cells * updates).sum())
 
 
-def values_today(option: Option, lattices: DatedLattices, layers: Array) -> Array:
+def values_today(option: Option, lattices: DatedBatch, layers: Array) -> Array:
     """The values of today's nodes on `layers`, which has one row for each lattice."""
     leaps, values = _can_leap(option, lattices), np.empty(layers.shape)
     for sheet in _Plan.of(option, lattices, layers, leaps).sheets():
@@ -87,12 +87,12 @@ def values_today(option: Option, lattices: DatedLattices, layers: Array) -> Arra
     return values
 
 
-def work_today(option: Option, lattices: DatedLattices, layers: Array) -> float:
+def work_today(option: Option, lattices: DatedBatch, layers: Array) -> float:
     """What `values_today` is charged."""
     return _Plan.of(option, lattices, layers, _can_leap(option, lattices)).work()
 
 
-def node_values(option: Option, lattice: DatedLattices, step: Array, layer: Array) -> Array:
+def node_values(option: Option, lattice: DatedBatch, step: Array, layer: Array) -> Array:
     """The values at the nodes (step, layer) of one lattice. Steps count back from maturity, and must ascend."""
     (sheet,) = _Plan.of(option, lattice, layer[None], leaps=False).sheets()
     stops, starts = np.unique(step.astype(int), return_index=True)
@@ -101,12 +101,12 @@ def node_values(option: Option, lattice: DatedLattices, step: Array, layer: Arra
     return np.concatenate([own[0, asked] for (_, own), asked in zip(rolled, cells, strict=True)])
 
 
-def _can_leap(option: Option, lattices: DatedLattices) -> bool:
+def _can_leap(option: Option, lattices: DatedBatch) -> bool:
     """Whether nothing happens between dates, and all of them are the same even number of steps apart."""
     return option.exercise == "european" and lattices.continuous
 
 
-def _extent(option: Option, lattices: DatedLattices, layers: Array) -> tuple[Array, Array]:
+def _extent(option: Option, lattices: DatedBatch, layers: Array) -> tuple[Array, Array]:
     """The first layer and the number of cells that hold every path from `layers` that can matter."""
     low, high = layers.min(axis=1), layers.max(axis=1)
     down, up = _travel(option, lattices, lattices.walk.clock)
@@ -119,7 +119,7 @@ def _extent(option: Option, lattices: DatedLattices, layers: Array) -> tuple[Arr
     return first, (last - first) // 2 + 2
 
 
-def _travel(option: Option, lattices: DatedLattices, steps: Array) -> tuple[Array, Array]:
+def _travel(option: Option, lattices: DatedBatch, steps: Array) -> tuple[Array, Array]:
     """How many layers down and up a path can get in so many steps."""
     walk = lattices.walk
     spread = (AMERICAN_REACH if option.exercise == "american" and lattices.continuous else REACH) * np.sqrt(steps)
@@ -165,13 +165,13 @@ def _by_steps(option: Option, sheet: _Sheet, stops: list[int]) -> Iterator[tuple
         yield stop, values[stop & 1][:, 0]
 
 
-def _weights(lattices: DatedLattices, chance: Array, shape: tuple[int, ...]) -> Array:
+def _weights(lattices: DatedBatch, chance: Array, shape: tuple[int, ...]) -> Array:
     weights = np.zeros(shape)  # the ends of a vector must not see its neighbours
     weights[:, :, 1:-1] = (chance * np.exp(-lattices.walk.rate))[:, None, None]
     return weights.ravel()
 
 
-def _floor(option: Option, lattices: DatedLattices, layers: Array, shape: tuple[int, ...]) -> Array:
+def _floor(option: Option, lattices: DatedBatch, layers: Array, shape: tuple[int, ...]) -> Array:
     floor = np.full(shape, -np.inf)  # a knock-in cannot be exercised until it has become the plain option
     if option.exercise == "american":
         floor[:, -1] = lattices.exercise_payoff(option, layers)
@@ -192,7 +192,7 @@ def _by_dates(option: Option, sheet: _Sheet) -> Iterator[tuple[int, Array]]:
     yield int(lattices.steps[0]), vectors[0][None]
 
 
-def _binomial_weights(option: Option, lattices: DatedLattices) -> Array:
+def _binomial_weights(option: Option, lattices: DatedBatch) -> Array:
     """Discounted chances of each move from one date to the next, in cells, from −most to most."""
     walk, steps = lattices.walk, lattices.walk.clock / lattices.dates
     most = min(np.max(_travel(option, lattices, steps)) // 2, steps[0] / 2)

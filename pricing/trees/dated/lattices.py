@@ -21,7 +21,7 @@ FARTHEST_ORIGIN = (
 
 
 @dataclass(frozen=True)
-class DatedLattices:
+class DatedBatch:
     """A batch of lattices, one to a row. Levels are in layers, and layer 0 is at the price `origin`."""
 
     walk: Walk  # its clock is the number of steps
@@ -34,7 +34,7 @@ class DatedLattices:
     above: Callable[[Array], Array]  # one of `shares`
     continuous: bool  # stands for continuous time, where the holder can exercise an instant before a date
 
-    def __getitem__(self, rows: Array) -> "DatedLattices":
+    def __getitem__(self, rows: Array) -> "DatedBatch":
         arrays = {name: getattr(self, name)[rows] for name in ("walk", "origin", "parity", "lower", "upper", "strike")}
         return replace(self, **arrays)
 
@@ -104,13 +104,13 @@ class DatedLattices:
         return np.asarray(self.above(layers - low[:, None]) - self.above(layers - high[:, None]))
 
 
-def dated_trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> DatedLattices:
+def dated_trees(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> DatedBatch:
     """One CRR tree for each pair of a step count and a spot."""
     steps, spots = np.broadcast_arrays(steps.astype(float), spots)
     spacing = tree_spacing(option, market, steps)
     lower, upper, cut = tree_levels(option, spots, spacing)
     walk = Walk.of(market, spacing, steps, probability)
-    return DatedLattices(walk, spots, steps % 2, lower + 0.5, upper - 0.5, cut, option.monitoring or 1, sharp, False)
+    return DatedBatch(walk, spots, steps % 2, lower + 0.5, upper - 0.5, cut, option.monitoring or 1, sharp, False)
 
 
 def mesh_steps_for(option: Option, steps: Array | float) -> Array:
@@ -123,7 +123,7 @@ def require_valid_mesh(option: Option, market: Market, steps: int, probability: 
     require_enough(steps, lambda n: bool(are_valid(option, market, mesh_steps_for(option, n), probability)), OUTRUN)
 
 
-def dated_meshes(option: Option, market: Market, steps: Array, spot: float, probability: Probability) -> DatedLattices:
+def dated_meshes(option: Option, market: Market, steps: Array, spot: float, probability: Probability) -> DatedBatch:
     """One Adjusted BIL mesh for each count from `mesh_steps_for`.
 
     The dates fix the spacing, so only one level can be put in place: a barrier midway between two nodes, unless the
@@ -135,9 +135,7 @@ def dated_meshes(option: Option, market: Market, steps: Array, spot: float, prob
     spacing, ones = tree_spacing(option, market, steps), np.ones(steps.shape)
     lower, upper, strike = (level / spacing for level in log_levels(option, origin))
     walk, parity = Walk.of(market, spacing, steps, probability), ones * (not needs_strike_on_a_node(option))
-    return DatedLattices(
-        walk, origin * ones, parity, lower, upper, strike, option.monitoring or 1, _share(option), True
-    )
+    return DatedBatch(walk, origin * ones, parity, lower, upper, strike, option.monitoring or 1, _share(option), True)
 
 
 def needs_strike_on_a_node(option: Option) -> bool:

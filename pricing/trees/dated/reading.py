@@ -10,7 +10,7 @@ from ...core.budget import OverBudgetError
 from ...core.numerics import Array, lagrange, log_ratio, stencil
 from ...core.rules import intrinsic, is_exercised
 from .induction import values_today, work_today
-from .lattices import DatedLattices, dated_meshes, needs_strike_on_a_node
+from .lattices import DatedBatch, dated_meshes, needs_strike_on_a_node
 
 POINTS = 8  # interpolation must not be the larger error, or the prices could not be extrapolated
 MAX_STEPS = 1e12  # times 2 · 10,000 dates, this still fits a 64-bit integer
@@ -20,7 +20,7 @@ MAX_STEPS = 1e12  # times 2 · 10,000 dates, this still fits a 64-bit integer
 class Reading:
     """The nodes that give the price at each spot on each mesh."""
 
-    meshes: DatedLattices
+    meshes: DatedBatch
     spots: Array
     here: Array  # (meshes, spots), in layers
     layers: Array  # (meshes, spots, points)
