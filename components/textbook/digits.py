@@ -59,7 +59,7 @@ def factor(value: float) -> Printed:
 
 def significant(value: float) -> Printed:
     """A Greek: four significant digits, and at least two decimals."""
-    return Printed(value, max(2, 3 - _magnitude(value)))
+    return Printed(value, max(2, 3 - _magnitude(value)), loose=not value)
 
 
 def worked(template: str, formula: Callable[..., Decimal], operands: list[Printed], result: Printed) -> str:

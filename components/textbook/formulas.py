@@ -33,7 +33,7 @@ def step_formulas(tree: Tree, scenario: Scenario, up: float | None, down: float 
 
 def _factors(tree: Tree, scenario: Scenario, up: float | None, down: float | None) -> tuple[list[str], list[str]]:
     u, d, vol = factor(tree.move.up), factor(tree.move.down), factor(scenario.market.vol)
-    given = ["As given, in place of the volatility's."]
+    given = ["As given."]
     if up or down:
         rises = given if up else ["Not given, so u = 1 / d", f"= {worked('1 / {}', lambda x: 1 / x, [d], u)}"]
     else:

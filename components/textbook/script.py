@@ -31,9 +31,10 @@ def script(tree: Tree, scenario: Scenario, up: float | None, down: float | None)
     levels = [price for price in (option.strike, option.lower, option.upper) if price]
     tables = "S, f, plain" if option.knock == "in" else "S, f"
     rules = "\n".join(f"        {line}" for line in _rules(tree))
+    unused = "# With these factors and this probability, market.vol is not used.\n"
     code = f"""import math
 
-n = {tree.steps}
+{unused * (bool(up or down) and scenario.probability == "martingale")}n = {tree.steps}
 dt = option.maturity / n
 u = {rise}
 d = {down or "1 / u"}

@@ -27,7 +27,7 @@ def node_sum(tree: Tree, digits: Digits, node: Node) -> list[str]:
         else:
             waiting = _held(tree, digits, node, plain=False)
         plain = _live(tree, digits, node, node.plain, plain=True)
-        return [*lines, f"If not knocked in before: {waiting}.", f"Once knocked in: {plain}."]
+        return [*lines, f"If not yet in: {waiting}.", f"Once in: {plain}."]
     if node.touched:
         return [
             *lines,

@@ -1,23 +1,31 @@
 """What a tree shows, and the rules by which this contract's values are found."""
 
+import re
+
 from pricing import Option
 from pricing.explain.textbook import Tree
 
+from ..fields import MAX_TEXTBOOK
 from ..numerals import level
+from ..scenario import Scenario
+from ..wording import describe_market
 from .digits import Digits, factor
 
 
 def factors(tree: Tree) -> str:
     u, d, p, discount = map(factor, (tree.move.up, tree.move.down, tree.move.p, tree.move.discount))
-    return f"Each step has u = {u}, d = {d}, p = {p} and a discount factor of {discount}."
+    return f"Each step: u = {u}, d = {d}, p = {p}, discount {discount}."
+
+
+def market_used(scenario: Scenario, given: bool) -> str:
+    """With `given` factors, only the log-drift probability has a use for the volatility."""
+    market = describe_market(scenario.market)
+    return re.sub("volatility [^%]*%, ", "", market) if given and scenario.probability == "martingale" else market
 
 
 def summary(tree: Tree, digits: Digits, first: int, up: float | None, down: float | None) -> str:
     """While stepping back, it does not give the answer away."""
-    if first:
-        lead = f"Values are known from expiry back to step {first}."
-    else:
-        lead = f"On this tree the option is worth {digits.value(tree.root.own.value)} today."
+    lead = f"Worked back to step {first}." if first else f"Worth {digits.value(tree.root.own.value)} today."
     sentences = [lead, factors(tree)]
     if bool(up) != bool(down):
         sentences.append(
@@ -28,7 +36,16 @@ def summary(tree: Tree, digits: Digits, first: int, up: float | None, down: floa
             sentences.append(
                 f"No {'watched ' * bool(tree.option.monitoring)}node reaches the barrier {level(barrier)}."
             )
-    return " ".join(sentences)
+    return " ".join([*sentences, *_misfit(tree)])
+
+
+def _misfit(tree: Tree) -> list[str]:
+    """Why the steps that are watched are not the contract's dates, if they are not."""
+    dates = tree.option.monitoring
+    if not dates or tree.steps % dates == 0:
+        return []
+    remedy = f"n = {dates} has a step on each" if dates <= MAX_TEXTBOOK else f"a step on each takes n = {dates:,}"
+    return [f"Dates between steps are moved to the nearest one; {remedy}."]
 
 
 def rules(tree: Tree) -> list[str]:
@@ -78,5 +95,6 @@ def _dates(tree: Tree) -> list[str]:
     steps = f"steps {', '.join(others)} and {last}" if others else f"step {last}"
     shared = f" The {dates:,} dates outnumber the steps, so some share one." * (dates > tree.steps)
     return [
-        f"Each date is watched at the nearest step after today, the later on a tie: here {steps}, marked ◆.{shared}"
+        f"Each date is watched at its nearest step other than today, the later on a tie: here {steps}, marked ◆. "
+        f"A barrier's line is solid there and dotted elsewhere.{shared}"
     ]

@@ -7,22 +7,23 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from pricing import PricingError
+from pricing.explain import textbook
 from pricing.explain.textbook import Node, Tree, textbook_tree
 from pricing.trees.steps import are_valid
 
 from ..controls import button, number
 from ..fields import MAX_TEXTBOOK, TEXTBOOK_STEPS, Field
-from ..figures.textbook import Fit, Sheet, key, no_tree, tree_chart
+from ..figures.textbook import box_lines, key, no_tree, tree_chart
 from ..numerals import level
 from ..scenario import Scenario
-from ..textbook.digits import Digits
 from ..textbook.formulas import Formula, greek_formulas, step_formulas
 from ..textbook.script import library_price, script
+from ..textbook.sheet import Sheet
 from ..textbook.sums import node_sum, path, place
-from ..textbook.words import factors, rules, summary
+from ..textbook.words import factors, market_used, rules, summary
 from ..theme import Theme
 from ..widgets import Props, attributes, chart, chart_outputs, drawn, filled_by
-from ..wording import describe, describe_market
+from ..wording import describe
 from .view import Drawing, Settings, View, part
 
 NODE = Field("node", "Node", "word", "")  # the chosen one, by a path to it
@@ -30,25 +31,44 @@ COLUMN = Field("column", "Column", "word", "")  # the earliest step whose values
 STEPS = range(MAX_TEXTBOOK + 1)
 STEPPERS = {"textbook-back": "‹ Back a step", "textbook-forth": "Undo ›", "textbook-whole": "Show all"}
 FILLED = ("textbook-key", "textbook-sum", "textbook-step", "textbook-greeks", "textbook-rules")
+SYMBOLS = (
+    "T is the maturity, σ the volatility, r the interest rate and q the dividend yield. Both rates compound "
+    "continuously: for a simple rate R per step, type r = ln(1 + R) / Δt."
+)
+SUBSCRIPTS = "A subscript names a node by its moves: f<sub>ud</sub> is the value after one up and one down."
+EXERCISES = {
+    "A down-and-out call in three steps": (
+        "payoff=vanilla&strike=95&lower=90&maturity=0.75&spot=100&vol=0.3&rate=0.05&n=3&column=3"
+    ),
+    "An American put in five steps": (
+        "payoff=vanilla&exercise=american&right=put&strike=50&maturity=5m&spot=50&vol=0.4&rate=0.1&n=5&column=5"
+    ),
+    "A call in two steps, with u and d given": (
+        "payoff=vanilla&strike=40&maturity=0.5&spot=40&vol=0.3&rate=0.08&n=2&up=1.1853&down=0.8781&column=2"
+    ),
+}
 
 
 def layout() -> list[Component]:
+    greeks = html.Div(id="textbook-greeks", className="formulas")
+    exercises = [html.Li(html.A(text, href=f"?{query}")) for text, query in EXERCISES.items()]
     return [
         _frame(),
         html.Div(
             [
-                _panel("One step", html.Div(id="textbook-step", className="formulas")),
+                _panel("One step", html.Div(id="textbook-step", className="formulas"), html.P(_typeset(SYMBOLS))),
                 _panel("How each value is found", html.Ol(id="textbook-rules")),
-                _panel("Greeks from the first nodes", html.Div(id="textbook-greeks", className="formulas")),
+                _panel("Greeks from the first nodes", greeks, html.P(_typeset(SUBSCRIPTS))),
             ],
             id="textbook-panels",
             **filled_by("textbook"),
         ),
+        _panel("Exercises: work one out, then step back to check it", html.Ul(exercises, id="textbook-exercises")),
     ]
 
 
-def _panel(title: str, body: Component) -> Component:
-    return html.Section([html.H2(title), body], className="panel")
+def _panel(title: str, *body: Component) -> Component:
+    return html.Section([html.H2(title), *body], className="panel")
 
 
 def _frame() -> Component:
@@ -88,10 +108,14 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     tree = _tree(scenario, settings)
     if not isinstance(tree, Tree):
         return Drawing(_decided(theme, scenario, tree), library_price(settings["n"]))
-    sheet = Sheet(tree, Digits.of(tree), _first(tree, settings[COLUMN.name]), theme)
-    fit, chosen, given = Fit.of(sheet), _chosen(sheet, settings[NODE.name]), (settings["up"], settings["down"])
-    figure = tree_chart(sheet, fit, chosen)
-    figure["layout"]["meta"] = [describe(scenario.option), f"{describe_market(scenario.market)}. {factors(tree)}"]
+    sheet = Sheet.of(tree, _first(tree, settings[COLUMN.name]), theme)
+    chosen, given = _chosen(sheet, settings[NODE.name]), (settings["up"], settings["down"])
+    figure = tree_chart(sheet, chosen)
+    figure["layout"]["meta"] = [
+        describe(scenario.option),
+        f"{market_used(scenario, any(given))}. {factors(tree)}",
+        f"In each box, from the top: {'; '.join(mark.text for mark in box_lines(tree))}.",
+    ]
     contents = {
         "textbook-key": [html.Span(text, className=f"mark {kind}") for kind, text in key(sheet)],
         "textbook-sum": [html.P(_typeset(text)) for text in node_sum(tree, sheet.digits, chosen)],
@@ -102,7 +126,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     props = drawn("textbook", figure, summary(tree, sheet.digits, sheet.first, *given))
     props |= {name: {"children": children} for name, children in contents.items()}
     props |= _visible(range(sheet.first, tree.steps + 1)) | _steppers(sheet, settings)
-    props["textbook-sheet"] = {"style": _measures(sheet, fit)}
+    props["textbook-sheet"] = {"style": _measures(sheet)}
     return Drawing(props, script(tree, scenario, *given))
 
 
@@ -114,7 +138,7 @@ def _tree(scenario: Scenario, settings: Settings) -> Tree | float:
         if error.field != "steps":
             raise
     enough = next((more for more in STEPS[n + 1 :] if are_valid(option, market, more, probability)), None)
-    remedy = f"Use n = {enough} or more" if enough else f"So it is up to n = {MAX_TEXTBOOK}. Change the volatility"
+    remedy = f"Use n = {enough} or more" if enough else f"No n up to {MAX_TEXTBOOK} cures that. Change the volatility"
     cause = f"At n = {n} the drift outruns the tree, and p is outside [0, 1]."
     raise PricingError(f"{cause} {remedy}, or give the up and down factors.", "n")
 
@@ -147,25 +171,29 @@ def _visible(steps: range) -> Props:
 def _steppers(sheet: Sheet, settings: Settings) -> Props:
     """From the whole tree, the way back starts at expiry. A presenter's clicker sends the page keys."""
     first, last, clicker = sheet.first, sheet.tree.steps, sheet.theme.present
+    stepping = first > 0 or settings[COLUMN.name] == "0"
 
-    def to(step: int, keys: str, enabled: bool) -> dict[str, object]:
-        link = settings.link(column=str(step or ""), node="")
+    def to(step: int | str, keys: str, enabled: bool) -> dict[str, object]:
+        link = settings.link(column=str(step), node="")
         return {"data-go": link, "data-keys": keys * enabled, "disabled": not enabled}
 
     label = STEPPERS["textbook-back"] if first else "Start at expiry"
     return {
         "textbook-back": to(first - 1 if first else last, "ArrowLeft" + " PageDown" * clicker, True)
         | {"children": label},
-        "textbook-forth": to(min(first + 1, last), "ArrowRight" + " PageUp" * clicker, 0 < first < last),
-        "textbook-whole": to(0, "", first > 0),
+        "textbook-forth": to(min(first + 1, last), "ArrowRight" + " PageUp" * clicker, stepping and first < last),
+        "textbook-whole": to("", "", first > 0),
     }
 
 
-def _measures(sheet: Sheet, fit: Fit) -> dict[str, object]:
+def _measures(sheet: Sheet) -> dict[str, object]:
     """What assets/tree.css needs to size the picture, and to lay each button over its node."""
-    pixels = {f"--{side}": size for side, size in fit.margin.items()}
-    pixels |= {"--column": round(fit.least_column), "--row": round(fit.cell[1]), "--tallest": round(fit.tallest_row)}
-    return {"--n": sheet.tree.steps, "--fall": sheet.fall} | {name: f"{size}px" for name, size in pixels.items()}
+    (wide, high), (width, height) = sheet.span, sheet.least_size
+    units = {"n": sheet.tree.steps, "fall": sheet.fall, "wide": wide, "high": high}
+    pixels = sheet.margin | {"width": width, "height": height, "tallest": sheet.tallest}
+    return {
+        f"--{name}": size for name, size in (units | {name: f"{one:.0f}px" for name, one in pixels.items()}).items()
+    }
 
 
 def _card(formula: Formula) -> Component:
@@ -190,11 +218,14 @@ def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     rows = [
         {"step": node.step, "ups": node.ups, "time": node.step * move.dt, "node_spot": node.spot}
         | {"value": node.own.value, "value_knocked_in": node.plain.value if node.plain else None}
-        | {"touched": node.touched, "exercised": node.exercised}
+        | {"watched": node.step in tree.watched, "touched": node.touched, "exercised": node.exercised}
         for node in tree.nodes
     ]
     table = pd.DataFrame(rows).set_index("step")
-    return table.assign(n=tree.steps, up=move.up, down=move.down, p=move.p, discount=move.discount)
+    table = table.assign(n=tree.steps, up=move.up, down=move.down, p=move.p, discount=move.discount)
+    unstated = {} if settings.texts.get("vol", "").strip() else {"vol": None}
+    return table.assign(**textbook.greeks(tree), **unstated)
 
 
-VIEW = View("tree", "Tree", layout, (draw,), numbers, (TEXTBOOK_STEPS, "up", "down", NODE, COLUMN), uses_steps=False)
+SETTINGS = (TEXTBOOK_STEPS, "up", "down", NODE, COLUMN)
+VIEW = View("tree", "Tree", layout, (draw,), numbers, SETTINGS, uses_steps=False, folded=True)

@@ -211,6 +211,13 @@ def has_greeks(tree: Tree) -> bool:
     return tree.move.log_up - tree.move.log_down >= LEAST_GAP
 
 
+def greeks(tree: Tree) -> dict[str, float | None]:
+    """None for one that this tree cannot give."""
+    first, second = has_greeks(tree), has_greeks(tree) and tree.steps > 1
+    readers = {"delta": (delta, first), "gamma": (gamma, second), "theta": (theta, second)}
+    return {name: read(tree) if possible else None for name, (read, possible) in readers.items()}
+
+
 def slope(low: Node, high: Node) -> float:
     return _difference(high.own.value - low.own.value, [low, high]) / (high.spot - low.spot)
 
