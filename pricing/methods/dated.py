@@ -9,7 +9,7 @@ from ..contract import Market, Option, PricingError, Probability
 from ..core.arguments import finite
 from ..core.budget import price_work, require, work_limit
 from ..core.numerics import Array
-from ..core.rules import is_exercised, payout_scale, within_bounds
+from ..core.rules import is_exercised, within_bounds
 from ..trees.crr import tree_spacing
 from ..trees.dated.induction import values_today, work_today
 from ..trees.dated.lattices import dated_trees, mesh_steps_for, require_valid_mesh
@@ -149,9 +149,10 @@ def _limit(found: Extrapolation, option: Option, market: Market, spots: Array) -
 
 
 def _extrapolated_pricer(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
-    found = extrapolate(option, market, spots, steps, probability)
-    limit, error = _limit(found, option, market, spots), found.error(option, market)
-    if error.max() > WORST_ERROR * max(payout_scale(option, market), limit.max()):
+    limit, error = np.zeros((2, spots.size))
+    for rows, found in extrapolate(option, market, spots, steps, probability):
+        limit[rows], error[rows] = _limit(found, option, market, spots)[rows], found.error(option)[rows]
+    if (error > WORST_ERROR * np.maximum(found.payouts, limit)).any():
         raise PricingError(
             f"The meshes disagree, so the price is uncertain by {error.max():.1g}. Use more steps, or raise vol.",
             "steps",

@@ -7,7 +7,7 @@ import QuantLib as ql
 from benchmarks import peer
 from pricing import Market, Option, PricingError, greeks, price, spot_profile
 from pricing.methods.table import METHODS
-from tests.cases import AT_100, BENCHMARKS, formula_cases, payout, roomy_cases
+from tests.cases import AT_100, BENCHMARKS, formula_cases, payout, random_case, roomy_cases
 from tests.oracles import laplace, tree
 
 PUT = Option(maturity=1, strike=100, right="put", payoff="vanilla", exercise="american")
@@ -147,6 +147,14 @@ def test_a_spots_price_depends_neither_on_the_other_spots_nor_on_the_greeks_aske
     for names in ([], ["gamma"]):
         together = spot_profile(option, market, spots, method, greeks=names)["price"]
         assert together.tolist() == pytest.approx(alone, rel=1e-11, abs=1e-11)
+
+
+@pytest.mark.parametrize(("seed", "dates"), [(90207, 12), (90280, 4)])
+def test_on_dates_a_spot_is_not_refined_for_the_sake_of_another(seed, dates):
+    option, market = random_case(seed, monitoring=dates)
+    spots = market.spot * np.exp(market.vol * np.sqrt(option.maturity) * np.array([-15, -2, -0.3, 0, 0.4, 3]))
+    together = spot_profile(option, market, spots, "extrapolated", greeks=[]).loc[market.spot, "price"]
+    assert together == pytest.approx(price(option, market, "extrapolated"), abs=1e-8 * payout(option, market))
 
 
 @pytest.mark.parametrize("method", [name for name, method in METHODS.items() if not method.has_greeks])

@@ -1,6 +1,6 @@
 """Richardson extrapolation over the steps to a date, refined until its own error estimate is small enough."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,12 +31,13 @@ AMERICAN_FLOORS = ((4, 250, 0.2), (2, 64, 0.3), (2, 16, 0.5))
 class Extrapolation:
     steps: Array  # of each mesh, the coarsest first
     levels: Array  # prices, with one mesh to a row and one spot to a column
+    payouts: Array  # against which each spot's error is judged
 
     def limit(self, start: int = 0, stop: int | None = None) -> Array:
         """The error is a series in 1 / steps: follow the chosen levels' polynomial in it to zero."""
         return np.asarray(lagrange(self.steps[-1] / self.steps[start:stop], 0.0) @ self.levels[start:stop])
 
-    def error(self, option: Option, market: Market) -> Array:
+    def error(self, option: Option) -> Array:
         """How far the limit may be off, from how much it moves when levels are left out."""
         best, to_a_date = self.limit(), self.steps[0] / (option.monitoring or 1)
         moved = np.max([np.abs(best - self.limit(*part)) for part in ((1, None), (0, -1), (-2, None))], axis=0)
@@ -44,7 +45,7 @@ class Extrapolation:
         unseen = ROUNDING + INTERPOLATION / (to_a_date**2 * self.steps[0])
         if option.exercise == "american":
             unseen += EXERCISE / self.steps[-1]
-        return np.asarray(safety * moved + unseen * payout_scale(option, market))
+        return np.asarray(safety * moved + unseen * self.payouts)
 
 
 def first_meshes(option: Option, market: Market, steps: int, probability: Probability) -> Array:
@@ -59,12 +60,19 @@ def first_meshes(option: Option, market: Market, steps: int, probability: Probab
     return np.asarray(meshes if _work(option, market, meshes, probability) <= _allowance(steps) else meshes[:-1])
 
 
-def extrapolate(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Extrapolation:
-    """While the error is above the goal and work allows, the coarsest mesh gives way to one twice as fine as any."""
+def extrapolate(
+    option: Option, market: Market, spots: Array, steps: int, probability: Probability
+) -> list[tuple[Array, Extrapolation]]:
+    """While an error is above the goal and work allows, the coarsest mesh gives way to one twice as fine as any.
+
+    Each stage comes with the spots that were still unsure, so that none is refined for the sake of another.
+    """
     meshes = first_meshes(option, market, steps, probability)
-    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability))
-    spent = mesh_work(option, market, meshes, spots, probability)
-    while found.error(option, market).max() > GOAL / steps * payout_scale(option, market):
+    payouts = np.array([payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()])
+    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability), payouts)
+    spent, unsure = mesh_work(option, market, meshes, spots, probability), np.ones(spots.shape, dtype=bool)
+    stages = [(unsure, found)]
+    while (unsure := unsure & (found.error(option) > GOAL / steps * payouts)).any():
         finer = 2 * found.steps[-1:]
         if (spent := spent + mesh_work(option, market, finer, spots, probability)) > _allowance(steps):
             break
@@ -72,8 +80,9 @@ def extrapolate(option: Option, market: Market, spots: Array, steps: int, probab
             level = mesh_values(option, market, finer, spots, probability)
         except OverBudgetError:  # the caller's own limit is tighter, and the estimate says how far we got
             break
-        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]))
-    return found
+        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]), payouts)
+        stages.append((unsure, found))
+    return stages
 
 
 def _allowance(steps: int) -> float:
