@@ -59,10 +59,10 @@ addEventListener("keydown", (event) => {
 });
 
 // A handle over a chart drags a level along a logarithmic axis, which the handle's parent spans.
-addEventListener("pointerdown", ({target}) => {
-  const {drag, low, high} = target.dataset;
+addEventListener("pointerdown", ({target, button}) => {
+  const {drag} = button ? {} : target.dataset, {low, high} = target.parentNode.dataset ?? {};
   if (drag || target.type === "range") held = {drag, box: target.parentNode.getBoundingClientRect()};
-  if (drag) state.window = [Number(low), Number(high)];
+  if (drag) { state.window = [Number(low), Number(high)]; edit("level", drag); }
 });
 addEventListener("pointermove", ({clientY}) => {
   if (!held?.drag) return;

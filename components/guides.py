@@ -62,18 +62,20 @@ def _barrier_position(option: Option) -> str:
 
 
 def lattice_guide(option: Option) -> str:
+    knock_in = has_barrier(option) and option.knock == "in"
     return _paragraphs(
+        "**Drag** a level's line up or down, or use its slider. The price's panel shares the vertical axis: it prices "
+        "the contract afresh with one level at each height, and its dots are the contract as it stands."
+        * (option.maturity > 0 and (has_barrier(option) or option.strike is not None)),
         f"The lattices are cropped to the prices that matter. {_LAYER}. Hover over a node for its value"
-        + (", which is the value before any knock-in, except on the nodes that knock." * (option.knock == "in") or "."),
+        + (", which is the value before any knock-in, except on the nodes that knock." if knock_in else "."),
         "The **tree** takes n steps from today's spot, and its layers fall wherever n puts them."
         + " It cannot see where a barrier lies between two layers." * has_barrier(option)
         + " It looks at the barrier only on the step nearest to each date." * bool(option.monitoring),
         "The **mesh** rounds n up until every date has the same even number of steps. That fixes its spacing, so it "
-        "can put only one level in place. The price is interpolated from today's nodes around the spot."
+        "can choose the place of only one level. The price is interpolated from today's nodes around the spot."
         if option.monitoring
-        else "The **mesh** takes n only as a guide: it starts from a level, if there is one, and picks a spacing near "
-        "the tree's that suits the levels. So it may take more steps than n, or fewer, and no step need fall on today. "
+        else "The **mesh** takes n only as a guide: it starts from a level, if there is one, and picks a spacing that "
+        "suits the levels. So it may take more steps than n, or fewer, and no step need fall on today. "
         "The price is interpolated from the nodes around the spot, on two steps near today.",
-        "**Drag** a level's line up or down, or use its slider. The last panel shares the vertical axis: it prices "
-        "the contract afresh with that level at each height." * (has_barrier(option) or option.strike is not None),
     )

@@ -60,6 +60,13 @@ def quote_at(scenario: Scenario, method: Literal["auto", "exact", "crr", "bil", 
         return quote(scenario.option, scenario.market, method, steps, scenario.probability)
 
 
+def price_at(scenario: Scenario, method: Kind, steps: int) -> float:
+    """NaN where the method refuses."""
+    with suppress(PricingError):
+        return quote_at(scenario, method, steps).price
+    return np.nan
+
+
 def has_formula(scenario: Scenario) -> bool:
     try:
         quote_at(scenario, "exact", 1)

@@ -1,107 +1,130 @@
-"""`/lattice`: where the nodes fall, in the tree and in the mesh."""
+"""`/lattice`: where the nodes fall, in the tree and in the mesh, and what moving a level does to each price."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
-from dash import dcc, html
+from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from pricing import Lattice
+from pricing import Lattice, PricingError, lattice
+from pricing.core.rules import simplest
 
-from .. import results
-from ..fields import MAX_DRAWN
-from ..figures.base import SILENT, dots
+from .. import placement, results
+from ..causes import level_names
+from ..controls import choice
+from ..fields import MAX_DRAWN, choice_of
+from ..figures.base import SILENT, dots, span
 from ..figures.convergence import NAMES, price_chart
-from ..figures.lattices import Laid, lay_out, nodes_chart
-from ..figures.nodes import effective_levels, strike_matters
-from ..numerals import level, money, size
+from ..figures.labels import with_ranges
+from ..figures.lattices import Laid, Touchable, lay_out, nodes_chart, price_window, steps_text
+from ..guides import lattice_guide
+from ..handles import HANDLE_OUTPUTS, handles, placed
+from ..level_curve import chosen_level, curve_summary, level_curve
+from ..numerals import money
 from ..player import player
+from ..results import Kind, Sweep
 from ..scenario import Scenario
 from ..theme import Theme
-from ..widgets import chart, chart_outputs, drawn
+from ..widgets import chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
-KEY = """
-Both lattices are cropped to the prices that matter. A **layer** is a row of nodes at one price. Hover over a node for
-its value; for a knock-in, that is the value before any touch, except on the nodes at or past the barrier.
-
-The **tree** starts at today's spot, and its layers fall wherever n puts them. It cannot see a level between two
-layers, so it prices a slightly different contract for each n.
-
-The **mesh** starts from the barrier instead, and narrows its layers until the strike fits too. That is why it takes
-more steps than n, and why no step ends exactly today: the price is interpolated from the two dashed steps around
-time 0, at four nodes around the spot.
-"""
+LEVEL = choice_of("level", "Price by", ("auto", "Auto"), ("strike", "Strike"), ("lower", "Lower"), ("upper", "Upper"))
+summary = placement.summary
 
 
 def layout() -> list[Component]:
+    guide, levels = dcc.Markdown(id="lattice-guide"), html.Div(choice(LEVEL, labelled=True), id="levels", hidden=True)
     return [
-        chart("nodes", "Where the nodes fall", player(), size="lattices"),
-        chart("trail", "The price at each n", size="strip", part="nodes"),
-        html.Section([html.H2("How to read it"), dcc.Markdown(KEY)], className="panel prose"),
+        chart("nodes", "Where the nodes fall", player(), levels, size="lattices", over=handles()),
+        chart("trail", "The price at each n", size="strip"),
+        html.Section([html.H2("How to read it"), guide], className="panel prose", **filled_by("trail")),
     ]
 
 
-@part("nodes", *chart_outputs("nodes", "trail"))
+def _contents(scenario: Scenario, settings: Settings) -> tuple[Laid, Touchable]:
+    n, window = settings["n"], settings.window or price_window(scenario)
+    field = chosen_level(scenario, settings["level"])
+    lattices = {method: lay_out(scenario, method, n, window) for method in NAMES}
+    return lattices, Touchable(window, n, level_curve(scenario, field, n, window) if field else None)
+
+
+@part("nodes", *chart_outputs("nodes"), *HANDLE_OUTPUTS, Output("levels", "className"), Output("levels", "hidden"))
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    n = settings["n"]
-    lattices = {method: lay_out(scenario, method, n) for method in NAMES}
-    sweep = results.sweep(replace(scenario, steps=MAX_DRAWN))
+    lattices, touch = _contents(scenario, settings)
+    figure, fields = nodes_chart(theme, scenario, lattices, touch), level_names(scenario.option)
+    words = [summary(scenario, lattices), curve_summary(scenario, touch.curve) if touch.curve else ""]
+    props = drawn("nodes", figure, " ".join(filter(None, words))) | placed(scenario.option, figure, touch.window)
+    props["levels"] = {"className": " ".join(f"has-{field}" for field in fields), "hidden": len(fields) < 2}
+    return Drawing(props, _code(lattices, touch))
+
+
+def _code(lattices: Laid, touch: Touchable) -> str:
+    methods = [method for method, laid in lattices.items() if isinstance(laid, Lattice)]
+    code = f"""n, window = {touch.n}, {touch.window}
+lattices = {{method: pricing.lattice(option, market, method, n, probability, window) for method in {methods}}}
+for method, laid in lattices.items():
+    print(method, laid.steps, "steps", laid.nodes.to_string(float_format=str), sep="\\n")"""
+    if touch.curve is None:
+        return code
+    levels = "".join(f'    "{name}": {line.dropna().index.tolist()},\n' for name, line in touch.curve.prices.items())
+    return f"""{code}
+levels = {{
+{levels}}}
+by_level = {{method: {{}} for method in levels}}
+for method in levels:
+    for level in levels[method]:
+        moved = Option(**vars(option) | {{"{touch.curve.field}": level}})
+        by_level[method][level] = pricing.price(moved, market, method, n, probability)
+        print(method, level, by_level[method][level])"""
+
+
+def _sweep(scenario: Scenario) -> Sweep:
+    return results.sweep(replace(scenario, steps=MAX_DRAWN))
+
+
+@part("trail", *chart_outputs("trail"), Output("lattice-guide", "children"))
+def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    n, sweep = settings["n"], _sweep(scenario)
+    here = {method: results.price_at(scenario, method, n) for method in NAMES}
     trail = price_chart(theme, sweep, compact=True)
-    here = sweep.prices.reindex([n])
     trail["data"] += [
-        dots(theme, f"{name} now", method, [n], here[method], 13 if method == "crr" else 8, **SILENT)
-        for method, name in NAMES.items()
+        dots(theme, f"{NAMES[method]} now", method, [n], [price], 13 if method == "crr" else 8, **SILENT)
+        for method, price in here.items()
     ]
-    prices = " and ".join(f"{name} {money(here[method].iloc[0])}" for method, name in NAMES.items())
-    props = drawn("nodes", nodes_chart(theme, scenario, lattices), summary(scenario, lattices))
-    props |= drawn("trail", trail, f"At n = {n}: {prices}; {sweep.reference_name} {money(sweep.reference.price)}.")
-    code = f"print(pricing.convergence(option, market, [{n}], probability).to_string(float_format=str))"
+    trail = with_ranges(theme, trail, {"yaxis": span(trail["layout"]["yaxis"]["range"], list(here.values()))})
+    prices = ", ".join(_priced(scenario, method, n, price) for method, price in here.items())
+    props = drawn("trail", trail, f"Dots: {prices}; {sweep.reference_name} {money(sweep.reference.price)}.")
+    code = f"""by_n = pricing.convergence(option, market, {sweep.steps_in_python}, probability)
+print(by_n.to_string(float_format=str))
+print("{sweep.reference_name}", pricing.price(option, market, "auto", {sweep.reference_steps}, probability))"""
+    guide = lattice_guide(simplest(scenario.option, scenario.market))
+    return Drawing(props | {"lattice-guide": {"children": guide}}, code)
+
+
+def _priced(scenario: Scenario, method: Kind, n: int, price: float) -> str:
+    if math.isnan(price):
+        return f"none for {NAMES[method]}"
+    steps, spot = results.quote_at(scenario, method, n).steps, scenario.market.spot
+    with suppress(PricingError):  # a quote counts as the paper does, and the mesh drawn may stop one step sooner
+        steps = lattice(scenario.option, scenario.market, method, n, scenario.probability, (spot, spot)).steps
+    return f"{NAMES[method]} {money(price)}" + (f" in {steps_text(steps)}" if steps else "")
+
+
+def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
+    """The rows of each picture in turn, which the column `shows` tells apart."""
+    lattices, touch = _contents(scenario, settings)
+    tables = [_sweep(scenario).prices.reset_index().assign(shows="price by n")]
+    if curve := touch.curve:
+        for method, line in curve.prices.items():
+            prices = line.dropna().rename_axis("level").reset_index(name=method)
+            tables.append(prices.assign(n=touch.n, shows=f"price by {curve.field}"))
     for method, laid in lattices.items():
         if isinstance(laid, Lattice):
-            code += f'\nprint(pricing.lattice(option, market, "{method}", {n}, probability).nodes)'
-    return Drawing(props, code)
+            nodes = laid.nodes.rename(columns={"spot": "node_spot"})
+            tables.append(nodes.assign(n=touch.n, shows=f"{method} nodes"))
+    return pd.concat(tables).set_index("n")
 
 
-def summary(scenario: Scenario, lattices: Laid) -> str:
-    sentences = []
-    for method, laid in lattices.items():
-        if isinstance(laid, str):
-            sentences.append(laid)
-        else:
-            sentences.append(_tree(scenario, laid) if method == "crr" else _mesh(scenario, laid))
-    return " ".join(dict.fromkeys(sentences))
-
-
-def _tree(scenario: Scenario, tree: Lattice) -> str:
-    shifts = [
-        f"the {role} {level(given)} were {size(used, 4)}" for role, given, used in effective_levels(scenario, tree)
-    ]
-    if not shifts:
-        return "No barrier and no jump in the payoff lies within the tree."
-    return f"The tree prices as if {' and '.join(shifts)}; the shaded gap changes with n, and the price with it."
-
-
-def _mesh(scenario: Scenario, mesh: Lattice) -> str:
-    option, locked = scenario.option, []
-    if mesh.lower or mesh.upper:
-        locked.append("each barrier on a layer" if mesh.lower and mesh.upper else "the barrier on a layer")
-    if strike_matters(option) and mesh.interpolated != "strike":
-        on_layer = option.exercise == "american" and option.payoff != "vanilla"
-        locked.append(
-            f"the strike on {'another' if locked else 'a layer'}"
-            if on_layer
-            else "the strike midway between terminal nodes"
-        )
-    sentence = f"The mesh keeps {' and '.join(locked)}" if locked else "The mesh has no level to align"
-    if mesh.interpolated:
-        loose = "strike" if mesh.interpolated == "strike" else f"{mesh.interpolated} barrier"
-        sentence += f", and blends several aligned places for the {loose}"
-    return sentence + "."
-
-
-def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
-    return results.sweep(replace(scenario, steps=MAX_DRAWN)).prices
-
-
-VIEW = View("lattice", "Lattice", layout, (draw,), numbers, ("n",), uses_steps=False)
+VIEW = View("lattice", "Lattice", layout, (draw, draw_trail), numbers, ("n", LEVEL), uses_steps=False)

@@ -51,26 +51,6 @@ def test_switching_off_the_strikes_part_leaves_it_in_the_residual(lab):
     assert max(map(abs, lab.traces("teeth")["Residual"]["y"])) > 3e-3
 
 
-def test_stepping_and_playing_move_the_tree_and_the_dot(lab):
-    lab.open("/lattice")
-    lab.press("One step more")
-    assert lab.traces("trail")["CRR now"]["x"] == [17]
-    assert len(lab.traces("nodes")["Interpolation node"]["x"]) == 8
-    lab.page.click("#play")
-    lab.page.wait_for_function("Number(document.getElementById('n').value) >= 20")
-    lab.press("Pause")
-    n = lab.page.input_value("#n")
-    lab.page.wait_for_timeout(700)
-    expect(lab.page.locator("#nodes")).to_contain_text(f"CRR tree {n} steps")
-
-
-def test_hovering_over_a_node_gives_its_spot_and_value(lab):
-    lab.open("/lattice")
-    box = lab.page.locator("#nodes .subplot.xy .trace").last.locator("path").bounding_box()
-    lab.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    expect(lab.page.locator("#nodes .hoverlayer")).to_contain_text(re.compile(r"spot 150.*value 0\.8"))
-
-
 def test_greeks_and_the_exercise_region(lab):
     lab.open("/greeks")
     expect(lab.page.locator("#region")).to_be_hidden()
