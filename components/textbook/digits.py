@@ -11,6 +11,7 @@ from pricing.explain.textbook import Node, Tree
 
 MOST_PLACES = 8  # with more decimals, or from LARGEST up, a number takes an exponent
 LARGEST = 1e11  # with two decimals, 13 digits: a tree's doubles hold no more
+LARGEST_GREEK = 1e7  # a difference of differences has fewer good digits still
 MOST_EXTRA = 12  # digits on top of an operand's usual ones, which brings it to all that a double has
 _DOUBLE = Context(prec=15)  # drops the binary noise in 0.125 − 1e-17, so that halves round up as they do by hand
 
@@ -22,11 +23,12 @@ class Printed:
     value: float
     places: int
     loose: bool = False
+    largest: float = LARGEST
 
     @property
     def has_exponent(self) -> bool:
         tiny = abs(self.value) < 1e-4 if self.loose else self.places > MOST_PLACES
-        return bool(self.value) and (tiny or abs(self.value) >= LARGEST)
+        return bool(self.value) and (tiny or abs(self.value) >= self.largest)
 
     def like(self, number: Decimal, extra: int = 0) -> Decimal:
         """A number rounded where this one is."""
@@ -59,20 +61,22 @@ def factor(value: float) -> Printed:
 
 def significant(value: float) -> Printed:
     """A Greek: four significant digits, and at least two decimals."""
-    return Printed(value, max(2, 3 - _magnitude(value)), loose=not value)
+    return Printed(value, max(2, 3 - _magnitude(value)), loose=not value, largest=LARGEST_GREEK)
 
 
 def worked(template: str, formula: Callable[..., Decimal], operands: list[Printed], result: Printed) -> str:
     """`template` with its operands, and the result. Those from the boxes are the last to be given more digits."""
+    sign = "≈"  # where not even all of a double's digits are enough
     for boxed, loose in product(range(MOST_EXTRA + 1), repeat=2):
         if loose > boxed + MOST_EXTRA // 2:
             continue
         extras = [loose if one.loose else boxed for one in operands]
         with suppress(ArithmeticError):  # too few digits can leave a divisor of 0
             if result.like(formula(*map(Printed.rounded, operands, extras))) == result.rounded():
+                sign = "="
                 break
     texts = (f"({text})" if text[0] == "−" else text for text in map(Printed.text, operands, extras))
-    return f"{template.format(*texts)} = {result}"
+    return f"{template.format(*texts)} {sign} {result}"
 
 
 @dataclass(frozen=True)

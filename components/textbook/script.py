@@ -18,7 +18,7 @@ print("delta", delta := slope(1, 0))"""
 _LATER_GREEKS = """
 print("gamma", gamma := (slope(2, 1) - slope(2, 0)) / ((S[2, 2] - S[2, 0]) / 2))
 moved = S[2, 1] - S[0, 0]
-print("theta", (f[2, 1] - f[0, 0] - delta * moved - gamma * moved**2 / 2) / (2 * dt))"""
+print("theta", theta := (f[2, 1] - f[0, 0] - delta * moved - gamma * moved**2 / 2) / (2 * dt))"""
 
 
 def library_price(steps: int) -> str:

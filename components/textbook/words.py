@@ -9,7 +9,7 @@ from ..fields import MAX_TEXTBOOK
 from ..numerals import level
 from ..scenario import Scenario
 from ..wording import describe_market
-from .digits import Digits, factor
+from .digits import Digits, factor, significant
 
 
 def factors(tree: Tree) -> str:
@@ -25,7 +25,9 @@ def market_used(scenario: Scenario, given: bool) -> str:
 
 def summary(tree: Tree, digits: Digits, first: int, up: float | None, down: float | None) -> str:
     """While stepping back, it does not give the answer away."""
-    lead = f"Worked back to step {first}." if first else f"Worth {digits.value(tree.root.own.value)} today."
+    boxed = digits.value(tree.root.own.value)
+    price = boxed if boxed.rounded() or not boxed.value else significant(boxed.value)
+    lead = f"Worked back to step {first}." if first else f"Worth {price} today."
     sentences = [lead, factors(tree)]
     if bool(up) != bool(down):
         sentences.append(

@@ -102,6 +102,13 @@ def test_a_node_on_a_level_is_on_it_whatever_the_rounding(spot, up, down):
         assert node.above_strike
 
 
+@pytest.mark.parametrize("right", ["call", "put"])
+@pytest.mark.parametrize(("spot", "up", "down"), list(product([40, 100, 1.085], [1.1, 1.25], [0.8, 0.9])))
+def test_a_node_on_the_strike_pays_nothing(spot, up, down, right):
+    option = replace(CALL, right=right, strike=round(spot * up * down, 8))
+    assert textbook_tree(option, replace(AT_40, spot=spot), 2, up=up, down=down).columns[2][1].own.value == 0
+
+
 def test_theta_leaves_out_the_move_of_the_middle_node():
     forward = Option(payoff="asset", maturity=1)  # worth the spot at all times
     assert textbook.theta(textbook_tree(forward, AT_40, 3, up=1.3, down=0.9)) == 0
