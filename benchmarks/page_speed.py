@@ -3,6 +3,7 @@
 import io
 import statistics
 import subprocess
+import sys
 import tarfile
 import tempfile
 import time
@@ -14,10 +15,10 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Browser, Page
 
-from components import results
 from components.fields import LESSONS
 from components.presets import PRESETS
 from components.views import VIEWS
+from components.views.methods import SWITCHES
 
 from .report import duration, machine, ratio, seconds, table
 from .serving import ROOT, chromium, procfile, serving, settle
@@ -141,8 +142,12 @@ def in_browser() -> Iterator[list[str]]:
 def computing(*links: str) -> str:
     """The slowest of these links, with every part of its view computed afresh."""
 
+    modules = [module for name, module in sys.modules.items() if name.startswith(("components.", "pricing."))]
+    caches = {one for module in modules for one in vars(module).values() if hasattr(one, "cache_clear")}
+
     def afresh(link: str) -> None:
-        results.sweep.cache_clear()
+        for cached in caches:
+            cached.cache_clear()
         visit(link)
 
     return duration(max(seconds(partial(afresh, link), 0.2) for link in links))
@@ -152,8 +157,14 @@ def on_server() -> Iterator[list[str]]:
     for path, view in VIEWS.items():
         lessons = range(1, LESSONS + 1 if path == "lessons" else 2)
         yield [view.title, computing(*(f"/{path}?{query}&lesson={k}" for query in EXAMPLES.values() for k in lessons))]
+    every_method = "&".join(f"{name}=on" for name in SWITCHES)
+    yield ["Methods, all of them", computing(*(f"/methods?{query}&{every_method}" for query in EXAMPLES.values()))]
+    yield ["Greeks against volatility", computing(*(f"/greeks?{query}&axis=vol" for query in EXAMPLES.values()))]
+    american = PRESETS["American up-and-out put"]
+    yield ["Methods, all of them, American put", computing(f"/methods?{american}&{every_method}")]
+    yield ["Greeks with an implied volatility, American put", computing(f"/greeks?{american}&axis=vol&price=6")]
     for steps in (400, 3200, 10_000):
-        query = PRESETS["American up-and-out put"].replace("steps=400", f"steps={steps}")
+        query = american.replace("steps=400", f"steps={steps}")
         yield [f"Convergence, American put, n to {steps:,}", computing(f"/?{query}")]
 
 

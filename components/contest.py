@@ -1,16 +1,17 @@
 """The methods side by side on one scenario: each one's prices over n, their errors, and the work that they take."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from pricing import PricingError, Quote, convergence, work_limit
-from pricing.comparison import least_steps, objection, plain_updates, steps_within
+from pricing.comparison import least_steps, objection, plain_updates, steps_taken, steps_within
 from pricing.contract import MAX_STEPS
-from pricing.core.budget import OverBudgetError
+from pricing.core.budget import OverBudgetError, require
 from pricing.core.rules import payout_scale
 from pricing.methods import bil, extrapolated
 from pricing.methods.record import Method
@@ -53,6 +54,12 @@ class Contest:
     def plain(self) -> list[Run]:
         """Those that can win. An extrapolation combines several meshes, so its n is not the others' n."""
         return [run for run in self.drawn if run.method is not EXTRAPOLATED]
+
+    @property
+    def spare(self) -> list[Method]:
+        """The rivals that cover the contract and are switched off."""
+        option, market, entered = self.scenario.option, self.scenario.market, [run.method for run in self.runs]
+        return [one for one in RIVALS if one not in entered and not objection(option, market, one.name)]
 
     @property
     def is_exact(self) -> bool:
@@ -99,6 +106,22 @@ class Contest:
         windows = np.column_stack([np.searchsorted(x, x / reach), np.arange(x.size) + 1])
         return pd.Series(np.maximum.reduceat(values, windows.ravel())[::2], x)
 
+    def steps_taken(self, run: Run) -> float | None:
+        """At the largest n, if it has a price there."""
+        option, market, top = self.scenario.option, self.scenario.market, self.scenario.steps
+        with suppress(PricingError):
+            if top in run.prices.index:
+                return float(steps_taken(option, market, run.method.name, [top], self.scenario.probability)[0])
+        return None
+
+    def least_steps(self, run: Run) -> int | None:
+        """The first n with a lattice, which a thinned sweep may have skipped."""
+        if not self.is_thinned(run):
+            return int(run.prices.index[0])
+        with suppress(PricingError):
+            return least_steps(self.scenario.option, self.scenario.market, run.method.name, self.scenario.probability)
+        return None
+
     def is_thinned(self, run: Run) -> bool:
         return run.tried < self.scenario.steps
 
@@ -107,13 +130,18 @@ def contest(scenario: Scenario, names: Iterable[str]) -> Contest:
     return Contest(scenario, *reference(scenario), [_run(scenario, METHODS[name]) for name in names])
 
 
-@lru_cache(maxsize=16)
 def reference(scenario: Scenario) -> tuple[Quote, int]:
-    return results.reference(scenario)
+    """One for all n, so that an error does not move with the length of the sweep."""
+    return _reference(replace(scenario, steps=1))
+
+
+_reference = lru_cache(maxsize=16)(results.reference)
 
 
 def _run(scenario: Scenario, method: Method) -> Run:
     if reason := objection(scenario.option, scenario.market, method.name):
+        if scenario.option.monitoring and method.on_dates is None:
+            reason = f"{method.title} applies a barrier at every step, so it cannot watch one on dates."
         return Run(method, reason=reason)
     try:
         return _extrapolations(scenario) if method is EXTRAPOLATED else swept(scenario, method.name)
@@ -133,9 +161,11 @@ def swept(scenario: Scenario, name: str) -> Run:
     return _priced(scenario, METHODS[name], prices, len(steps))
 
 
+@lru_cache(maxsize=16)
 def _extrapolations(scenario: Scenario) -> Run:
     """Two to each of the last four doublings, the largest n first in case the work runs out."""
     steps = list(dict.fromkeys(int(np.ceil(scenario.steps / 2 ** (k / 2))) for k in range(9)))
+    require(3 * METHOD_WORK)  # so that what is cached does not depend on what else the request has done
     with work_limit(3 * METHOD_WORK):
         prices = results.extrapolations(scenario, steps).sort_index()
     if prices.empty:

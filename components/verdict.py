@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from .contest import EXTRAPOLATED, Contest, Run
+from .contest import BIL, EXTRAPOLATED, Contest, Run
 from .numerals import money, size
 
 LEVEL = 1.1  # errors closer than this are a tie: a sawtooth's peak moves by as much with the range of n
@@ -11,23 +11,47 @@ LEVEL = 1.1  # errors closer than this are a tie: a sawtooth's peak moves by as 
 
 def error_text(contest: Contest, error: float) -> str:
     """No digits that the reference cannot vouch for."""
-    if error <= contest.floor:
-        return "rounding" if contest.floor == contest.rounding else f"under {size(2 * contest.floor)}"
-    return size(error)
+    if contest.floor == contest.rounding:
+        return "rounding" if error <= contest.floor else size(error)
+    return f"under {size(3 * contest.floor, 1)}" if error <= 1.5 * contest.floor else size(error)
 
 
 def price_summary(contest: Contest) -> str:
-    first, last = contest.last_doubling
+    where, price = steps_range(*contest.last_doubling), money(contest.reference.price)
     target = "the Black-Scholes price" if contest.is_exact else "the extrapolated reference"
     errors = _measured(contest, contest.worst_at_equal_n)
     if not errors:
-        lead = f"No method has a price at n = {last:,} to set beside {target}, {money(contest.reference.price)}."
+        lead = f"No method has a price at {where} to set beside {target}, {price}."
     elif max(errors.values()) <= contest.rounding:
-        lead = f"At n = {last:,}, every line drawn is on {target}, {money(contest.reference.price)}."
+        lead = f"At {where}, every line drawn is on {target}, {price}."
     else:
         gaps = ", ".join(f"{title} {error_text(contest, error)}" for title, error in errors.items())
-        lead = f"Largest gap from {target}, {_range(first, last)}: {gaps}."
-    return " ".join(filter(None, [lead, thinning(contest), *(run.reason for run in contest.runs)]))
+        lead = f"Largest gap from {target}, {where}: {gaps}."
+    extents = (_extent(contest, run) for run in contest.plain)
+    return " ".join(filter(None, [lead, *extents, thinning(contest), *_absences(contest)]))
+
+
+def _extent(contest: Contest, run: Run) -> str:
+    """Where a line starts late, stops early, or stands for far more steps than its n."""
+    (first, last), n, title = contest.last_doubling, run.prices.index, run.method.title
+    if n[-1] < last:
+        return f"{title} stops at n = {n[-1]:,}, for the work it takes." if contest.is_thinned(run) else ""
+    if n[0] > first and (least := contest.least_steps(run)):
+        return f"{title} has no lattice below n = {least:,}."
+    taken = contest.steps_taken(run) or 0
+    return f"{title} really takes {taken:,.0f} steps at n = {last:,}." if taken >= 2 * last else ""
+
+
+def _absences(contest: Contest) -> list[str]:
+    """Methods with one reason share a sentence."""
+    titles: dict[str, list[str]] = {}
+    for run in contest.runs:
+        if run.reason:
+            titles.setdefault(run.reason.replace(run.method.title, "{}", 1), []).append(run.method.title)
+    return [
+        reason.replace("{}", f"Each of {listed(names)}" if len(names) > 1 else names[0])
+        for reason, names in titles.items()
+    ]
 
 
 def thinning(contest: Contest) -> str:
@@ -38,15 +62,20 @@ def thinning(contest: Contest) -> str:
 def verdict(contest: Contest) -> str:
     """Who wins at equal n, and whether the work changes that."""
     at_n, at_work = (_measured(contest, worst) for worst in (contest.worst_at_equal_n, contest.worst_at_equal_work))
-    where = _range(*contest.last_doubling)
+    where = steps_range(*contest.last_doubling)
     if not at_n:
         return f"No method has a price at {where}, so there is no winner."
     if len(at_n) == 1:
-        return f"Only {next(iter(at_n))} has a price at {where}, so there is no contest: switch on another method."
+        spare = contest.spare
+        advice = f": switch on {spare[0].title}" if spare else ""
+        return f"Only {next(iter(at_n))} has a price at {where}, so there is no contest{advice}."
     leaders = _leaders(contest, at_n)
     if max(at_n.values()) <= contest.floor:
         return f"There is no winner at {where}: every error is within {_floor_name(contest)}."
-    return f"At {where}, {_at_equal_n(contest, at_n, leaders)}; {_at_equal_work(contest, at_n, at_work, leaders)}."
+    short = [run.method.title for run in contest.plain if run.method.title not in at_n]
+    aside = f"which {listed(short)} cannot reach here, " if short else ""
+    first, second = _at_equal_n(contest, at_n, leaders), _at_equal_work(contest, at_n, at_work, leaders)
+    return f"At {where}, {aside}{first}; {second}."
 
 
 def _measured(contest: Contest, worst: Callable[[Run], float]) -> dict[str, float]:
@@ -67,9 +96,10 @@ def _at_equal_n(contest: Contest, errors: dict[str, float], leaders: Sequence[st
         if last > LEVEL * best or last <= contest.floor:
             return f"{listed(leaders)} tie, for {_floor_name(contest)} hides any difference"
         return f"{listed(leaders)} tie, with errors of up to {size(last)}"
-    second, its_error = list(errors.items())[1]
+    beaten = [title for rank, title in enumerate(errors) if rank == 1 or (rank and title == BIL.title)]
+    others = listed([f"{size(errors[title])} for {title}" for title in beaten])
     own = f"no error beyond {_floor_name(contest)}" if best <= contest.floor else f"errors of up to {size(best)}"
-    return f"{leaders[0]} wins, with {own} against {size(its_error)} for {second}"
+    return f"{leaders[0]} wins, with {own} against {others}"
 
 
 def _at_equal_work(contest: Contest, at_n: dict[str, float], errors: dict[str, float], before: Sequence[str]) -> str:
@@ -90,15 +120,17 @@ def beside_the_winner(contest: Contest) -> str:
     run = next((run for run in contest.drawn if run.method is EXTRAPOLATED), None)
     if run is None or math.isnan(error := contest.worst_at_equal_n(run)) or not run.work.any():
         return ""
+    if not contest.is_exact:
+        return f"{run.method.title} does not compete, for it gives the reference."
     reaches = f"stays within {_floor_name(contest) if error <= contest.floor else size(error)}"
-    return f"{run.method.title} is left out, as it combines several meshes; it {reaches}."
+    return f"{run.method.title} does not compete, for it combines several meshes; it {reaches}."
 
 
 def _floor_name(contest: Contest) -> str:
     return "rounding" if contest.floor == contest.rounding else f"the reference's own error of {size(contest.floor, 1)}"
 
 
-def _range(first: int, last: int) -> str:
+def steps_range(first: int, last: int) -> str:
     return f"n = {first:,} to {last:,}" if first < last else f"n = {last}"
 
 

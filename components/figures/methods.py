@@ -1,14 +1,12 @@
 """Several methods' prices against n, and their errors against n or work."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from ..contest import EXTRAPOLATED, Contest, Run, contest
+from ..contest import EXTRAPOLATED, Contest, Run
 from ..numerals import size
-from ..scenario import Scenario
 from ..theme import Theme
 from ..verdict import price_summary, thinning
 from .base import SILENT, Spec, axis, figure, line, note, span
@@ -19,12 +17,8 @@ SETTLED = 8  # the price's scale ignores the first eighth of the n, which are wi
 DOUBLINGS_SHOWN = 5  # of n, on the error's chart
 
 
-def methods_chart(theme: Theme, scenario: Scenario, names: Iterable[str]) -> tuple[Spec, str]:
-    """Price against n for these methods, and its summary, which says why any of them has no line."""
-    return prices_chart(theme, contest(scenario, names))
-
-
 def prices_chart(theme: Theme, field: Contest) -> tuple[Spec, str]:
+    """The chart and its summary, which says why any method has no line."""
     top, limit = field.scenario.steps, field.reference.price
     y_range = span([limit], *(run.prices[run.prices.index >= run.prices.index[-1] / SETTLED] for run in field.plain))
     traces = [_line(theme, run, run.prices) for run in field.plain]

@@ -1,34 +1,29 @@
 """`/methods`: the other cures beside CRR and Adjusted BIL."""
 
-from contextlib import suppress
-
 import pandas as pd
 from dash import Output, html
 from dash.development.base_component import Component
 
-from pricing import PricingError
-from pricing.comparison import steps_taken
 from pricing.methods.record import Method
 
-from ..contest import BIL, EXTRAPOLATED, RIVALS, WORK_PER_DOUBLING, Contest, Run, contest
+from ..contest import BIL, EXTRAPOLATED, RIVALS, Contest, contest
 from ..controls import choice, pin, switch
 from ..fields import on_or_off
-from ..figures.convergence import fitted_slope
 from ..figures.methods import errors_chart, prices_chart
-from ..numerals import size
 from ..presets import BOTH_LEVELS, PRESETS
 from ..scenario import Scenario, texts_from_query
+from ..scores import scores
 from ..theme import Theme
-from ..verdict import beside_the_winner, error_text, verdict
-from ..widgets import attributes, chart, chart_outputs, drawn, filled_by, table
+from ..verdict import beside_the_winner, verdict
+from ..widgets import attributes, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
 OPENING = ("boyle-lau", "trinomial")
 SWITCHES = {one.name: on_or_off(one.name, one.title, "on" if one.name in OPENING else "off") for one in RIVALS}
 EXAMPLES = {  # each with the methods that it is about
-    "A digital: the cures still oscillate": (BOTH_LEVELS, (*OPENING, "derman-kani")),
-    "A vanilla: the trinomial tree beats BIL": (PRESETS["Down-and-out call"], OPENING),
-    "A near barrier: thousands of steps": (
+    "Digital: the cures oscillate": (BOTH_LEVELS, (*OPENING, "derman-kani")),
+    "Vanilla: trinomial beats BIL": (PRESETS["Down-and-out call"], OPENING),
+    "Near barrier: thousands of steps": (
         "payoff=vanilla&strike=100&lower=99.5&maturity=1&spot=100&vol=0.25&rate=0.1&steps=3200",
         OPENING,
     ),
@@ -40,12 +35,12 @@ def layout() -> list[Component]:
         list(map(_switch, RIVALS)), className="switches", role="group", **attributes(aria_label="Methods")
     )
     outcome = [html.P(id="verdict", **filled_by("rival-errors")), html.Div(id="outcomes", className="try")]
-    scores = [html.H2("The methods compared"), html.Div(id="scores", **filled_by("rival-errors"))]
+    compared = [html.H2("The methods compared"), html.Div(id="scores", **filled_by("rival-errors"))]
     return [
         chart("rivals", "Price against the number of steps, by method", pin(), switches, size="hero"),
         html.Div(outcome, className="panel"),
         chart("rival-errors", "How fast each error falls", choice("against")),
-        html.Section(scores, className="panel"),
+        html.Section(compared, className="panel"),
     ]
 
 
@@ -75,7 +70,7 @@ def draw_errors(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
     children = {
         "verdict": [html.Strong(verdict(field)), " ", beside_the_winner(field)],
         "outcomes": _examples(settings),
-        "scores": _scores(field),
+        "scores": scores(field),
     }
     props = drawn("rival-errors", *errors_chart(theme, field, settings["against"]))
     return Drawing(props | {name: {"children": child} for name, child in children.items()}, _code(field))
@@ -88,64 +83,6 @@ def _examples(settings: Settings) -> list[Component]:
         link = settings.link(**texts, pin="")
         buttons.append(html.Button(label, id=f"outcome-{number}", **attributes(data_go=link)))
     return buttons
-
-
-def _scores(field: Contest) -> list[Component]:
-    (first, last), (least, most) = field.last_doubling, field.equal_work
-    heads = ["Method", "Aligns", "Largest error", "Order", "At equal work", "Steps taken", "Work"]
-    scores = table("The methods compared", heads, [_row(field, run) for run in field.runs])
-    for row, run in zip(scores.children.children[1].children, field.runs, strict=True):
-        if run.reason:
-            row.children.append(html.Td(run.reason, colSpan=len(heads) - 2, className="reason"))
-    key = (
-        f"The largest error is over n = {first:,} to {last:,}; at equal work, over lattices of {least:,.0f} to "
-        f"{most:,.0f} node updates. An error of order p falls as 1/nᵖ; a dash means that there is too little to "
-        f"measure. Steps and work are those at n = {last:,}."
-    )
-    return [
-        scores,
-        html.P(" ".join([key, *filter(None, (_extent(field, run) for run in field.drawn))]), className="key"),
-    ]
-
-
-def _row(field: Contest, run: Run) -> list[str]:
-    about, top = [run.method.title, str(run.method.aligns)], field.scenario.steps
-    if run.reason:
-        return about
-    at_n, at_work = (error_text(field, worst(run)) for worst in (field.worst_at_equal_n, field.worst_at_equal_work))
-    work = f"{run.work[top]:,.0f}" if top in run.work.index else "—"
-    return [*about, at_n, _order(field, run), at_work, _taken(field.scenario, run), work]
-
-
-def _order(field: Contest, run: Run) -> str:
-    """Only where the lattice itself doubles twice in the last three doublings of n, and the error is measurable."""
-    late = run.work[run.work.index >= run.work.index[-1] / 8]
-    grows = late.max() >= WORK_PER_DOUBLING**2 * late.min()
-    slope = fitted_slope(field.errors(run)) if grows and field.worst_at_equal_n(run) > 3 * field.floor else None
-    return "—" if slope is None else size(round(-slope, 1), 2 - (abs(round(slope, 1)) < 1))
-
-
-def _taken(scenario: Scenario, run: Run) -> str:
-    with suppress(PricingError):
-        if scenario.steps in run.prices.index:
-            steps = steps_taken(
-                scenario.option, scenario.market, run.method.name, [scenario.steps], scenario.probability
-            )
-            return f"{steps[0]:,.0f}"
-    return "—"
-
-
-def _extent(field: Contest, run: Run) -> str:
-    """What is missing from a method's last doubling."""
-    (first, last), n = field.last_doubling, run.prices.index
-    count = int((n >= first).sum())
-    if count == last - first + 1:
-        return ""
-    if not count:
-        return f"{run.method.title} stops at n = {n[-1]:,}, for the work it takes."
-    if field.is_thinned(run):
-        return f"{run.method.title} is measured at {count:,} of those n."
-    return f"{run.method.title} has no lattice below n = {n[0]:,}."
 
 
 def _code(field: Contest) -> str:

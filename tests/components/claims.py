@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 from dataclasses import asdict
 from urllib.parse import urlencode
 
@@ -42,3 +43,14 @@ def run_python(page):
 
 def axis_titles(figure):
     return {name: axis["title"]["text"] for name, axis in figure["layout"].items() if name[1:5] == "axis"}
+
+
+def printed(page):
+    """Every number that Copy Python's script prints."""
+    with contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(page.frame["python"], {})
+    return {float(text) for text in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", output.getvalue())}
+
+
+def number(text):
+    return float(text.replace("−", "-").replace(",", ""))

@@ -1,5 +1,3 @@
-import contextlib
-import io
 import math
 import re
 from dataclasses import replace
@@ -13,7 +11,7 @@ import QuantLib as ql
 import pricing
 from benchmarks.visitor import visit
 from components.presets import BOTH_LEVELS, PRESETS
-from tests.components.claims import csv_of, queries, scenario_of
+from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
 NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}
 AXES, GREEKS = ("spot", "vol", "maturity"), ("delta", "gamma", "theta", "vega", "rho")
@@ -25,10 +23,6 @@ AMERICAN = PRESETS["American up-and-out put"]
 HUMP = "strike=130&maturity=1&spot=100&vol=0.25&rate=0.02"  # a digital whose price rises with volatility, then falls
 
 
-def number(text):
-    return float(text.replace("−", "-").replace(",", ""))
-
-
 def curves(page, panel="y"):
     traces = (one for one in page.figures["profile"]["data"] if one["name"] in NAMES and one["yaxis"] == panel)
     return {one["name"]: pd.Series(one["y"], one["x"], dtype=float).dropna() for one in traces}
@@ -36,12 +30,6 @@ def curves(page, panel="y"):
 
 def trace(page, name, chart="profile"):
     return next((one for one in page.figures[chart]["data"] if one["name"] == name), None)
-
-
-def printed(page):
-    with contextlib.redirect_stdout(io.StringIO()) as output:
-        exec(page.frame["python"], {})
-    return {float(text) for text in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", output.getvalue())}
 
 
 def check_curves(link):
