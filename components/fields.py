@@ -8,7 +8,7 @@ from pricing.contract import MAX_DATES
 MAX_SWEEP = 10_000
 MAX_DRAWN = 60
 MAX_TEXTBOOK = 8
-LESSONS = 6
+LESSONS = 10
 
 # A "word" is kept as typed, for its view to read. A "scenario" is the query of another link.
 Kind = Literal["level", "amount", "factor", "percent", "years", "count", "dates", "choice", "word", "scenario"]
@@ -96,6 +96,7 @@ FIELDS = {field.name: field for field in SCENARIO + SETTINGS}
 
 # A tree that shows its numbers has room for few steps, so its `n` has limits of its own.
 TEXTBOOK_STEPS = replace(FIELDS["n"], default="3", slider=(1, MAX_TEXTBOOK, 1), most=MAX_TEXTBOOK)
+LESSON_STEPS = replace(FIELDS["n"], default="4")  # a lesson opens on a tree with room for its numbers
 
 
 def field_of(field: str | Field) -> Field:

@@ -31,6 +31,7 @@ TARGETS = (
     ("notice", "children"),
     ("link", "data"),
 )
+_USUAL_STEPS = {field.default for view in VIEWS.values() for field in view.fields if field.name == "n"}
 _PRESETS = {query_from_texts(texts_from_query(query)): query for query in PRESETS.values()}
 
 
@@ -141,6 +142,8 @@ def _links(view: View, texts: Texts, query: str) -> Props:
         kept = [
             field for field in other.fields if other is view or not (field is TEXTBOOK_STEPS or field.kind == "word")
         ]
+        if other is not view and texts.get("n") in _USUAL_STEPS:  # nobody chose it, so each view opens on its own
+            kept = [field for field in kept if field.name != "n"]
         carried = query_from_texts(texts, kept) if chosen or other.example == FIRST_EXAMPLE else query_of(texts, kept)
         props[f"to-{other.name}"] = {
             "href": _href(other, carried),

@@ -1,64 +1,77 @@
-"""A few possible futures of the asset, sorted by what the contract pays. An illustration, never a price."""
-
-import math
+"""A few possible futures of the asset, each drawn until the contract is settled."""
 
 import numpy as np
+import pandas as pd
 
-from ..scenario import Scenario
+from pricing import Option
+from pricing.explain.paths import watched_moves
+
 from ..theme import Theme
-from .base import Spec, axis, dots, figure, level_lines, levels, line, span
+from .base import Spec, axis, dots, figure, levels, line, span
+from .keys import Entry, with_key
 from .labels import end_labels
 
-PATHS = 40
-MOVES = 200
+MOST_TICKS = 60  # of dates; more would read as a solid line
+STYLES = {  # by fate: its name, role, marker and the marker's glyph
+    "pays": ("Pays at expiry", "bil", "circle", "●"),
+    "exercised": ("Exercised early", "extrapolated", "diamond", "◆"),
+    "worthless": ("Pays nothing", "muted", "circle-open", "○"),
+    "knocked out": ("Knocked out", "barrier", "x", "✖"),
+    "never knocked in": ("Never knocked in", "barrier", "square-open", "□"),
+}
 
 
-def paths_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
-    """The chart and its summary. The draws are fixed, so that paths bend with the inputs instead of flickering."""
-    option, market = scenario.option, scenario.market
-    time = np.linspace(0, option.maturity, MOVES + 1)
-    shocks = np.random.default_rng(1401).standard_normal((PATHS, MOVES + 1)) * np.sqrt(np.diff(time, prepend=0))
-    drift = (market.rate - market.dividend - market.vol**2 / 2) * time
-    paths = market.spot * np.exp(np.clip(drift + market.vol * shocks.cumsum(axis=1), -50, 50))
+def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.DataFrame) -> Spec:
+    time, traces = paths.index.to_numpy(), []
+    key: list[Entry] = []
+    for fate, (name, role, symbol, glyph) in STYLES.items():
+        ends = outcomes[outcomes["fate"] == fate]
+        if ends.empty:
+            continue
+        if role == "barrier" and option.rebate:
+            name, role = "Pays the rebate", "bil"
+        strokes = [
+            _stroke(paths[path], *end) for path, end in zip(ends.index, ends[["time", "asset"]].to_numpy(), strict=True)
+        ]
+        x, y = np.hstack(strokes)
+        style = {"line": theme.line(role, width=1, dash="solid"), "opacity": 0.5}
+        traces.append(line(theme, name, role, x, y, **style))
+        traces.append(
+            dots(theme, name, role, ends["time"], ends["asset"], 8, marker={"symbol": symbol}, cliponaxis=False)
+        )
+        key.append((glyph, role, f"{name.lower()} ({len(ends)})"))
+    drawn = np.concatenate([np.array(trace["y"], dtype=float) for trace in traces])
+    if option.knock == "in" and (entered := outcomes["touched"].dropna()).size:
+        there = paths.to_numpy()[time.searchsorted(entered), entered.index]
+        there = there if option.monitoring else np.clip(there, option.lower, option.upper)
+        traces.append(dots(theme, "Knocks in", "barrier", entered, there, 8, marker={"symbol": "triangle-right"}))
+        key.append(("▶", "barrier", "knocks in"))
 
-    touched = np.logical_or.accumulate((paths <= (option.lower or 0)) | (paths >= (option.upper or math.inf)), axis=1)
-    knock_in = option.knock == "in" and bool(option.lower or option.upper)
-    paying = touched if knock_in else ~touched
-    if option.strike:
-        paying = paying & ((paths >= option.strike) == (option.right == "call"))
-    pays = paying.any(axis=1) if option.exercise == "american" else paying[:, -1]
-    pays &= option.payoff != "cash" or option.cash > 0
-    out = touched[:, -1] & ~pays & (not knock_in)
-    rebated = (~touched[:, -1] if knock_in else out) & (option.rebate > 0)
-    stop = np.where(out, touched.argmax(axis=1), MOVES)
-    fates = (
-        ("Pays", "bil", pays),
-        ("Pays the rebate", "extrapolated", rebated),
-        ("Knocked out", "barrier", out & ~rebated),
-        ("Pays nothing", "muted", ~pays & ~out & ~rebated),
-    )
-
-    traces, ends = [], []
-    for name, role, rows in fates:
-        if rows.any():
-            y = np.where(np.arange(MOVES + 2) <= stop[rows, None], np.pad(paths[rows], ((0, 0), (0, 1))), np.nan)
-            x = np.tile(np.append(time, np.nan).round(6), rows.sum())
-            style = {"line": theme.line(role, width=1, dash="solid"), "opacity": 0.5 if role == "bil" else 0.8}
-            traces.append(line(theme, name, role, x, y.ravel(), **style))
-            last = paths[rows, stop[rows]]
-            marker = {"symbol": "x" if role == "barrier" else "circle" if role == "bil" else "circle-open"}
-            traces.append(dots(theme, name, role, time[stop[rows]], last, 7, marker=marker, cliponaxis=False))
-            ends.append((name, role, float(np.median(last))))
-    marks = [mark for mark in levels(option) if paths.min() / 2 < mark[2] < paths.max() * 2]
-    y_range = span(paths, [price for _, _, price in marks], pad=0.04)
+    marks = [mark for mark in levels(option) if np.nanmin(drawn) / 2 < mark[2] < np.nanmax(drawn) * 2]
+    for text, role, price in marks:
+        if role == "barrier" and option.monitoring and option.monitoring <= MOST_TICKS:
+            dates, tick = time[watched_moves(option)], {"symbol": "line-ns-open", "line": {"width": 2.5}}
+            traces.append(
+                line(theme, text, role, time[[0, -1]], [price] * 2, line=theme.line(role, width=1, dash="dot"))
+            )
+            traces.append(dots(theme, "Watched", role, dates, [price] * dates.size, 11, marker=tick))
+            key.append(("❙", role, "a watched date"))
+        else:
+            traces.append(line(theme, text, role, time[[0, -1]], [price] * 2))
+    y_range = span(drawn, [price for _, _, price in marks], pad=0.05)
     chart = figure(
         theme,
         traces,
-        xaxis=axis(theme, "Time in years", range=[0, option.maturity * 1.01 or 1], showline=True, showgrid=False),
+        margin={"l": 60},
+        xaxis=axis(theme, "Time in years", range=[0, option.maturity * 1.01], showline=True, showgrid=False),
         yaxis=axis(theme, "Asset price", range=list(y_range)),
-        shapes=level_lines(theme, marks),
-        annotations=end_labels(theme, ends + marks, y_range),
+        annotations=end_labels(theme, marks, y_range),
         hovermode=False,
     )
-    counts = ", ".join(f"{name.lower()} ({rows.sum()})" for name, _, rows in fates if rows.any())
-    return chart, f"How these {PATHS} simulated paths end: {counts}."
+    return with_key(theme, chart, dict.fromkeys(key))
+
+
+def _stroke(path: "pd.Series[float]", end: float, asset: float) -> np.ndarray:
+    """Times above prices, and then a gap."""
+    before = path[path.index < end]
+    return np.array([[*before.index, end, np.nan], [*before, asset, np.nan]])

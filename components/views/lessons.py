@@ -1,220 +1,195 @@
-"""`/lessons`: six steps from the contract to the cure, each with one idea, one live figure and one thing to try."""
+"""`/lessons`: the course in components/lessons, one screen at a time."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 from dash import Output, html
 from dash.development.base_component import Component
 
-from pricing import spot_profile, work_limit
+from pricing import PricingError
 
-from .. import results
-from ..figures.base import Spec
-from ..figures.convergence import price_chart, price_summary
-from ..figures.lattices import Laid, lay_out, nodes_chart
-from ..figures.paths import paths_chart
-from ..figures.profile import profile_chart, spot_grid
-from ..figures.teeth import teeth_chart
-from ..numerals import level, money
+from ..controls import pin
+from ..fields import LESSON_STEPS, Field
+from ..lessons import COURSE, trial
+from ..lessons.changes import still_open
+from ..lessons.lesson import Case, Change, InapplicableError, Lesson, Page, Question, example
 from ..player import player
+from ..presets import BOTH_LEVELS
+from ..results import why_not
 from ..scenario import Scenario, query_from_texts, texts_of
 from ..theme import Theme
-from ..widgets import attributes, chart, chart_outputs, drawn
-from . import error, lattice
+from ..widgets import BLANK, Props, attributes, chart, chart_outputs, drawn, filled_by
+from .tree import COLUMN
 from .view import Drawing, Settings, View, part
 
-Figure = tuple[Spec, str]
-
-
-@dataclass(frozen=True)
-class Lesson:
-    title: str
-    idea: str
-    heading: str  # of the figure
-    figure: Callable[[Scenario, Settings, Theme], Figure]
-    experiment: Callable[[Scenario], tuple[str, str, dict[str, str]]]  # button, what to watch, and the texts it sets
-    code: str
-
-
-def _tree(scenario: Scenario, settings: Settings, theme: Theme) -> Figure:
-    lattices: Laid = {"crr": lay_out(scenario, "crr", settings["n"])}
-    return nodes_chart(theme, scenario, lattices), lattice.summary(scenario, lattices)
-
-
-def _oscillation(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
-    sweep = results.sweep(scenario)
-    return price_chart(theme, sweep, ["crr"]), price_summary(sweep, ["crr"])
-
-
-def _cause(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
-    measured, offsets, terms, _ = error.measure(scenario)
-    return teeth_chart(theme, measured, offsets), error.OUTSIDE if terms is None else error.cause(terms)
-
-
-def _cure(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
-    sweep = results.sweep(scenario)
-    return price_chart(theme, sweep, close_up=True), price_summary(sweep)
-
-
-def _american(scenario: Scenario, _settings: Settings, theme: Theme) -> Figure:
-    american = replace(scenario, option=replace(scenario.option, exercise="american"))
-    european, market, spots = results.european(scenario), scenario.market, spot_grid(scenario, 200)
-    with work_limit(results.SWEEP_WORK):
-        curves = {
-            ("American", "bil"): spot_profile(
-                american.option, market, spots, "bil", scenario.steps, [], scenario.probability
-            )["price"],
-            ("European", "ink"): spot_profile(european.option, market, spots, greeks=[])["price"],
-        }
-    prices = [money(results.quote_at(one, "auto", 400).price) for one in (american, european)]
-    summary = f"At today's spot the American contract is worth {prices[0]} and the European one {prices[1]}."
-    return profile_chart(theme, scenario, {"Price": curves}), summary
-
-
-def _away(scenario: Scenario, deviations: float) -> str:
-    """A round price this many standard deviations from the spot."""
-    distance = deviations * min(scenario.market.vol * math.sqrt(scenario.option.maturity), 1)
-    return f"{float(f'{scenario.market.spot * math.exp(distance):.3g}'):g}"
-
-
-def _strike_at_spot(scenario: Scenario) -> tuple[str, str, dict[str, str]]:
-    watch = "Then every even tree has a node on the strike, and no odd tree has."
-    return (
-        f"Move the strike to the spot, {level(scenario.market.spot)}",
-        watch,
-        {"strike": repr(scenario.market.spot).removesuffix(".0")},
-    )
-
-
-def _set(name: str, label: str, deviations: float, watch: str) -> Callable[[Scenario], tuple[str, str, dict[str, str]]]:
-    return lambda scenario: (
-        f"Put the {label} at {_away(scenario, deviations)}",
-        watch,
-        {name: _away(scenario, deviations)},
-    )
-
-
-_SWEEP = "print(pricing.convergence(option, market, range(max(1, steps - 9), steps + 1), probability))"
-LESSONS = (
-    Lesson(
-        "What is a digital barrier option?",
-        "A bet with two conditions. The strike asks where the asset ends; the barrier asks where it has been. "
-        "A digital pays all or nothing, so its price is the chance of paying, discounted.",
-        "Some possible futures",
-        lambda scenario, _settings, theme: paths_chart(theme, scenario),
-        _set("lower", "lower barrier", -0.6, "Count the paths that it catches on their way."),
-        "print(pricing.price(option, market))",
-    ),
-    Lesson(
-        "A tree prices it",
-        "Cut time into n steps, and let the asset move up or down in each. Mark the last nodes that pay, then average "
-        "backwards. But the tree can only see its nodes, and strike and barrier fall between them.",
-        "The Cox-Ross-Rubinstein (CRR) tree",
-        _tree,
-        lambda _: ("Take 6 steps", "Then press Play, and watch the shaded gap open and close.", {"n": "6"}),
-        "print(pricing.convergence(option, market, range(1, 61), probability).to_string())",
-    ),
-    Lesson(
-        "More steps hardly help",
-        "The tree's price does approach the true one, but it jumps about on the way, and its error shrinks only as "
-        "1/√n. One more digit takes a hundred times the steps.",
-        "The tree's price against its steps",
-        _oscillation,
-        lambda _: ("Go to 1,600 steps", "Four times as many as 400, and the swings only halve.", {"steps": "1600"}),
-        _SWEEP,
-    ),
-    Lesson(
-        "Each tooth has a cause",
-        "As n grows, the nodes slide past the strike and the barrier. Δᴷ and Δᴸ say where each level lies between its "
-        "nodes. For a digital, the main error is a constant times each Δ, over √n.",
-        "The error, above the positions that cause it",
-        _cause,
-        _strike_at_spot,
-        "print(pricing.node_offsets(option, market, range(max(1, steps // 4), steps + 1)))",
-    ),
-    Lesson(
-        "Why BIL is monotone",
-        "Choose the spacing to fit the contract: the barrier on a layer, the strike midway between nodes. Then both Δ "
-        "are 0 for every n. What remains is close to one constant over n, and so it shrinks from one side.",
-        "The Adjusted Binomial Interpolated Lattice (BIL), close up",
-        _cure,
-        _set("strike", "strike", -1.2, "The mesh follows it, and the staircase keeps its shape."),
-        _SWEEP,
-    ),
-    Lesson(
-        "What if it is American?",
-        "The holder may exercise at any time, so each node takes the better of waiting and cashing in. A cash digital "
-        "is taken the moment it is in the money (unless rates are negative): the strike becomes a second barrier.",
-        "Price against the spot",
-        _american,
-        _set("strike", "strike", 0.7, "The American digital needs only to touch it; the European must end there."),
-        "for style in ('american', 'european'):\n"
-        "    styled = Option(**vars(option) | {'exercise': style})\n"
-        "    print(style, pricing.price(styled, market, probability=probability))",
-    ),
-)
+TRIED = Field("tried", "Tried", "word", "")  # the input that "Try it" has changed since the pin
+ANSWERS = Field("answers", "Answers", "word", "")  # a letter for each question, and "-" until it is answered
+LETTERS = "abc"
+FILLED = ("title", "steps", "idea", "figure-title", "tools", "offer", "questions")
+SHOWN = ("figure-frame", "player", "try")
 
 
 def layout() -> list[Component]:
     heading = html.Div([html.H2(id="lesson-title"), html.Div(id="lesson-steps", className="player")], className="tools")
+    tools = html.Div(id="lesson-tools"), html.Div(player(), id="lesson-player"), pin()
     return [
-        html.Section([heading, html.P(id="lesson-idea")], className="lesson"),
-        chart("lesson-figure", "The lesson's figure", html.Div(player(), id="lesson-player"), size="teaching"),
-        html.P(id="lesson-try", className="try"),
+        html.Section([heading, html.Div(id="lesson-idea")], className="lesson"),
+        html.Div(id="lesson-offer"),
+        html.Div(id="lesson-questions", **filled_by("lesson-figure")),
+        chart("lesson-figure", "The lesson's figure", *tools, size="teaching"),
+        html.P(id="lesson-try", className="try", **filled_by("lesson-try")),
     ]
 
 
-def _steps(number: int, settings: Settings) -> list[Component]:
-    """Leaving a lesson undoes its experiment."""
-    undone = texts_of(settings["pin"]) | {"pin": ""} if settings["pin"] else {}
+def _lesson(settings: Settings) -> Lesson:
+    return next(lesson for lesson in COURSE if lesson.number == int(settings["lesson"]))
 
-    def to(target: int) -> str:
-        return settings.link(**undone, lesson=str(min(max(target, 1), len(LESSONS))))
 
-    numbered = [
-        html.Button(str(k), **attributes(data_go=to(k), aria_pressed=str(k == number).lower()))
-        for k in range(1, len(LESSONS) + 1)
-    ]
-    back = attributes(data_go=to(number - 1), data_keys="ArrowLeft PageUp", aria_label="Previous lesson")
-    forward = attributes(data_go=to(number + 1), data_keys="ArrowRight PageDown", aria_label="Next lesson")
-    return [
-        html.Button("‹", id="lesson-back", **back),
-        html.Div(numbered, id="lesson", className="segments", role="group", **attributes(aria_label="Lesson")),
-        html.Button("›", id="lesson-forward", **forward),
-    ]
+def _case(scenario: Scenario, settings: Settings) -> Case:
+    column = settings[COLUMN.name] or ""
+    return Case(scenario, settings["n"], int(column) if column.isdecimal() and len(column) < 4 else 0, settings["pin"])
+
+
+def _page(scenario: Scenario, settings: Settings, theme: Theme) -> Page:
+    try:
+        return _lesson(settings).teach(_case(still_open(scenario), settings), theme)
+    except PricingError as error:
+        raise InapplicableError(why_not("The method", error)) from error
+
+
+def _go(label: str, link: str, name: str, **more: str) -> Component:
+    """By its id, the page finds a button's latest link, even if it was pressed while out of date."""
+    return html.Button(label, id=name, **attributes(data_go=link, **more))
 
 
 @part(
     "lesson-figure",
     *chart_outputs("lesson-figure"),
-    *(Output(f"lesson-{name}", "children") for name in ("title", "figure-title", "idea", "try", "steps")),
-    Output("lesson-player", "hidden"),
+    *(Output(f"lesson-{name}", "children") for name in FILLED),
+    *(Output(f"lesson-{name}", "hidden") for name in SHOWN),
+    pinned=("lesson-figure",),
 )
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    number = int(settings["lesson"])
-    lesson = LESSONS[number - 1]
-    label, watch, texts = lesson.experiment(scenario)
-    if settings["pin"]:
-        label, link = "Undo", settings.link(**texts_of(settings["pin"]), pin="")
-    else:
-        link = settings.link(**texts, pin=query_from_texts(settings.texts))
-    button = html.Button(label, id="try", **attributes(data_go=link))
-    props = drawn("lesson-figure", *lesson.figure(scenario, settings, theme))
-    props |= {
-        "lesson-title": {"children": f"{number}. {lesson.title}"},
-        "lesson-figure-title": {"children": lesson.heading},
-        "lesson-steps": {"children": _steps(number, settings)},
-        "lesson-idea": {"children": lesson.idea},
-        "lesson-player": {"hidden": lesson.figure is not _tree},
-        "lesson-try": {"children": [html.Strong("Try it"), button, html.Span(watch)]},
+    lesson, is_ghost = _lesson(settings), scenario is settings["pin"]
+    try:
+        page = _page(scenario, settings, theme)
+    except InapplicableError as refusal:
+        return Drawing({}) if is_ghost else _refused(lesson, scenario, settings, refusal)
+    if is_ghost:
+        return Drawing(
+            drawn("lesson-figure", page.figure | {"data": [*filter(lesson.leaves_ghost, page.figure["data"])]}, "")
+        )
+    contents = {
+        "idea": html.P(page.idea) if isinstance(page.idea, str) else html.Ul([*map(html.Li, page.idea)]),
+        "figure-title": page.heading,
+        "tools": [_go(one.label, settings.link(**one.texts), "lesson-tool") for one in page.tools],
+        "questions": _questions(page.questions, settings),
     }
-    return Drawing(props, lesson.code)
+    props = _screen(lesson, settings, page.title, contents) | drawn("lesson-figure", page.figure, page.summary)
+    return Drawing(props, f"{page.code}\nprint(table.to_string(float_format=str))")
 
 
-def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
-    return results.sweep(scenario).prices
+def _screen(lesson: Lesson, settings: Settings, title: str, contents: Mapping[str, object]) -> Props:
+    """What is not in `contents` is emptied, and with no figure its frame is hidden."""
+    heading = {"title": f"{COURSE.index(lesson) + 1}. {title}", "steps": _steps(lesson, settings)}
+    props: Props = {f"lesson-{name}": {"children": {**heading, **contents}.get(name)} for name in FILLED}
+    has_figure = "figure-title" in contents
+    hidden = {"figure-frame": not has_figure, "try": not has_figure, "player": not lesson.has_player}
+    return props | {f"lesson-{name}": {"hidden": hidden[name]} for name in SHOWN}
 
 
-VIEW = View("lessons", "Lessons", layout, (draw,), numbers, ("lesson", "n", "pin"), folded=True)
+def _refused(lesson: Lesson, scenario: Scenario, settings: Settings, refusal: InapplicableError) -> Drawing:
+    offer = trial.way_out(lesson, _case(scenario, settings), refusal.offer)
+    words = [html.H3("This lesson does not apply to this contract"), html.P(str(refusal))]
+    panel = html.Div([*words, _go(offer.label, _afresh(offer, settings), "offer")], className="panel")
+    props = _screen(lesson, settings, lesson.name, {"offer": panel}) | drawn("lesson-figure", BLANK, str(refusal))
+    return Drawing(props, "print(pricing.quote(option, market, probability=probability))")
+
+
+def _afresh(change: Change, settings: Settings) -> str:
+    return settings.link(**change.texts, pin="", tried="")
+
+
+def _undone(settings: Settings) -> dict[str, str]:
+    """The texts that let the pin go, and take back what "Try it" changed. What the visitor changed stays."""
+    before = texts_of(settings["pin"]) if settings["pin"] else {}
+    tried = (settings[TRIED.name] or "").split()
+    return {name: text for name, text in before.items() if name in tried} | {"pin": "", TRIED.name: ""}
+
+
+def _steps(lesson: Lesson, settings: Settings) -> list[Component]:
+    """Leaving a lesson undoes its experiment."""
+    place, fresh = COURSE.index(lesson), _undone(settings) | {COLUMN.name: "", ANSWERS.name: ""}
+
+    def to(target: int) -> str:
+        if target == place or not 0 <= target < len(COURSE):
+            return settings.link()
+        return settings.link(**fresh, lesson=str(COURSE[target].number))
+
+    numbered = [
+        _go(str(k + 1), to(k), f"lesson-to-{one.number}", title=one.name, aria_pressed=str(k == place).lower())
+        for k, one in enumerate(COURSE)
+    ]
+    return [
+        _go("‹", to(place - 1), "lesson-back", data_keys="ArrowLeft PageUp", aria_label="Previous lesson"),
+        html.Div(numbered, id="lesson", className="segments", role="group", **attributes(aria_label="Lesson")),
+        _go("›", to(place + 1), "lesson-forward", data_keys="ArrowRight PageDown", aria_label="Next lesson"),
+    ]
+
+
+def _questions(questions: Sequence[Question], settings: Settings) -> list[Component]:
+    given = (settings[ANSWERS.name] or "").ljust(len(questions), "-")[: len(questions)]
+    cards: list[Component] = []
+    for k, question in enumerate(questions):
+        choices = dict(zip(LETTERS, question.choices, strict=True))
+        buttons = [
+            _go(
+                text,
+                settings.link(answers=given[:k] + letter + given[k + 1 :]),
+                f"answer-{k + 1}{letter}",
+                aria_pressed=str(letter == given[k]).lower(),
+            )
+            for letter, text in choices.items()
+        ]
+        is_right = choices.get(given[k]) == question.right
+        told: list[Component | str] = [html.Strong("Right." if is_right else "No."), f" {question.why}"]
+        parts = [
+            html.P(question.text, id=f"question-{k + 1}"),
+            html.Div(buttons, className="segments", role="group", **attributes(aria_labelledby=f"question-{k + 1}")),
+            html.P(told * (given[k] in choices), className="verdict right" if is_right else "verdict", role="status"),
+        ]
+        cards.append(html.Div(parts, className="panel"))
+    return cards
+
+
+@part("lesson-try", Output("lesson-try", "children"))
+def draw_experiment(scenario: Scenario, settings: Settings, _theme: Theme) -> Drawing:
+    lesson, case = _lesson(settings), _case(scenario, settings)
+    if settings["pin"] and settings[TRIED.name]:
+        label, link, words = "Undo", settings.link(**_undone(settings)), trial.outcome(lesson, case)
+    elif found := trial.experiment(lesson, case):
+        marks = {"pin": query_from_texts(settings.texts), TRIED.name: " ".join(found.change.texts)}
+        label, link, words = found.change.label, settings.link(**found.change.texts, **marks), found.prompt
+    else:
+        label, link, words = example().label, _afresh(example(), settings), "This contract leaves nothing to try."
+    row = [html.Strong("Try it"), _go(label, link, "try"), html.Span(words, role="status")]
+    return Drawing({"lesson-try": {"children": row}})
+
+
+def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
+    try:
+        return _page(scenario, settings, Theme()).table
+    except InapplicableError as refusal:
+        raise PricingError(f"This lesson does not apply to this contract. {refusal}") from None
+
+
+VIEW = View(
+    "lessons",
+    "Lessons",
+    layout,
+    (draw, draw_experiment),
+    numbers,
+    ("lesson", LESSON_STEPS, "pin", TRIED, COLUMN, ANSWERS),
+    example=BOTH_LEVELS,
+    folded=True,
+)

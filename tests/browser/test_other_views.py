@@ -80,11 +80,11 @@ def test_arrow_keys_walk_the_lessons_and_each_has_a_thing_to_try(lab):
         lab.settle()
         assert lab.traces("lesson-figure") != before
     lab.page.keyboard.press("ArrowLeft")
-    expect(lab.page.locator("#strike")).to_have_value("100")  # the last experiment is undone
-    expect(lab.page.locator("#lesson-title")).to_have_text("5. Why BIL is monotone")
-    expect(lab.page).to_have_url(re.compile("lesson=5"))
+    expect(lab.page.locator("#strike")).to_have_value("105")  # the last experiment is undone
+    expect(lab.page.locator("#lesson-title")).to_have_text("7. Curing one level is not enough")
+    expect(lab.page).to_have_url(re.compile("lesson=8"))
     lab.page.go_back()
-    expect(lab.page.locator("#lesson-title")).to_contain_text("6.")
+    expect(lab.page.locator("#lesson-title")).to_contain_text("8.")
 
 
 def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):

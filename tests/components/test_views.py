@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 import pytest
 
 from benchmarks.visitor import visit
+from components.fields import LESSONS
 from components.figures.convergence import fitted_slope, price_summary
 from components.presets import PRESETS
 from components.results import Sweep
@@ -20,7 +21,7 @@ from tests.cases import roomy_cases
 
 BASE = "strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1"
 PAGES = [(view, "") for view in VIEWS if view != "lessons" and VIEWS[view].parts] + [
-    ("lessons", f"&lesson={number}") for number in range(1, 7)
+    ("lessons", f"&lesson={number}") for number in range(1, LESSONS + 1)
 ]
 
 
@@ -38,12 +39,12 @@ def test_every_figure_is_valid_plotly_and_has_a_summary(view, setting, preset):
         assert len(answer.props[f"{name}-summary"]["children"]) > 20
 
 
-@pytest.mark.parametrize(("seed", "case"), list(enumerate(roomy_cases(40))))
-def test_every_kind_of_contract_draws_in_every_view(seed, case):
+@pytest.mark.parametrize("case", roomy_cases(40))
+def test_every_kind_of_contract_draws_in_every_view(case):
     option, market = case
     query = urlencode({name: value for name, value in (asdict(option) | asdict(market)).items() if value is not None})
-    for view in ("", "error", "lattice", "greeks", "lessons"):
-        answer = reply(view, f"{query}&steps=120&lesson={seed % 6 + 1}")
+    for view in ("", "error", "lattice", "greeks"):
+        answer = reply(view, f"{query}&steps=120")
         assert answer.is_current, answer.text("notice")
         assert next(iter(answer.figures.values()))["data"]
 
@@ -86,7 +87,7 @@ def test_the_paths_of_a_one_touch_pay_when_they_touch():
 
 def test_a_lessons_experiment_survives_an_exponent():
     button = reply("lessons", "spot=5e6&vol=0.25&rate=0.1&maturity=1").props["lesson-try"]["children"][1]
-    assert float(parse_qs(button["props"]["data-go"][1:])["lower"][0]) == 4.3e6
+    assert float(parse_qs(button["props"]["data-go"][1:])["lower"][0]) == 4.7e6
 
 
 def test_a_strike_at_the_spot_is_explained_by_parity():

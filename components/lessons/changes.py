@@ -1,0 +1,91 @@
+"""Changes to a scenario, for a lesson to try or to offer."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+
+from pricing.core.rules import decided_value, simplest
+
+from ..causes import level_names
+from ..numerals import exact_text, level
+from ..scenario import Scenario, read, texts_of
+from .lesson import Change, InapplicableError
+
+ALWAYS = Change("Watch it always", {"monitoring": ""})
+USUAL_STEPS = Change("Go to 400 steps", {"steps": "400"})
+FEWEST_STEPS = 32  # in a sweep from which anything can be told
+
+
+def still_open(scenario: Scenario) -> Scenario:
+    """Without the terms that can no longer matter."""
+    option = simplest(scenario.option, scenario.market)
+    if decided_value(option, scenario.market.spot) is not None:
+        state = "is already knocked out" if option.maturity else "has expired"
+        raise InapplicableError(f"This contract {state}, so its value is known and there is nothing left to price.")
+    return replace(scenario, option=option)
+
+
+def applied(change: Change, scenario: Scenario) -> Scenario:
+    changed = read(texts_of(scenario) | dict(change.texts)).scenario
+    if changed is None:
+        raise InapplicableError("That is not a contract.")
+    return changed
+
+
+def require_steps(scenario: Scenario) -> None:
+    if scenario.steps < FEWEST_STEPS:
+        raise InapplicableError(f"This lesson needs a sweep of at least {FEWEST_STEPS} steps.", USUAL_STEPS)
+
+
+def deviation(scenario: Scenario) -> float:
+    """The standard deviation of the log price at expiry, capped so that a few of them stay on a chart."""
+    return min(scenario.market.vol * math.sqrt(scenario.option.maturity), 1)
+
+
+def distance(scenario: Scenario, field: str) -> float:
+    """From the spot up to a level, in deviations."""
+    return math.log(getattr(scenario.option, field) / scenario.market.spot) / deviation(scenario)
+
+
+def barriers(scenario: Scenario) -> list[str]:
+    """The nearest first."""
+    fields = (field for field in level_names(scenario.option) if field != "strike")
+    return sorted(fields, key=lambda field: abs(distance(scenario, field)))
+
+
+def put(scenario: Scenario, field: str, deviations: float) -> Change:
+    """Puts a level at a round price about so far above the spot."""
+    price = scenario.market.spot * math.exp(deviations * deviation(scenario))
+    unit = Decimal(1).scaleb(math.floor(math.log10(price * deviation(scenario) / 10)))
+    rounded = round(Decimal(price) / unit) * unit
+    absent = {"lower": "Add a lower barrier at", "upper": "Add an upper barrier at", "strike": "Add a strike at"}
+    names = level_names(scenario.option)
+    verb = f"Move the {names[field]} to" if field in names else absent[field]
+    return Change(f"{verb} {level(float(rounded))}", {field: exact_text(rounded)})
+
+
+def barrier_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
+    """The nearest barrier, or else a new one, at each of these distances that is not about where it is."""
+    field = next(iter(barriers(scenario)), "lower")
+    for away in deviations:
+        signed = away if field == "upper" else -away
+        if not getattr(scenario.option, field) or abs(distance(scenario, field) - signed) > 0.1:
+            yield put(scenario, field, signed)
+
+
+def strike_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
+    """At each of these distances out of the money that is not about where it is."""
+    for away in deviations:
+        signed = away if scenario.option.right == "call" else -away
+        if not scenario.option.strike or abs(distance(scenario, "strike") - signed) > 0.1:
+            yield put(scenario, "strike", signed)
+
+
+def new_vol(scenario: Scenario, factor: float) -> Change:
+    vol = f"{float(f'{100 * scenario.market.vol * factor:.2g}'):g}"
+    return Change(f"{'Raise' if factor > 1 else 'Lower'} the volatility to {level(float(vol))}%", {"vol": vol})
+
+
+def new_steps(steps: int) -> Change:
+    return Change(f"Go to {steps:,} steps", {"steps": str(steps)})

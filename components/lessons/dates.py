@@ -1,0 +1,82 @@
+"""A barrier that is watched only on some dates."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pricing.core.rules import has_barrier, payout_scale
+from pricing.explain.shortcut import BETA, STEPS
+
+from ..figures.dates import dates_chart, prices_by_dates
+from ..figures.keys import Entry, with_key
+from ..numerals import size
+from ..scenario import Scenario
+from ..theme import Theme
+from .changes import barrier_moves
+from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings, example
+
+VISIBLE = 1e-5  # of the payout
+PRICE, MISS = "This contract", "The shortcut's largest miss"
+
+
+def _table(scenario: Scenario) -> pd.DataFrame:
+    offer = example("Watched monthly")
+    if not has_barrier(scenario.option):
+        raise InapplicableError("This contract has no barrier left to watch.", offer)
+    table = prices_by_dates(scenario.option, scenario.market)
+    if len(table) < 3:
+        raise InapplicableError("On dates, this contract takes more work than the page allows.", offer)
+    if not _effects(scenario, table).any():
+        raise InapplicableError("How often this barrier is watched makes next to no difference to the price.", offer)
+    return table
+
+
+def _effects(scenario: Scenario, table: pd.DataFrame) -> "pd.Series[float]":
+    """What the dates add to the price; 0 where that cannot be told from 0."""
+    added = table["dated"] - table["continuous"]
+    return added.where(added.abs() > table["error"] + VISIBLE * payout_scale(scenario.option, scenario.market), 0.0)
+
+
+def teach(case: Case, theme: Theme) -> Page:
+    scenario, table = case.scenario, _table(case.scenario)
+    effects, (figure, summary) = _effects(scenario, table), dates_chart(theme, scenario)
+    effect = "raises" if (effects >= 0).all() else "lowers" if (effects <= 0).all() else "changes"
+    idea = (
+        "Many real barriers are checked only at each close or month end. In between, the asset can cross and come back "
+        f"unseen, so there are fewer hits. Here that {effect} the price."
+    )
+    key: list[Entry] = [("●", "ink", "priced on m dates")]
+    key += [("◯", "ink", "this contract")] * (scenario.option.monitoring in table.index)
+    code = f"""import math
+
+import pandas as pd
+
+table = pd.DataFrame(index={table.index.tolist()})
+for m in table.index:
+    shift = math.exp({BETA!r} * market.vol * math.sqrt(option.maturity / m))
+    moved = {{"lower": option.lower and option.lower / shift, "upper": option.upper and option.upper * shift}}
+    for name, terms in (("dated", {{"monitoring": m}}), ("shortcut", moved), ("continuous", {{}})):
+        priced = Option(**vars(option) | {{"monitoring": None}} | terms)
+        table.loc[m, name] = pricing.price(priced, market, steps={STEPS})"""
+    heading, shown = "Price against the number of dates", table.drop(columns="error")
+    return Page("When is the barrier watched?", idea, heading, with_key(theme, figure, key), summary, shown, code)
+
+
+def read(case: Case) -> Readings:
+    table, dates = _table(case.scenario), case.scenario.option.monitoring
+    own = table["continuous"] if dates is None else table["dated"][table.index == dates]
+    prices = {PRICE: size(own.iloc[0], 4)} if own.size else {}
+    return prices | {MISS: size((table["shortcut"] - table["dated"]).abs().max())}
+
+
+def experiments(case: Case) -> Iterator[Experiment]:
+    scenario = case.scenario
+    if scenario.option.monitoring is None:
+        yield Experiment(
+            Change("Watch it on 12 dates", {"monitoring": "12"}), "Guess first: what is it worth then?", PRICE
+        )
+    for change in barrier_moves(scenario, 0.06, 0.8, 0.4):
+        yield Experiment(change, "Guess first: does the shortcut do better there, or worse?", MISS)
+
+
+LESSON = Lesson(9, "Watched dates", teach, read, experiments)

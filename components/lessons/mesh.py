@@ -1,0 +1,148 @@
+"""The tree becomes the mesh: slide it until one level is in place, and squeeze it until a second is."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pricing import Option
+
+from ..causes import level_names, strike_matters
+from ..figures.base import Spec
+from ..figures.locking import MOST_LAYERS, locking_chart, window_of
+from ..locks import Grid, Mesh, is_midway, mesh_of, tree_grid
+from ..numerals import level, size
+from ..theme import Theme
+from ..verdict import listed
+from .changes import ALWAYS, barrier_moves, distance, strike_moves
+from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
+
+FURTHEST = 6  # deviations from the spot, for a level to share a picture with it
+LOCKED = "The mesh locks"
+
+
+@dataclass(frozen=True)
+class Stages:
+    mesh: Mesh
+    grids: dict[str, Grid]  # by title
+    fields: list[str]  # the levels on show: those that the mesh locks, and then one that it blends
+
+
+def _stages(case: Case) -> Stages:
+    scenario, option = case.scenario, case.scenario.option
+    if option.monitoring:
+        raise InapplicableError("On dates the mesh has other rules: its steps must fit the dates.", ALWAYS)
+    mesh, tree = mesh_of(scenario, case.n), tree_grid(scenario, case.n)
+    fields = [one for one in (*mesh.locked, mesh.blended) if one and abs(distance(scenario, one)) < FURTHEST]
+    if not mesh.locked or mesh.locked != fields[: len(mesh.locked)]:
+        raise InapplicableError("The mesh is not held by a strike or a barrier near enough to the spot to draw.")
+    low, high = window_of(scenario, fields, tree.spacing)
+    if math.log(high / low) > MOST_LAYERS * mesh.grid.spacing:
+        raise InapplicableError(f"This mesh takes {mesh.grid.steps:,} steps, and its layers are too close to draw.")
+    slid = {"Slide": tree.slid_to(option, mesh.locked[0])} if mesh.locked[1:] else {}
+    return Stages(mesh, {"The tree": tree, **slid, "Squeeze" if slid else "The mesh": mesh.grid}, fields)
+
+
+def teach(case: Case, theme: Theme) -> Page:
+    option, stages = case.scenario.option, _stages(case)
+    figure = locking_chart(theme, case.scenario, stages.grids, stages.fields)
+    rows = {
+        title: {"spacing": grid.spacing} | {f"{one}_seen": grid.seen(option, one) for one in stages.fields}
+        for title, grid in stages.grids.items()
+    }
+    table = pd.DataFrame.from_dict(rows, "index").rename_axis("stage")
+    heading = "The last steps before expiry"
+    return Page(
+        "The tree becomes a mesh",
+        _idea(option, stages),
+        heading,
+        figure,
+        _summary(case, stages),
+        table,
+        _code(case, stages),
+    )
+
+
+def _in_place(option: Option, field: str) -> str:
+    place = "midway between two nodes at expiry" if is_midway(option, field) else "on a layer"
+    return f"the {level_names(option)[field]} is {place}"
+
+
+def _idea(option: Option, stages: Stages) -> str:
+    first, *others = (_in_place(option, field) for field in stages.mesh.locked)
+    start = "A tree grows from the spot, wherever the levels are. Adjusted BIL lets go of the spot."
+    if not others:
+        return f"{start} It lays a mesh of nodes so that {first}, at every n."
+    return f"{start} Slide the nodes until {first}. Then squeeze them until {others[0]}."
+
+
+def _summary(case: Case, stages: Stages) -> str:
+    option, mesh, tree = case.scenario.option, stages.mesh, stages.grids["The tree"]
+    names = level_names(option)
+    moved = [
+        f"the {names[one]} at {size(tree.seen(option, one), 4)}"
+        for one in stages.fields
+        if not tree.locks(option, one) and (one != "strike" or option.payoff != "vanilla")
+    ]
+    sentences = [f"At n = {case.n} the tree's spacing puts {listed(moved)}."] if moved else []
+    sentences.append(
+        f"The mesh takes {mesh.grid.steps:,} steps, and reads today's price from the nodes around the spot."
+    )
+    if mesh.blended:
+        sentences.append(f"The {names[mesh.blended]} stays loose, so BIL blends the prices for nearby aligned places.")
+    elif option.strike and not strike_matters(option):
+        sentences.append("The strike is not inside the barrier, and needs no place.")
+    return " ".join(sentences)
+
+
+def _code(case: Case, stages: Stages) -> str:
+    option, places = case.scenario.option, []
+    for field in stages.fields:
+        rounding = (
+            "floor(x + 1e-7)" if field == "lower" or (field, option.right) == ("strike", "put") else "ceil(x - 1e-7)"
+        )
+        places.append(
+            f'"{field}": lambda x: '
+            + ("2 * math.ceil(x / 2 - 1e-7) - 1" if is_midway(option, field) else f"math.{rounding}")
+        )
+    first = stages.mesh.locked[0]
+    slid = f', "Slide": (option.{first}{" * math.exp(h)" * is_midway(option, first)}, h)' * ("Slide" in stages.grids)
+    return f"""import math
+
+import pandas as pd
+
+mesh = pricing.lattice(option, market, "bil", {case.n}, probability, (market.spot, market.spot))
+print("mesh steps", mesh.steps)
+h = market.vol * math.sqrt(option.maturity / {case.n})
+# Each grid is one of its nodes at expiry, and its spacing. Each level is seen at a whole number of layers from there.
+grids = {{"The tree": (market.spot * math.exp({case.n % 2} * h), h){slid}}}
+grids["{list(stages.grids)[-1]}"] = mesh.nodes["spot"][0], mesh.spacing
+layers = {{{", ".join(places)}}}
+table = pd.DataFrame({{"spacing": {{stage: h for stage, (_, h) in grids.items()}}}})
+for name, layer in layers.items():
+    level = getattr(option, name)
+    table[f"{{name}}_seen"] = [node * math.exp(h * layer(math.log(level / node) / h)) for node, h in grids.values()]"""
+
+
+def read(case: Case) -> Readings:
+    option, stages = case.scenario.option, _stages(case)
+    return {
+        LOCKED: listed([level(getattr(option, one)) for one in stages.mesh.locked]),
+        "Levels locked": str(len(stages.mesh.locked)),
+    }
+
+
+def experiments(case: Case) -> Iterator[Experiment]:
+    scenario = case.scenario
+    changes = [*barrier_moves(scenario, 0.9, 1.3, 0.6), *strike_moves(scenario, 0.7, 1.2)]
+    for keeps in ("Levels locked", ""):
+        for change in changes:
+            yield Experiment(change, "The tree's nodes stay where they are. Watch the mesh.", LOCKED, keeps)
+
+
+def _is_landmark(trace: Spec) -> bool:
+    return str(trace["name"]).startswith(("Strike", "Barrier", "Nodes at"))
+
+
+LESSON = Lesson(7, "The mesh", teach, read, experiments, has_player=True, leaves_ghost=_is_landmark)

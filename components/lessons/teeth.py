@@ -1,0 +1,92 @@
+"""Why the tree's error has teeth: its nodes slide past the levels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pricing import node_offsets
+from pricing.core.rules import is_american_digital
+
+from ..causes import Cause, causes, explanation, level_names
+from ..contest import Contest
+from ..figures.teeth import teeth_chart
+from ..numerals import level
+from ..scenario import Scenario, texts_of
+from ..theme import Theme
+from ..verdict import listed, thinning
+from .changes import ALWAYS, barrier_moves, strike_moves
+from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
+from .sweeps import error_code, error_table, swept
+
+SYMBOLS = {"strike": "Δᴷ", "lower": "Δᴸ", "upper": "Δᴴ"}
+
+
+def _measured(scenario: Scenario) -> tuple[Contest, "pd.Series[float]", pd.DataFrame]:
+    if not level_names(scenario.option):
+        raise InapplicableError("This contract has no strike and no barrier for a node to cross.")
+    if scenario.option.monitoring:
+        raise InapplicableError(
+            "On dates, the tree's steps also slide past the dates, which hides the pattern.", ALWAYS
+        )
+    field = swept(scenario, ["crr"])
+    error = field.errors(field.runs[0]).loc[scenario.steps // 4 :]
+    return field, error, node_offsets(scenario.option, scenario.market, error.index)
+
+
+def teach(case: Case, theme: Theme) -> Page:
+    scenario, (field, error, offsets) = case.scenario, _measured(case.scenario)
+    found = causes(scenario, error)
+    title = "Each tooth has a cause" if any(cause.crossed for cause in found) else "Where the error comes from"
+    figure = teeth_chart(theme, error, offsets, held=case.pinned is not None)
+    summary = f"{explanation(scenario, error)} {thinning(field)}".strip()
+    table = error_table(field, int(error.index[0])).join(offsets.add_suffix("_offset"))
+    code = error_code(field, int(error.index[0]))
+    code += '\ntable = table.join(pricing.node_offsets(option, market, table.index).add_suffix("_offset"))'
+    return Page(title, _idea(scenario, found), "CRR's error, above the levels' places", figure, summary, table, code)
+
+
+def _idea(scenario: Scenario, found: list[Cause]) -> str:
+    names = level_names(scenario.option)
+    sentences = ["The tree sees only its nodes. As n grows, their rows, or layers, close in on the spot."]
+    if "strike" in names:
+        sentences.append("Δᴷ is the strike's place between two nodes at expiry.")
+    if symbols := [SYMBOLS[field] for field in names if field != "strike"]:
+        subject = f"{listed(symbols)} are the gaps from each" if symbols[1:] else f"{symbols[0]} is the gap from the"
+        sentences.append(f"{subject} barrier to the first layer at or past it.")
+    if any(cause.crossed and cause.jumps for cause in found) and not is_american_digital(scenario.option):
+        sentences.append("Look straight down from a jump in the error.")
+    return " ".join(sentences)
+
+
+def _crossings(scenario: Scenario, field: str, n: "pd.Index[int]") -> int:
+    """How many layers pass a level between the first n and the last. Each holds nodes at expiry for every other n."""
+    away = abs(np.log(getattr(scenario.option, field) / scenario.market.spot)) / scenario.market.vol
+    first, last = np.ceil(np.round(away * np.sqrt(n[[0, -1]] / scenario.option.maturity), 9))
+    return int(last - first)
+
+
+def _reading(name: str) -> str:
+    return f"Layers that cross the {name}"
+
+
+def read(case: Case) -> Readings:
+    error, names = _measured(case.scenario)[1], level_names(case.scenario.option)
+    return {_reading(name): str(_crossings(case.scenario, field, error.index)) for field, name in names.items()}
+
+
+def experiments(case: Case) -> Iterator[Experiment]:
+    scenario, option = case.scenario, case.scenario.option
+    names, found = level_names(option), causes(scenario, _measured(scenario)[1])
+    if any(cause.field == "strike" and cause.crossed for cause in found):
+        change = Change(
+            f"Move the strike to the spot, {level(scenario.market.spot)}", {"strike": texts_of(scenario)["spot"]}
+        )
+        yield Experiment(change, "A layer always lies there, so none can cross it.", _reading("strike"))
+    moves = [*barrier_moves(scenario, 0.25, 1, 0.6), *strike_moves(scenario, 0.8, 0.3)]
+    for change in moves:
+        if name := names.get(next(iter(change.texts))):
+            yield Experiment(change, "Guess first: will more layers cross it, or fewer?", _reading(name))
+
+
+LESSON = Lesson(4, "The teeth", teach, read, experiments)

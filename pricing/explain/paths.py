@@ -1,0 +1,91 @@
+"""A few simulated futures of the asset, and what the contract pays on each. An illustration, never a price."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..contract import Market, Option
+from ..core.arguments import checked
+from ..core.numerics import Array
+from ..core.rules import exercises_at_first_chance, intrinsic
+from ..pictures import lattice
+
+PATHS = 40
+MOVES = 240  # quarters and months fall on moves; other dates are watched at the nearest one
+SEED = 1401  # fixed, so that the paths bend with the inputs instead of flickering
+
+
+def sample_paths(option: Option, market: Market) -> pd.DataFrame:
+    """The asset's price, indexed by time, with a column for each path."""
+    time = np.linspace(0, option.maturity, MOVES + 1)
+    shocks = np.random.default_rng(SEED).standard_normal((PATHS, MOVES + 1)) * np.sqrt(np.diff(time, prepend=0))
+    drift = (market.rate - market.dividend - market.vol**2 / 2) * time
+    paths = market.spot * np.exp(np.clip(drift + market.vol * shocks.cumsum(axis=1), -50, 50))
+    return pd.DataFrame(paths.T, pd.Index(time, name="time"))
+
+
+def watched_moves(option: Option) -> Array:
+    if option.monitoring is None:
+        return np.arange(MOVES + 1)
+    return np.unique(np.maximum(np.round(MOVES * np.arange(1, option.monitoring + 1) / option.monitoring), 1)).astype(
+        int
+    )
+
+
+def path_outcomes(option: Option, market: Market) -> pd.DataFrame:
+    """By path: its `fate`, the `time` and `asset` price at which that is settled, what is `paid`, and its worth today.
+
+    A fate is "pays" (at expiry), "exercised" (before it), "knocked out", "never knocked in" or "worthless".
+    `touched` is the time at which a barrier acts, if one does.
+    """
+    option, paths = checked(option, market), sample_paths(option, market)
+    time, spots = paths.index.to_numpy(), paths.to_numpy().T
+    lower, upper = option.lower or 0.0, option.upper or math.inf
+    hits = ((spots <= lower) | (spots >= upper)) & np.isin(np.arange(MOVES + 1), watched_moves(option))
+    early = _worth_exercising(option, market, spots) & (intrinsic(option, spots) > 0)
+    rows = []
+    for path, hit, exercise in zip(spots, _first(hits), early, strict=True):
+        if hit <= MOVES and option.monitoring is None:  # a path cannot jump: it met the barrier on the way
+            path = np.where(np.arange(MOVES + 1) == hit, np.clip(path, lower, upper), path)
+        fate, move, paid = _settled(option, intrinsic(option, path), int(hit), exercise)
+        rows.append((fate, time[move], path[move], paid, time[hit] if hit <= move else np.nan))
+    table = pd.DataFrame(rows, pd.RangeIndex(PATHS, name="path"), ["fate", "time", "asset", "paid", "touched"])
+    return table.assign(discounted=table["paid"] * np.exp(-market.rate * table["time"]))
+
+
+def _first(flags: Array) -> Array:
+    """Along the last axis; one past the end where there is none."""
+    return np.where(flags.any(axis=-1), flags.argmax(axis=-1), MOVES + 1)
+
+
+def _settled(option: Option, payoffs: Array, hit: int, exercise: Array) -> tuple[str, int, float]:
+    """The fate of one path, the move that settles it, and the payment."""
+    moves = np.arange(MOVES + 1)
+    alive = moves >= hit if option.knock == "in" else moves < hit
+    if (move := int(_first(exercise & alive & (payoffs > 0)))) < MOVES:
+        return "exercised", move, float(payoffs[move])
+    if alive[-1]:
+        return "pays" if payoffs[-1] > 0 else "worthless", MOVES, float(payoffs[-1])
+    if option.knock == "in":
+        return "never knocked in", MOVES, option.rebate
+    if option.exercise == "american" and payoffs[hit] > option.rebate:  # an instant before the hit
+        return "exercised", hit, float(payoffs[hit])
+    return "knocked out", hit, option.rebate
+
+
+def _worth_exercising(option: Option, market: Market, spots: Array) -> Array:
+    """Where the holder of a live option does not wait. Unless a rule says, the nearest live node of a CRR tree does."""
+    if option.exercise == "european" or exercises_at_first_chance(option, market):
+        return np.full(spots.shape, option.exercise == "american")
+    live = replace(option, lower=None, upper=None, knock="out", monitoring=None) if option.knock == "in" else option
+    nodes = lattice(live, market, "crr", MOVES, spots=(float(spots.min()), float(spots.max()))).nodes
+    nodes = nodes[nodes["state"] != "touched"]
+    flags = np.zeros(spots.shape, dtype=bool)
+    moves = np.round(nodes["time"].to_numpy() / option.maturity * MOVES).astype(int)
+    places, exercised = np.log(nodes["spot"].to_numpy()), (nodes["state"] == "exercise").to_numpy()
+    for move in np.unique(moves):
+        here = moves == move
+        flags[:, move] = exercised[here][np.abs(np.log(spots[:, [move]]) - places[here]).argmin(axis=1)]
+    return flags
