@@ -176,7 +176,8 @@ def _column(option: Option, market: Market, move: Move, step: int, watched: bool
     lower, upper, strike = grid.levels(option, market, step)
     layers = np.arange(-step, step + 1, 2)
     spots = market.spot * np.exp(step * slope + layers * spacing)
-    spots[layers == strike] = option.strike or 0.0  # or rounding would pay a trifle there, and call for exercise
+    if option.strike:  # or rounding would pay a trifle on the strike, and call for exercise
+        spots[abs(spots - option.strike) <= ROUNDING * option.strike] = option.strike
     paid = np.maximum(payoffs(option, spots, layers, strike), 0.0)
 
     nodes = []
