@@ -27,7 +27,7 @@ function zoomed() {
     const keys = Object.keys(ranges ?? {}).join();
     if (!keys.includes("axis")) continue;
     state.zooms = {...state.zooms, [chart]: keys.includes("autorange") ? {} : {...state.zooms[chart], ...ranges}};
-    put(chart, {relayoutData: null});
+    put(chart, {relayoutData: null, clickData: null}); // a double click is no click
     advance({to: one(`#${chart}-frame`).dataset.part});
   }
 }

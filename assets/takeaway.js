@@ -11,10 +11,7 @@ async function copy(text, what) {
   document.oncopy = null;
 }
 
-function save({picture, options, refusal}) {
-  if (picture) Plotly.downloadImage(picture, options);
-  else say(refusal);
-}
+const save = ({picture, options, refusal}) => (picture ? Plotly.downloadImage(picture, options) : say(refusal));
 
 function take(button) {
   if (button.id === "copy-link") return copy(location.origin + frame.link, "Link");

@@ -33,7 +33,7 @@ def end_labels(
     if not ends:
         return []
     texts = [_wrapped(text) if theme.narrow else text for text, _, _ in ends]
-    line = gap * (0.8 if theme.narrow else theme.scale**1.4)  # larger type, and less room for the plot
+    line = gap * (0.9 if theme.narrow else theme.scale**1.4)  # larger type, and less room for the plot
     heights = line * np.array([1 + 0.95 * text.count("<br>") for text in texts])
     heights *= min(1, (domain[1] - domain[0]) / heights.sum())
     stairs = np.cumsum(heights) - heights / 2

@@ -21,6 +21,7 @@ from ..theme import Theme
 from ..widgets import BLANK, card, chart, chart_outputs, drawn, filled_by, table
 from .view import Drawing, Settings, View, part
 
+DOUBLE_CLICK = 0.3  # seconds, as Plotly counts one
 LatticeMethod = Literal["crr", "bil", "extrapolated"]
 METHODS: dict[LatticeMethod, str] = {"crr": NAMES["crr"], "bil": NAMES["bil"], "extrapolated": "Extrapolated"}
 
@@ -72,9 +73,10 @@ def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
     prevent_initial_call=True,
 )
 def open_lattice(click: Any, query: object) -> tuple[object, object, object]:
+    if click is None:  # the chart has just been put on the page, or zoomed
+        return no_update, no_update, no_update
+    time.sleep(DOUBLE_CLICK)  # if this click is half of the double click that ends a zoom, Dash drops the answer
     match click:
-        case None:  # the chart has just been put on the page
-            return no_update, no_update, no_update
         case {"points": [{"x": int(n)}, *_]} if n <= MAX_DRAWN:
             return get_relative_path(f"/lattice?{query}&n={n}"), no_update, no_update
     return no_update, f"Click a point with n up to {MAX_DRAWN} to open its lattice.", str(time.time())

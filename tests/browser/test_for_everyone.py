@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-VIEWS = ["/", "/error", "/lattice", "/greeks", "/paper", "/lessons?lesson=2"]
+VIEWS = ["/", "/error", "/tree", "/lattice", "/methods", "/greeks", "/paper", "/lessons?lesson=2"]
 
 
 @pytest.mark.parametrize("link", [*VIEWS, "/?zoom=close"])
@@ -25,7 +25,7 @@ def test_a_phone_does_not_scroll_sideways(lab, link):
     assert link == "/paper" or lab.page.locator(".plot").first.bounding_box()["y"] < 400
 
 
-@pytest.mark.parametrize("link", ["/", "/error", "/lattice", "/greeks", "/lessons", "/lessons?present=on"])
+@pytest.mark.parametrize("link", [*VIEWS[:6], "/lessons", "/lessons?present=on"])
 def test_a_projector_shows_the_controls_and_the_chart_whole(lab, link):
     lab.open(link)
     chart = lab.page.locator(".chart").first.bounding_box()

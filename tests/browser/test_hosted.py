@@ -1,9 +1,12 @@
+import sys
+
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.serving import APP, procfile, serving
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="gunicorn does not run on Windows")
 def test_it_works_under_a_path_prefix(lab):
     with serving(procfile(), DASH_URL_BASE_PATHNAME="/course/lab/") as server:
         lab.site = server.url
@@ -30,7 +33,7 @@ def test_it_works_behind_a_proxy_that_strips_the_prefix(lab):
 
 
 def test_a_course_page_can_embed_it(lab, tmp_path):
-    (tmp_path / "course.html").write_text(f'<iframe src="{lab.site}/" width="1200" height="700"></iframe>')
+    (tmp_path / "course.html").write_text(f'<iframe src="{lab.site}/" width="1200" height="700"></iframe>', "utf-8")
     lab.page.goto((tmp_path / "course.html").as_uri())
     expect(lab.page.frame_locator("iframe").locator("#cards")).to_contain_text("0.878667", timeout=30_000)
     lab.errors.remove((tmp_path / "course.html").as_uri())

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -49,7 +50,7 @@ def test_the_close_up_fills_the_chart_with_bil(lab):
 
 def test_dragging_draws_on_the_way_builds_no_backlog_and_the_last_value_wins(lab):
     lab.open()
-    flight = []
+    flight, entries = [], lab.page.evaluate("history.length")
     lab.page.on("request", lambda request: request.method == "POST" and flight.append(1))
     lab.page.on("response", lambda response: response.request.method == "POST" and flight.append(-1))
     box, seen = lab.page.locator("#vol-slider").bounding_box(), set()
@@ -58,8 +59,11 @@ def test_dragging_draws_on_the_way_builds_no_backlog_and_the_last_value_wins(lab
     for step in range(60):
         lab.page.mouse.move(box["x"] + box["width"] * (0.28 + step / 100), box["y"] + box["height"] / 2)
         seen.add(lab.exact())
+    assert lab.page.input_value("#vol") == lab.page.input_value("#vol-slider")
     lab.page.mouse.up()
     lab.settle()
+    assert lab.page.evaluate("history.length") == entries
+    expect(lab.page.locator("[data-waiting]")).to_have_count(0)
     vol = float(lab.page.input_value("#vol")) / 100
     assert vol > 0.8
     assert len(seen) > 2
@@ -129,3 +133,85 @@ def test_every_preset_draws_and_back_undoes_it(lab):
     lab.settle()
     assert lab.traces()["Adjusted BIL"]["y"][-1] == last[-2]
     expect(lab.page.locator("#preset")).to_have_value(list(PRESETS.values())[-2])
+
+
+def test_what_waits_for_the_watched_chart_is_marked(lab):
+    lab.open()
+    with lab.held_up():
+        lab.page.fill("#vol", "40")
+        expect(lab.page.locator("#order-frame .plot")).to_have_css("opacity", "0.35")
+    expect(lab.page.locator("#order-frame .plot")).to_have_css("opacity", "1")
+
+
+def test_a_box_and_its_slider_agree_after_a_drag_and_a_typed_value(lab):
+    lab.open()
+    lab.page.locator("#vol-slider").click(position={"x": 60, "y": 8})
+    lab.settle()
+    dragged = lab.page.input_value("#vol")
+    assert (dragged != "25", dragged) == (True, lab.page.input_value("#vol-slider"))
+    lab.type("vol", "25")
+    expect(lab.page.locator("#vol-slider")).to_have_value("25")
+    assert lab.exact() == pytest.approx(price(TABLE_1, PAPER))
+
+
+def test_an_offer_is_taken_with_one_click_and_a_million_fits_its_box(lab):
+    lab.open()
+    lab.type("spot", "5.800")
+    lab.press("Use 5800")
+    lab.type("maturity", "6m")
+    lab.type("cash", "1,000,000")
+    expect(lab.page.locator("#spot")).to_have_value("5800")
+    expect(lab.page.locator("#maturity")).to_have_value("6m")
+    assert "maturity=0.5&cash=1000000&spot=5800&" in lab.page.url
+    assert lab.page.eval_on_selector("#cash", "(box) => box.scrollWidth <= box.clientWidth")
+
+
+def test_monthly_dates_show_crr_oscillating_beside_a_smooth_bil(lab):
+    lab.open(f"/?{PRESETS['Barrier close to spot']}")
+    lab.page.select_option("#monitoring-menu", label="Monthly")
+    lab.settle()
+    assert "monitoring=12" in lab.page.url
+    expect(lab.page.locator("#contract")).to_contain_text("watched monthly")
+    crr, bil = (np.abs(np.diff(lab.traces()[name]["y"][-20:])).sum() for name in ("CRR", "Adjusted BIL"))
+    assert crr > 50 * bil
+    expect(lab.page.locator("#dates .main-svg").first).to_be_visible()
+
+
+def test_a_pin_outlasts_a_change_and_a_reload(lab):
+    lab.open()
+    before = lab.traces()["CRR"]["y"]
+    lab.press("Pin")
+    lab.type("strike", "105")
+    lab.page.reload()
+    lab.settle()
+    assert lab.traces()["CRR, pinned"]["y"] == before != lab.traces()["CRR"]["y"]
+    expect(lab.page.locator("#convergence")).to_contain_text("strike 100 → 105")
+    lab.press("Pin")
+    assert "CRR, pinned" not in lab.traces()
+
+
+def test_a_zoom_moves_the_labels_and_a_double_click_undoes_it(lab):
+    lab.open()
+    whole = lab.plot("convergence", "plot.layout")
+    box = lab.page.locator("#convergence .nsewdrag").bounding_box()
+    lab.page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + 0.1 * box["height"])
+    lab.page.mouse.down()
+    lab.page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 0.7 * box["height"], steps=3)
+    lab.page.mouse.up()
+    lab.settle()
+    zoomed = lab.plot("convergence", "plot.layout")
+    assert zoomed["xaxis"]["range"] == pytest.approx([80, 200], abs=3)
+    assert zoomed["annotations"] != whole["annotations"]
+    lab.page.mouse.dblclick(box["x"] + 50, box["y"] + 20)
+    lab.settle()
+    assert lab.plot("convergence", "plot.layout.yaxis.range") == whole["yaxis"]["range"]
+
+
+def test_a_click_on_a_curve_opens_that_lattice(lab):
+    lab.open(SECOND.replace("800", "40"))
+    box = lab.page.locator("#convergence .nsewdrag").bounding_box()
+    lab.page.mouse.move(x := box["x"] + box["width"] * 20 / 40.5, y := box["y"] + box["height"] / 2, steps=3)
+    expect(lab.page.locator("#convergence .hoverlayer")).to_contain_text("CRR")
+    lab.page.mouse.click(x, y)
+    expect(lab.page.locator("#n")).to_have_value("20")
+    assert "/lattice?strike=60&lower=100" in lab.page.url

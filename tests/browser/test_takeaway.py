@@ -31,7 +31,7 @@ def test_the_copied_link_and_the_csv_hold_the_scenario(lab):
 def test_the_copied_python_prints_the_numbers_on_screen(lab):
     lab.open()
     lab.type("vol", "33")
-    printed = subprocess.check_output([sys.executable, "-c", copied(lab, "Copy Python")], cwd=ROOT, text=True)
+    printed = subprocess.check_output([sys.executable, "-c", copied(lab, "Copy Python")], cwd=ROOT, encoding="utf-8")
     assert repr(lab.exact()) in printed
     assert repr(lab.traces()["CRR"]["y"][-1]) in printed
 
@@ -42,7 +42,7 @@ def test_a_chart_is_saved_at_the_size_of_a_slide(lab):
         1920,
         1080,
     )
-    svg = downloaded(lab, "#order-frame [data-save=svg]").read_text()
+    svg = downloaded(lab, "#order-frame [data-save=svg]").read_text(encoding="utf-8")
     assert all(words in svg for words in ("<svg", "How fast the error falls", "Adjusted BIL", "never touched 60"))
 
 

@@ -1,0 +1,25 @@
+"""The page stays an ordinary Dash app, with little JavaScript of its own."""
+
+import re
+
+import app
+from benchmarks.serving import ROOT
+from components.fields import SCENARIO
+from components.views import VIEWS
+
+SCRIPT = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "assets").glob("*.js"))
+
+
+def test_the_scripts_are_short_and_use_nothing_private():
+    assert len(SCRIPT.splitlines()) < 250
+    assert max(map(len, SCRIPT.splitlines())) <= 120
+    assert re.findall(r"\bfetch\b|_dash-|\._[a-z]\w*|\bstore\.", SCRIPT) == []
+
+
+def test_every_box_is_an_input_and_every_chart_an_output():
+    wiring = app.server.test_client().get("/_dash-dependencies").get_json()
+    inputs = {one["id"] for callback in wiring for one in callback["inputs"]}
+    served = " ".join(callback["output"] for callback in wiring if not callback["clientside_function"])
+    assert {field.name for field in SCENARIO if field.has_box} <= inputs
+    charts = [chart for view in VIEWS.values() for part in view.parts for chart in part.charts]
+    assert [chart for chart in charts if f".{chart}.figure" not in served] == []
