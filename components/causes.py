@@ -105,8 +105,8 @@ def explanation(scenario: Scenario, error: "pd.Series[float]") -> str:
     if not level_names(option):
         return "There is no strike or barrier for a node to cross."
     if option.monitoring:
-        dates = "moves each date to its nearest step, and there it " * (option.monitoring > 1)
-        return f"The tree {dates}has nodes on every other layer only, so it sees the levels elsewhere at each n."
+        dates = "each date to a step and " * (option.monitoring > 1)
+        return f"The tree moves {dates}each level to its nodes, so the contract that it prices changes with n."
     found = causes(scenario, error)
     return _told(option, scenario.market.spot, found) or "No level's place among the nodes shows in the error."
 

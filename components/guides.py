@@ -71,7 +71,8 @@ def lattice_guide(option: Option) -> str:
         + (", which is the value before any knock-in, except on the nodes that knock." if knock_in else "."),
         "The **tree** takes n steps from today's spot, and its layers fall wherever n puts them."
         + " It cannot see where a barrier lies between two layers." * has_barrier(option)
-        + " It looks at the barrier only on the step nearest to each date." * bool(option.monitoring),
+        + " It looks at the barrier only on the step after today that is nearest to each date."
+        * bool(option.monitoring),
         "The **mesh** rounds n up until every date has the same even number of steps. That fixes its spacing, so it "
         "can choose the place of only one level. The price is interpolated from today's nodes around the spot."
         if option.monitoring

@@ -52,7 +52,8 @@ def level_curve(scenario: Scenario, field: str, n: int, window: tuple[float, flo
         low = max(low, (1 + 1e-12) * max(spot or 0, option.lower or 0))
     with suppress(PricingError):  # the window may reach past the limits of a level
         if low < high:
-            return _curve(moved(scenario, field, math.sqrt(low * high)), field, n, low, high)
+            curve = _curve(moved(scenario, field, math.sqrt(low * high)), field, n, low, high)
+            return curve if curve.prices else None
     return None
 
 
@@ -91,7 +92,7 @@ def _priced(scenario: Scenario, field: str, method: str, n: int, levels: Array) 
 def curve_summary(scenario: Scenario, curve: Curve) -> str:
     name, tree = level_names(scenario.option)[curve.field], curve.prices.get("crr")
     if all(is_rounding(scenario, line.max() - line.min()) for line in curve.prices.values()):
-        return f"No height of the {name} shown changes the price." if curve.prices else ""
+        return f"Over the heights shown, the {name} makes no difference to the price."
     if tree is None:
         return ""
     jump = 0.0

@@ -34,8 +34,10 @@ def _tree(scenario: Scenario, tree: Lattice) -> str:
     if not places:
         return "No live barrier and no jump in the payoff lies within the tree."
     shifts = [f"the {role}{'s' * (len(at) > 1)} at {' and '.join(at)}" for role, at in places.items()]
-    dates = ", and each date at its nearest step" * ((scenario.option.monitoring or 0) > 1 and "barrier" in places)
-    return f"The tree puts {(', ' if dates else ' and ').join(shifts)}{dates}."
+    dates = (scenario.option.monitoring or 0) * ("barrier" in places)
+    if dates > 1:
+        shifts.append("each date at its nearest step" if dates <= tree.steps else "a date at every step")
+    return f"The tree puts {_listed(shifts)}."
 
 
 def _mesh(scenario: Scenario, mesh: Lattice) -> str:
@@ -54,9 +56,12 @@ def _mesh(scenario: Scenario, mesh: Lattice) -> str:
         elif in_place:
             between = "terminal nodes" if field == "strike" else "nodes on each date"
             kept.setdefault("on a layer" if on_layer else f"midway between {between}", []).append(f"the {name}")
-    places = [f"{_listed(names)} {place}" for place, names in kept.items()]
+    places = [
+        f"{_listed(names)} {place.replace('a layer', 'layers') if names[1:] else place}"
+        for place, names in kept.items()
+    ]
     clauses = [f"keeps {' and '.join(places)}"] * bool(places) + (
         [f"interpolates for {_listed(loose)}"] if loose else []
     )
     sentence = f"The mesh {', and '.join(clauses)}." if clauses else "The mesh has no level to align."
-    return sentence.replace("the lower barrier and the upper barrier", "each barrier")
+    return sentence.replace("the lower barrier and the upper barrier", "both barriers")

@@ -25,12 +25,13 @@ from ..level_curve import chosen_level, curve_summary, level_curve
 from ..numerals import money
 from ..player import player
 from ..results import Kind, Sweep
-from ..scenario import Scenario
+from ..scenario import Scenario, message
 from ..theme import Theme
-from ..widgets import chart, chart_outputs, drawn, filled_by
+from ..widgets import BLANK, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
 LEVEL = choice_of("level", "Price by", ("auto", "Auto"), ("strike", "Strike"), ("lower", "Lower"), ("upper", "Upper"))
+OUTRUN = "The drift outruns every lattice that the page can afford: raise the volatility."
 summary = placement.summary
 
 
@@ -86,7 +87,11 @@ def _sweep(scenario: Scenario) -> Sweep:
 
 @part("trail", *chart_outputs("trail"), Output("lattice-guide", "children"))
 def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    n, sweep = settings["n"], _sweep(scenario)
+    guide = {"lattice-guide": {"children": lattice_guide(simplest(scenario.option, scenario.market))}}
+    try:
+        n, sweep = settings["n"], _sweep(scenario)
+    except PricingError as error:  # the lattices above are still right
+        return Drawing(drawn("trail", BLANK, OUTRUN if error.field == "steps" else message(error)) | guide)
     here = {method: results.price_at(scenario, method, n) for method in NAMES}
     trail = price_chart(theme, sweep, compact=True)
     trail["data"] += [
@@ -99,8 +104,7 @@ def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     code = f"""by_n = pricing.convergence(option, market, {sweep.steps_in_python}, probability)
 print(by_n.to_string(float_format=str))
 print("{sweep.reference_name}", pricing.price(option, market, "auto", {sweep.reference_steps}, probability))"""
-    guide = lattice_guide(simplest(scenario.option, scenario.market))
-    return Drawing(props | {"lattice-guide": {"children": guide}}, code)
+    return Drawing(props | guide, code)
 
 
 def _priced(scenario: Scenario, method: Kind, n: int, price: float) -> str:
@@ -115,7 +119,10 @@ def _priced(scenario: Scenario, method: Kind, n: int, price: float) -> str:
 def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     """The rows of each picture in turn, which the column `shows` tells apart."""
     lattices, touch = _contents(scenario, settings)
-    tables = [_sweep(scenario).prices.reset_index().assign(shows="price by n")]
+    by_n = pd.DataFrame({name: [] for name in ("crr", "bil", "exact")}, pd.Index([], dtype=int, name="n"))
+    with suppress(PricingError):
+        by_n = _sweep(scenario).prices
+    tables = [by_n.reset_index().assign(shows="price by n")]
     if curve := touch.curve:
         for method, line in curve.prices.items():
             prices = line.dropna().rename_axis("level").reset_index(name=method)

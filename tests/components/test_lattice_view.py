@@ -52,7 +52,7 @@ def nodes(page, axis):
 
 def named(option, words):
     """The levels that these words speak of."""
-    barriers = [one for one in ("lower", "upper") if re.search(f"(the|each|{one}) barrier", words)]
+    barriers = [one for one in ("lower", "upper") if re.search(f"(the|both|{one}) barrier", words)]
     return [level for one in barriers + ["strike"] * ("strike" in words) if (level := getattr(option, one))]
 
 
@@ -84,12 +84,12 @@ def check_mesh(page, scenario, summary):
     terminal = np.unique(heights[times == times.max()])
     spacing = (terminal[1] - terminal[0]) / 2
     kept = re.search(r"The mesh keeps (.*?)(, and interpolates|\.)", summary)
-    for words, place in re.findall(r"(.*?) (on a layer|midway)", kept[1] if kept else ""):
+    for words, place in re.findall(r"(.*?) (on a layer|on layers|midway)", kept[1] if kept else ""):
         assert named(scenario.option, words)
         for level in named(scenario.option, words):
             layer = (math.log(level) - terminal[0]) / spacing
             assert layer == pytest.approx(round(layer), abs=1e-5)
-            assert place == "on a layer" or round(layer) % 2 == 1
+            assert place != "midway" or round(layer) % 2 == 1
 
 
 def check_curve(page, scenario, n, summary):
@@ -112,7 +112,7 @@ def check_curve(page, scenario, n, summary):
     elif "no jumps" in summary:
         assert np.all(np.abs(np.diff(prices)) <= 1.2 * np.diff(levels))
     else:
-        assert re.search("stays the same|No height", summary)
+        assert re.search("stays the same|no difference", summary)
         assert np.ptp(prices) < 1e-10
     mesh = np.array(lines["Adjusted BIL"]["x"], dtype=float)
     if within := re.search(f"within ({NUMBER}) of Black", summary):
@@ -158,10 +158,10 @@ def test_every_sentence_is_true_of_the_picture(name):
         (PRESETS["Paper: Table 1"], "As the strike moves.*glides", "kinks"),
         (PRESETS["Paper: Table 2"], "keeps the barrier on a layer\\.", "strike"),
         (PUT, "has kinks but no jumps", "sticks"),
-        (PRESETS["Corridor digital"], "each barrier on a layer, and interpolates for the strike", "midway"),
+        (PRESETS["Corridor digital"], "both barriers on layers, and interpolates for the strike", "midway"),
         (PRESETS["Watched monthly"], "the barrier midway between nodes on each date", "on a layer"),
-        (f"{BOTH_LEVELS}&monitoring=252", "Only its last 40 steps", "too many"),
-        (BOTH_LEVELS.replace("85", "101") + "&level=strike", "knocked out.*No height of the strike", "jump"),
+        (f"{BOTH_LEVELS}&monitoring=252", "a date at every step.*Only its last 40 steps", "too many"),
+        (BOTH_LEVELS.replace("85", "101") + "&level=strike", "knocked out.*the strike makes no difference", "jump"),
         ("spot=100&vol=0.25&rate=0.1&maturity=1", "no level to align", "moves"),
     ],
 )
@@ -175,6 +175,13 @@ def test_table_2s_mesh_takes_fewer_steps_than_the_tree():
     caption = visit(f"/lattice?{PRESETS['Paper: Table 2']}&n=50").text("trail-summary")
     tree, mesh = map(int, re.findall(r"in (\d+) steps", caption))
     assert mesh < tree == 50
+
+
+def test_a_reference_out_of_reach_leaves_the_page_current():
+    page = visit("/lattice?payoff=vanilla&exercise=american&strike=100&maturity=1&spot=100&vol=0.0001&rate=0.1")
+    assert page.is_current
+    assert "raise the volatility" in page.text("trail-summary")
+    assert csv_of(page).empty
 
 
 def test_the_dates_are_marked_and_the_mesh_knocks_on_them_alone():
