@@ -53,7 +53,7 @@ def level_curve(scenario: Scenario, field: str, n: int, window: tuple[float, flo
     with suppress(PricingError):  # the window may reach past the limits of a level
         if low < high:
             curve = _curve(moved(scenario, field, math.sqrt(low * high)), field, n, low, high)
-            return curve if curve.prices else None
+            return curve if curve.prices.keys() - {"exact"} else None
     return None
 
 

@@ -55,7 +55,7 @@ def axis(theme: Theme, title: str, **more: Any) -> Spec:
 
 def figure(theme: Theme, traces: list[Spec], **more: Any) -> Spec:
     """Margins are fixed, so that the frame holds still while an input is dragged."""
-    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {}) | ({"r": 66} if theme.narrow else {})
+    sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {}) | ({"r": 78} if theme.narrow else {})
     margin = {side: round(size * theme.scale) for side, size in sides.items()}
     layout = {
         "font": {"family": FONT, **theme.font()},

@@ -11,7 +11,7 @@ from ..level_curve import Curve
 from ..results import Kind, price_at, why_not
 from ..scenario import Scenario
 from ..theme import Theme
-from .base import Range, Spec, axis, figure, level_lines, levels, note
+from .base import Range, Spec, axis, figure, level_lines, levels, line, note
 from .labels import end_labels
 from .level_panel import LINES, level_panel
 from .nodes import MAX_DATES, gaps, node_traces, reaches_today
@@ -73,7 +73,7 @@ def _panels(theme: Theme, lattices: int, priced: bool) -> list[tuple[Range, Rang
     if theme.narrow:
         top, bottom = (0.57, 1), (0, 0.43)
         return [((0, 0.54 if priced else 1), top), ((0, 1), bottom), ((0.62, 1), top)]
-    columns = [(0, 0.32), (0.355, 0.705), (0.74, 1)] if priced else [(0, 0.485), (0.515, 1)]
+    columns = [(0, 0.3), (0.335, 0.715), (0.75, 1)] if priced else [(0, 0.485), (0.515, 1)]
     return [(across, (0, 1)) for across in columns]
 
 
@@ -99,9 +99,10 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: Laid, touch: Touchab
         return x, y
 
     for index, (method, laid) in enumerate(lattices.items()):
-        times, title, drawn = _time_axis(theme, option, laid), f"<b>{TITLES[method]}</b>", []
+        times, title = _time_axis(theme, option, laid), f"<b>{TITLES[method]}</b>"
         if isinstance(laid, str):
             across, down = panels[index]
+            drawn = [line(theme, "Not drawn", "faint", [], [])]  # Plotly leaves out the axes of a panel with no trace
             notes.append(note(theme, "Not drawn", "muted", sum(across) / 2, sum(down) / 2, xanchor="center"))
         else:
             price = price_at(scenario, method, touch.n) if touch else None
@@ -127,7 +128,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: Laid, touch: Touchab
         axes[f"yaxis{number}"] = axis(theme, "Asset price", domain=down, anchor=f"x{number}", **prices | held)
     keys, key_rows = _keys(theme, option, "bil" in lattices, curve)
     notes += keys
-    margin = {"l": 58, "r": 112, "t": 22, "b": 46 + 16 * key_rows}
+    margin = {"l": 58, "r": 112, "t": 22, "b": 50 + 16 * key_rows}
     return figure(theme, traces, margin=margin, shapes=shapes, annotations=notes, hovermode="closest", **axes)
 
 

@@ -9,6 +9,7 @@ from .base import SILENT, Spec, axis, dots, line, span
 from .convergence import NAMES
 
 LINES = {"exact": ("Black-Scholes", "ink"), "bil": (NAMES["bil"], "bil"), "crr": (NAMES["crr"], "crr")}  # name and role
+NARROWEST = 0.005  # of the price: a shorter axis would need longer ticks than fit
 
 
 def level_panel(theme: Theme, scenario: Scenario, curve: Curve, n: int) -> tuple[list[Spec], Spec]:
@@ -25,7 +26,10 @@ def level_panel(theme: Theme, scenario: Scenario, curve: Curve, n: int) -> tuple
         diameter, price = 12 if method == "crr" else 8, price_at(scenario, method, n)
         traces.append(dots(theme, f"{label} now", method, [price], [here], diameter, hovertemplate=hover))
     low, high = span(*(trace["x"] for trace in traces))
+    low, high = min(low, high - NARROWEST * abs(high)), max(high, low + NARROWEST * abs(low))
     rungs = [(x, y) for layer in curve.layers for x, y in ((low, layer), (high, layer), (float("nan"), layer))]
     style = theme.line("faint", width=0.6)
     layers = line(theme, "Tree's layers", "faint", [x for x, _ in rungs], [y for _, y in rungs], line=style, **SILENT)
-    return [layers, *traces], axis(theme, "Contract's price", range=[low, high], nticks=3 if theme.narrow else 5)
+    return [layers, *traces], axis(
+        theme, "Contract's price", range=[low, high], nticks=3 if theme.narrow else 4, tickangle=0
+    )

@@ -67,7 +67,7 @@ def teeth_chart(
     n = error.index.to_numpy()
     size = 5 if n.size < 150 else 4 if n.size < MAX_OPEN_DOTS else 2.5
     symbols = {"symbol": np.where(n % 2, "circle-open", "circle").tolist()} if n.size < MAX_OPEN_DOTS else {}
-    top = _Panel("Error", 3.0, span(error, [0]), [], [("Measured", "crr", float(error.iloc[-1]))])
+    top = _Panel("Error", 3.0, span(error, [0]), [], [("Measured", "crr", float(error.iloc[-1]))], {"nticks": 5})
     top.traces.append(dots(theme, "Measured error", "crr", n, error, size, digits=".3g", marker=symbols))
     panels = [top]
     if terms is not None:

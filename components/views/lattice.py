@@ -15,7 +15,7 @@ from .. import placement, results
 from ..causes import level_names
 from ..controls import choice
 from ..fields import MAX_DRAWN, choice_of
-from ..figures.base import SILENT, dots, span
+from ..figures.base import SILENT, dots, note, span
 from ..figures.convergence import NAMES, price_chart
 from ..figures.labels import with_ranges
 from ..figures.lattices import Laid, Touchable, lay_out, nodes_chart, price_window, steps_text
@@ -100,6 +100,9 @@ def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     ]
     trail = with_ranges(theme, trail, {"yaxis": span(trail["layout"]["yaxis"]["range"], list(here.values()))})
     prices = ", ".join(_priced(scenario, method, n, price) for method, price in here.items())
+    if theme.slide:
+        key = note(theme, f"● n = {n}: {prices}", "muted", 1, 1, xanchor="right", bgcolor=theme.colour("paper", 0.85))
+        trail["layout"]["annotations"].append(key)
     props = drawn("trail", trail, f"Dots: {prices}; {sweep.reference_name} {money(sweep.reference.price)}.")
     code = f"""by_n = pricing.convergence(option, market, {sweep.steps_in_python}, probability)
 print(by_n.to_string(float_format=str))

@@ -60,6 +60,18 @@ def test_a_finger_drags_the_barrier_and_does_not_scroll(lab):
     assert lab.page.evaluate("scrollY") == 0
 
 
+def test_a_click_on_the_main_chart_opens_that_lattice(lab):
+    lab.open(f"/?{BOTH_LEVELS.replace('steps=400', 'steps=50')}")
+    x = centre(lab.page.locator("#convergence .xtick").get_by_text("20", exact=True).bounding_box())[0]
+    lab.page.mouse.move(x, centre(lab.page.locator("#convergence").bounding_box())[1], steps=2)
+    expect(lab.page.locator("#convergence .hoverlayer")).to_contain_text("CRR")
+    lab.page.mouse.down()
+    lab.page.mouse.up()
+    expect(lab.page).to_have_url(re.compile(r"/lattice\?.*lower=85.*&n=20"))
+    lab.settle()
+    expect(lab.page.locator("#nodes")).to_contain_text("CRR tree 20 steps")
+
+
 def test_stepping_and_playing_move_the_tree_and_the_dot(lab):
     lab.open("/lattice")
     lab.press("One step more")

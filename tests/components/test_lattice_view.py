@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.visitor import visit
 from components.presets import BOTH_LEVELS, PRESETS
-from pricing import price
+from pricing import PricingError, price
 from tests.components.claims import PUT, axis_titles, csv_of, queries, run_python, scenario_of
 
 QUERIES = {name: f"{query}&n=16" for name, query in queries(0).items()}
@@ -36,7 +36,7 @@ def number(text):
 
 
 def panel(page, axis):
-    return {trace["name"]: trace for trace in page.figures["nodes"]["data"] if trace["xaxis"] == axis}
+    return {trace["name"]: trace for trace in page.figures["nodes"]["data"] if trace["xaxis"] == axis and trace["x"]}
 
 
 def notes(page):
@@ -177,11 +177,15 @@ def test_table_2s_mesh_takes_fewer_steps_than_the_tree():
     assert mesh < tree == 50
 
 
-def test_a_reference_out_of_reach_leaves_the_page_current():
-    page = visit("/lattice?payoff=vanilla&exercise=american&strike=100&maturity=1&spot=100&vol=0.0001&rate=0.1")
+def test_a_reference_out_of_reach_leaves_the_lattices_on_show(monkeypatch):
+    def refuse(_scenario):
+        raise PricingError("steps must be larger.", "steps")
+
+    monkeypatch.setattr("components.results.sweep", refuse)
+    page = visit(f"/lattice?{BOTH_LEVELS}")
     assert page.is_current
     assert "raise the volatility" in page.text("trail-summary")
-    assert csv_of(page).empty
+    assert set(csv_of(page)["shows"]) == {"price by lower", "crr nodes", "bil nodes"}
 
 
 def test_the_dates_are_marked_and_the_mesh_knocks_on_them_alone():
