@@ -23,7 +23,7 @@ from .scenario import Scenario
 BIL, EXTRAPOLATED = bil.METHOD, extrapolated.METHOD
 RIVALS = [method for method in METHODS.values() if method.aligns and method not in (BIL, EXTRAPOLATED)]
 
-METHOD_WORK = 4e7  # node updates for one method's sweep, so that all of them and the reference fit in one request
+METHOD_WORK = 5e7  # node updates for one method's sweep, so that all of them and the reference fit in one request
 ROUNDING = 1e-12  # of the payout: one rounding error for each of the 10,000 steps that the page allows
 WORK_PER_DOUBLING = 4  # a lattice of twice the steps is twice as wide
 
@@ -165,8 +165,8 @@ def swept(scenario: Scenario, name: str) -> Run:
 def _extrapolations(scenario: Scenario) -> Run:
     """Two to each of the last four doublings, the largest n first in case the work runs out."""
     steps = list(dict.fromkeys(int(np.ceil(scenario.steps / 2 ** (k / 2))) for k in range(9)))
-    require(3 * METHOD_WORK)  # so that what is cached does not depend on what else the request has done
-    with work_limit(3 * METHOD_WORK):
+    require(2 * METHOD_WORK)  # so that what is cached does not depend on what else the request has done
+    with work_limit(2 * METHOD_WORK):
         prices = results.extrapolations(scenario, steps).sort_index()
     if prices.empty:
         return Run(EXTRAPOLATED, reason=f"{EXTRAPOLATED.title} is out of the page's reach at these n.")

@@ -56,7 +56,7 @@ def _absences(contest: Contest) -> list[str]:
 
 def thinning(contest: Contest) -> str:
     thinned = [f"{run.method.title} at {run.tried:,}" for run in contest.plain if contest.is_thinned(run)]
-    return f"Thinned: {listed(thinned)} of the {contest.scenario.steps:,} n." if thinned else ""
+    return f"Thinned: {listed(thinned)} of the {contest.scenario.steps:,} values of n." if thinned else ""
 
 
 def verdict(contest: Contest) -> str:

@@ -28,12 +28,12 @@ def prices_chart(theme: Theme, field: Contest) -> tuple[Spec, str]:
     chart = figure(
         theme,
         traces,
-        margin={"l": 60 if theme.narrow else 84, "r": 120},
+        margin={"l": 60 if theme.narrow else 84},
         xaxis=axis(theme, "Time steps, n", range=[0, top + 0.5], showline=True, showgrid=False),
         yaxis=axis(theme, "" if theme.narrow else "Price", range=list(y_range), nticks=8),
         annotations=end_labels(theme, [*ends, (field.reference_name, "ink", limit)], y_range) + _thinned(theme, field),
     )
-    return chart, price_summary(field)
+    return _with_room(theme, chart), price_summary(field)
 
 
 def errors_chart(theme: Theme, field: Contest, against: str) -> tuple[Spec, str]:
@@ -48,7 +48,7 @@ def errors_chart(theme: Theme, field: Contest, against: str) -> tuple[Spec, str]
     traces = [_line(theme, run, errors, digits=".2e") for run, errors in envelopes]
     ends: list[End] = [(_label(run), run.method.name, math.log10(errors.iloc[-1])) for run, errors in envelopes]
     if floored := any(errors.min() <= field.floor for _, errors in envelopes):
-        name = "Rounding" if field.floor == field.rounding else "Reference error"
+        name = "Rounding" if field.floor == field.rounding else "Noise floor"
         traces.insert(0, line(theme, name, "faint", 10 ** np.array(x_range), [field.floor] * 2, **SILENT))
         ends.append((name, "muted", math.log10(field.floor)))
     decades = y_range[1] - y_range[0]
@@ -57,14 +57,20 @@ def errors_chart(theme: Theme, field: Contest, against: str) -> tuple[Spec, str]
     chart = figure(
         theme,
         traces,
-        margin={"r": 120},
         xaxis=x_axis | {"type": "log", "range": list(x_range), "minexponent": 0, "visible": bool(traces)},
         yaxis=axis(theme, "Largest error over a doubling", type="log", range=list(y_range), visible=bool(traces))
         | {"dtick": max(1, int(decades) // 5), "minexponent": 0},
         annotations=end_labels(theme, ends, y_range) + _thinned(theme, field),
         hovermode="x unified" if against == "n" else "closest",
     )
-    return chart, _errors_summary(field, against, floored) if traces else "There is no error here large enough to draw."
+    summary = _errors_summary(field, against, floored) if traces else "There is no error here large enough to draw."
+    return _with_room(theme, chart), summary
+
+
+def _with_room(theme: Theme, chart: Spec) -> Spec:
+    """The methods' names are longer than other charts' labels."""
+    chart["layout"]["margin"]["r"] = round((76 if theme.narrow else 128) * theme.scale)
+    return chart
 
 
 def _shown(field: Contest, run: Run, against: str) -> "pd.Series[float]":

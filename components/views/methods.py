@@ -37,7 +37,7 @@ def layout() -> list[Component]:
     outcome = [html.P(id="verdict", **filled_by("rival-errors")), html.Div(id="outcomes", className="try")]
     compared = [html.H2("The methods compared"), html.Div(id="scores", **filled_by("rival-errors"))]
     return [
-        chart("rivals", "Price against the number of steps, by method", pin(), switches, size="hero"),
+        chart("rivals", "Price by method", pin(), switches, size="hero"),
         html.Div(outcome, className="panel"),
         chart("rival-errors", "How fast each error falls", choice("against")),
         html.Section(compared, className="panel"),

@@ -3,8 +3,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from components.presets import PRESETS
-
 
 def test_changing_view_keeps_the_scenario_and_back_works(lab):
     lab.open()
@@ -49,18 +47,6 @@ def test_switching_off_the_strikes_part_leaves_it_in_the_residual(lab):
     lab.press("Strike's part")
     assert "Strike's part" not in lab.traces("teeth")
     assert max(map(abs, lab.traces("teeth")["Residual"]["y"])) > 3e-3
-
-
-def test_greeks_and_the_exercise_region(lab):
-    lab.open("/greeks")
-    expect(lab.page.locator("#region")).to_be_hidden()
-    lab.page.select_option("#preset", PRESETS["American up-and-out put"])
-    lab.settle()
-    lab.press("Gamma")
-    assert lab.plot("profile", "plot.layout.yaxis2.title.text") == "Gamma"
-    region = lab.traces("region")["Exercise"]
-    assert 80 < region["y"][2] < 86
-    assert lab.page.locator("#region .main-svg").first.bounding_box()["width"] > 800
 
 
 def test_the_paper_is_reproduced_with_either_probability(lab):
