@@ -6,12 +6,12 @@ from pricing.explain.textbook import Node, Tree
 
 from ..textbook.sheet import Screen, Sheet
 from ..theme import Theme
-from .base import SILENT, Spec, line, note
+from .base import Spec, note
 from .keys import Entry, with_key
 from .textbook import key, tree_chart
 
 MOST_STEPS = (5, 4)  # whose numbers fit under a lesson's words: in a window, and on a phone
-SHARE = 0.82  # of the height that a tree has in a view of its own
+SHARE = 0.74  # of the height that a tree has in a view of its own
 _GLYPHS = {
     "plain": ("■", "bil"),
     "touched": ("▣", "barrier"),
@@ -28,7 +28,7 @@ class _LessonSheet(Sheet):
     def screen(self) -> Screen:
         full = super().screen
         share = 1 if self.theme.slide else SHARE
-        return full._replace(room=(full.room[0], share * full.room[1]), largest_type=0.78 * full.largest_type)
+        return full._replace(room=(full.room[0], share * full.room[1]), largest_type=0.75 * full.largest_type)
 
 
 def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: Tree | None) -> Spec:
@@ -36,12 +36,14 @@ def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: 
     sheet = _LessonSheet.of(tree, first, theme)
     chart = tree_chart(sheet, chosen)
     if pinned:
-        chart["data"].append(_before(sheet, pinned))
+        chart["layout"]["annotations"] += _before(sheet, pinned)
     if theme.slide:
         return chart
     if (chosen.plain or chosen.own).held is not None and not theme.narrow:
         chart["layout"]["annotations"] += _chances(sheet, chosen)
-    entries: list[Entry] = [("", "ink", f"asset price, over <b>value{' if not yet in' * bool(chosen.plain)}</b>")]
+    entries: list[Entry] = [
+        ("", "ink", f"in a box: asset price and <b>value{' if not yet in' * bool(chosen.plain)}</b>")
+    ]
     entries += [(*_GLYPHS[kind], text.lower()) for kind, text in key(sheet) if kind in _GLYPHS]
     return with_key(theme, chart, [*entries, ("□", "bil", "worked out below")])
 
@@ -55,16 +57,14 @@ def _chances(sheet: Sheet, chosen: Node) -> list[Spec]:
     ]
 
 
-def _before(sheet: Sheet, pinned: Tree) -> Spec:
+def _before(sheet: Sheet, pinned: Tree) -> list[Spec]:
     """Under each box whose value has changed."""
     was = {now: str(sheet.digits.value(old.own.value)) for now, old in zip(sheet.tree.nodes, pinned.nodes, strict=True)}
     changed = [node for node in sheet.shown if was[node] != str(sheet.digits.value(node.own.value))]
-    centres, drop = [sheet.centre(node) for node in changed], sheet.box[1] / sheet.cell[1] * sheet.span[1] / 2
-    text = {
-        "mode": "text",
-        "text": [f"was {was[node]}" for node in changed],
-        "textfont": {"color": sheet.theme.colour("crr"), "size": 0.85 * sheet.type},
-        "textposition": "bottom center",
-    }
-    x, y = [x for x, _ in centres], [y - drop for _, y in centres]
-    return line(sheet.theme, "Before", "crr", x, y, showlegend=False, cliponaxis=False, **SILENT | text)
+    drop, theme = sheet.box[1] / sheet.cell[1] * sheet.span[1] / 2, sheet.theme
+    place: Spec = {"xref": "x", "yref": "y", "xanchor": "center", "yanchor": "top", "yshift": -1, "borderpad": 0}
+    place["bgcolor"], points = theme.colour("paper"), 0.88 * sheet.type / theme.scale
+    return [
+        note(theme, f"was {was[node]}", "crr", node.step, sheet.centre(node)[1] - drop, points, **place)
+        for node in changed
+    ]

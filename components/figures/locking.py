@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..locks import Grid
+from ..locks import Grid, is_midway
 from ..numerals import level
 from ..scenario import Scenario
 from ..theme import Theme
@@ -20,9 +20,15 @@ GAP = 0.03  # between panels, as a share of the figure
 
 
 def window_of(scenario: Scenario, fields: Sequence[str], spacing: float) -> Range:
-    """The spot, these levels, and two layers around them."""
-    prices = [scenario.market.spot, *(getattr(scenario.option, field) for field in fields)]
-    return min(prices) * math.exp(-1.6 * spacing), max(prices) * math.exp(1.6 * spacing)
+    """The spot, these levels, and the nodes on both sides of each."""
+    option = scenario.option
+    reaches = [(getattr(option, field), 2.25 if is_midway(option, field) else 1.4) for field in fields]
+    ends = [
+        price * math.exp(side * layers * spacing)
+        for price, layers in [(scenario.market.spot, 0.5), *reaches]
+        for side in (-1, 1)
+    ]
+    return min(ends), max(ends)
 
 
 def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], fields: Sequence[str]) -> Spec:
@@ -39,10 +45,12 @@ def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], f
         )
         dt = (grid.spacing / scenario.market.vol) ** 2
         columns = min(round(min(tree.steps, TREE_STEPS) * (tree.spacing / grid.spacing) ** 2), MOST_COLUMNS) or 1
-        times = (option.maturity - (columns + 0.25) * dt, option.maturity + 0.08 * columns * dt)
+        times = (option.maturity - (1.08 * columns) * dt, option.maturity + 0.08 * columns * dt)
         panel = _nodes(theme, scenario, grid, role, window, columns)
         for field, (name, price) in marks.items():
             panel += _level(theme, name, price, grid.seen(option, field), times, grid.locks(option, field))
+        if times[0] < 0:
+            panel.append(dots(theme, "Today", "ink", [0], [scenario.market.spot], 11, marker={"symbol": "star"}))
         traces += [trace | {"xaxis": x} for trace in panel]
         across = (index * width, min((index + 1) * width - GAP, 1))
         titled = "Time in years" * (index == (len(grids) - 1) // 2 or theme.slide)
@@ -64,7 +72,8 @@ def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], f
     chart = figure(theme, traces, margin={"l": 58, "t": 24}, annotations=annotations, hovermode=False, **axes)
     key: list[Entry] = [("●", "ink", "node at expiry"), ("•", "faint", "earlier node")]
     shown = {trace["name"] for trace in traces}
-    key += [("▒", "muted", "gap to where the grid sees a level")] * ("Gap" in shown)
+    key += [("★", "ink", "today's spot")] * ("Today" in shown)
+    key += [("▒", "muted", "gap to where a level is seen")] * ("Gap" in shown)
     return with_key(theme, chart, key + [("◆", "extrapolated", "locked")] * ("Locked" in shown))
 
 
@@ -81,12 +90,12 @@ def _nodes(theme: Theme, scenario: Scenario, grid: Grid, role: str, window: Rang
     def places(back: np.ndarray, layer: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return (scenario.option.maturity - back * dt).round(9), grid.node * np.exp(layer * grid.spacing)
 
-    early = back > 0
+    early, inside = back > 0, (layer > grid.layer(window[0]) + 0.15) & (layer < grid.layer(window[1]) - 0.15)
     forks = places((back[early, None] - [1, 0, 1, np.nan]).ravel(), (layer[early, None] + [1, 0, -1, 0]).ravel())
     return [
         line(theme, "Moves", "faint", *forks, line=theme.line("faint", width=0.6)),
-        dots(theme, "Nodes", "faint", *places(back[early], layer[early]), 0.65 * diameter),
-        dots(theme, "Nodes at expiry", role, *places(back[~early], layer[~early]), diameter),
+        dots(theme, "Nodes", "faint", *places(back[early & inside], layer[early & inside]), 0.65 * diameter),
+        dots(theme, "Nodes at expiry", role, *places(back[~early & inside], layer[~early & inside]), diameter),
     ]
 
 
@@ -96,7 +105,16 @@ def _level(theme: Theme, name: str, price: float, seen: float, times: Range, loc
     if locked:
         return [
             own,
-            dots(theme, "Locked", "extrapolated", [end], [price], 11, marker={"symbol": "diamond"}, cliponaxis=False),
+            dots(
+                theme,
+                "Locked",
+                "extrapolated",
+                [start + 0.06 * (end - start)],
+                [price],
+                11,
+                marker={"symbol": "diamond"},
+                cliponaxis=False,
+            ),
         ]
     band = {"fill": "toself", "fillcolor": theme.colour(role, 0.22), "line": {"width": 0}}
     return [line(theme, "Gap", role, [start, end, end, start], [price, price, seen, seen], **band), own]

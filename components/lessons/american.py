@@ -22,6 +22,7 @@ from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, R
 SPOTS = 97
 STEPS = 400
 VISIBLE = 1e-4  # of the payout: a premium below this is within the error of an American price
+EXERCISE = "Exercise now"
 PREMIUM = "Early exercise adds"
 
 
@@ -55,7 +56,7 @@ def teach(case: Case, theme: Theme) -> Page:
     if (now := _exercised(scenario, option, table)).any():
         band = {"line": theme.line("extrapolated", width=10, dash="solid"), "opacity": 0.35, **SILENT}
         figure["data"].insert(
-            0, line(theme, "Exercise now", "extrapolated", table.index, table["american"].where(now), **band)
+            0, line(theme, EXERCISE, "extrapolated", table.index, table["american"].where(now), **band)
         )
         figure = with_key(theme, figure, [("▬", "extrapolated", "exercise at once: the price is the payoff")])
     summary = (
@@ -114,4 +115,4 @@ def experiments(case: Case) -> Iterator[Experiment]:
     yield from (Experiment(change, "Watch both curves move.", "American") for change in changes)
 
 
-LESSON = Lesson(6, "Early exercise", teach, read, experiments)
+LESSON = Lesson(6, "Early exercise", teach, read, experiments, leaves_ghost=lambda trace: trace["name"] != EXERCISE)

@@ -47,7 +47,8 @@ def teach(case: Case, theme: Theme) -> Page:
     numbered, digits = case.n <= MOST_STEPS[theme.narrow], Digits.of(tree)
     first = min(case.column, case.n) * numbered
     chosen = max(tree.columns[first], key=lambda node: _contrast(tree, node))
-    summary = f"{place(chosen.step, chosen.ups)}. {' '.join(node_sum(tree, digits, chosen)[1:])}"
+    worked = " ".join(node_sum(tree, digits, chosen)[1:]).removeprefix("Value: ")
+    summary = f"{place(chosen.step, chosen.ups)}{'.' if chosen.plain else ':'} {worked}"
     if not first:
         summary += f" The true price is {money(reference(scenario)[0].price)}."
     if numbered:

@@ -38,7 +38,7 @@ def teach(case: Case, theme: Theme) -> Page:
     kind = "digital " * (option.payoff != "vanilla") + "barrier " * has_barrier(option)
     figure = paths_chart(theme, option, sample_paths(option, scenario.market), outcomes)
     idea = " ".join(filter(None, [_strike(option), _barrier(option), _payment(option)]))
-    heading = "Some possible futures, at the risk-neutral drift"
+    heading = "Some risk-neutral futures"
     title = f"What is {'a ' + kind if kind else 'an '}option?"
     return Page(title, idea, heading, figure, summary, outcomes, CODE.format(steps=steps))
 

@@ -7,9 +7,10 @@ import pandas as pd
 from pricing.core.rules import has_barrier, payout_scale
 from pricing.explain.shortcut import BETA, STEPS
 
+from ..figures.base import SILENT, dots
 from ..figures.dates import dates_chart, prices_by_dates
 from ..figures.keys import Entry, with_key
-from ..numerals import size
+from ..numerals import money, size
 from ..scenario import Scenario
 from ..theme import Theme
 from .changes import barrier_moves
@@ -45,8 +46,12 @@ def teach(case: Case, theme: Theme) -> Page:
         "Many real barriers are checked only at each close or month end. In between, the asset can cross and come back "
         f"unseen, so there are fewer hits. Here that {effect} the price."
     )
+    if scenario.option.monitoring is None:
+        summary = f"Watched always, it is worth {money(table['continuous'].iloc[0])}. {summary}"
+        ring = {"marker": {"symbol": "circle-open", "line": {"width": 2}}, **SILENT}
+        figure["data"].append(dots(theme, PRICE, "ink", table.index[-1:], table["continuous"].iloc[-1:], 15, **ring))
     key: list[Entry] = [("●", "ink", "priced on m dates")]
-    key += [("◯", "ink", "this contract")] * (scenario.option.monitoring in table.index)
+    key += [("◯", "ink", "this contract")] * any(trace["name"] == PRICE for trace in figure["data"])
     code = f"""import math
 
 import pandas as pd

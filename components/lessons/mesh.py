@@ -135,7 +135,7 @@ def read(case: Case) -> Readings:
 
 def experiments(case: Case) -> Iterator[Experiment]:
     scenario = case.scenario
-    changes = [*barrier_moves(scenario, 0.9, 1.3, 0.6), *strike_moves(scenario, 0.7, 1.2)]
+    changes = [*barrier_moves(scenario, 1.25, 0.8, 0.5), *strike_moves(scenario, 0.7, 1.2)]
     for keeps in ("Levels locked", ""):
         for change in changes:
             yield Experiment(change, "The tree's nodes stay where they are. Watch the mesh.", LOCKED, keeps)

@@ -84,7 +84,7 @@ def _readings(field: Contest) -> Readings:
 
 
 def read(case: Case) -> Readings:
-    return {f"{title}'s error": error for title, error in _readings(_contest(case.scenario)).items()}
+    return {f"{title}'s error": error for title, error in _readings(_contest(case.scenario)).items() if title != BIL}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
@@ -92,6 +92,7 @@ def experiments(case: Case) -> Iterator[Experiment]:
     prompt = "Guess first: which cure does better then?"
     at_barrier, at_strike = (f"{title}'s error" for title in (BARRIER_CURE, STRIKE_CURE))
     if strike_matters(option) and _has_near_barrier(scenario):
+        yield Experiment(Change("Remove the strike", {"strike": ""}), prompt, at_barrier)
         yield Experiment(Change("Remove the barrier", {"lower": "", "upper": ""}), prompt, at_strike)
     if option.payoff != "vanilla" and not strike_matters(option):
         yield from (Experiment(change, prompt, at_barrier) for change in strike_moves(scenario, 0.3))

@@ -1,6 +1,5 @@
 """The course in three lines, and three questions about the contract on screen."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -34,7 +33,11 @@ def teach(case: Case, theme: Theme) -> Page:
     errors = " and ".join(f"{run.method.title} {error_text(field, field.worst_at_equal_n(run))}" for run in field.runs)
     summary = f"Largest error for n = {low:,} to {high:,}: {errors}. {thinning(field)}".strip()
     questions = [_one_more_step(field), _steps_to_match(field), _more_volatility(field)]
-    figure, table, code = signed_errors_chart(theme, field, first), error_table(field, first), error_code(field, first)
+    figure, table, code = (
+        signed_errors_chart(theme, field, first, gap=0.11),
+        error_table(field, first),
+        error_code(field, first),
+    )
     return Page(
         "Recap, and three questions", RECAP, "The two errors", figure, summary, table, code, questions=questions
     )
@@ -63,18 +66,17 @@ def _one_more_step(field: Contest) -> Question:
 
 
 def _steps_to_match(field: Contest) -> Question:
+    """In the steps that the mesh really takes, which can be many more than its n."""
     (low, high), (tree, mesh) = field.last_doubling, field.runs
     target, errors = field.worst_at_equal_n(tree), field.errors(mesh).abs()
-    within = errors[::-1].cummax()[::-1] <= target
-    least, bounds = int(errors.index[within].min()) if within.any() else math.inf, (max(high // 40, 2), high // 4)
-    choices = (f"{bounds[0]:,} or less", f"Up to {bounds[1]:,}", "More")
-    why = (
-        f"It does from n = {least:,} on."
-        if within.any()
-        else f"At n = {high:,} it is still off by {size(errors.iloc[-1])}."
-    )
-    text = f"CRR is off by up to {size(target)} for n = {low:,} to {high:,}. What n does BIL need to stay within that?"
-    return Question(text, choices, choices[sum(least > bound for bound in bounds)], why)
+    within = errors.index[errors[::-1].cummax()[::-1] <= target]
+    taken = results.quote_at(field.scenario, "bil", int(within[0]) if within.size else high).steps or 0
+    bounds = (high // 16, high // 4)
+    choices = (f"Up to {bounds[0]:,}", f"{bounds[0] + 1:,} to {bounds[1]:,}", "More")
+    text = f"With {low:,} to {high:,} steps CRR is off by up to {size(target)}. How many does BIL need to match that?"
+    if not within.size:
+        return Question(text, choices, "More", f"With {taken:,} it is still off by {size(errors.iloc[-1])}.")
+    return Question(text, choices, choices[sum(taken > bound for bound in bounds)], f"A mesh of {taken:,} steps does.")
 
 
 def _more_volatility(field: Contest) -> Question:
