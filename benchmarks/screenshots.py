@@ -1,10 +1,14 @@
 """Retakes the pictures in docs/."""
 
-from components.presets import PRESETS
+from components.presets import BOTH_LEVELS, PRESETS
 
 from .serving import APP, ROOT, chromium, serving, settle
 
-PICTURES = {"convergence": "/", "error": f"/error?{PRESETS['Barrier close to spot']}", "lattice": "/lattice"}
+PICTURES = {
+    "convergence": "/",
+    "error": f"/error?{PRESETS['Barrier close to spot']}",
+    **{view: f"/{view}?{BOTH_LEVELS}" for view in ("tree", "lattice", "methods")},
+}
 
 
 def main() -> None:

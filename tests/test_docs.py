@@ -4,7 +4,7 @@ import pytest
 
 import pricing
 from benchmarks.serving import ROOT
-from components.fields import SETTINGS
+from components.views import VIEWS
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
@@ -16,5 +16,18 @@ def test_the_example_prints_what_its_comments_say(page, capsys):
 
 def test_every_public_name_and_link_parameter_is_documented():
     api, page = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "page.md"))
+    page += (ROOT / "docs" / "views.md").read_text(encoding="utf-8")
     assert [name for name in pricing.__all__ if not re.search(rf"`(with |pricing\.)?{name}\b", api)] == []
-    assert [field.name for field in SETTINGS if f"`{field.name}`" not in page] == []
+    assert [one.name for view in VIEWS.values() for one in view.fields if f"`{one.name}`" not in page] == []
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+)
+def test_links_between_pages_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
