@@ -66,7 +66,7 @@ def tree_chart(sheet: Sheet, chosen: Node) -> Spec:
         traces,
         xaxis=_time_axis(theme, sheet),
         yaxis=axis(theme, y_title, range=y_range, visible=theme.slide, showticklabels=False, **_STILL),
-        annotations=end_labels(theme, ends, y_range, gap=17 / sheet.least_size[1]),
+        annotations=end_labels(theme, ends, y_range, gap=17 / sheet.size[1]),
         hovermode=False,
         dragmode=False,
         showlegend=theme.slide,

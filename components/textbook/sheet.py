@@ -28,6 +28,7 @@ SCREENS = {
     "slide": Screen((960, 320), 17, (1, 1)),  # a saved picture cannot scroll
 }
 EASY_TYPE = 12  # the boxes are rearranged, and then crowded, before their type falls below this
+LEAST_TYPE = 9  # in a window that is narrower than usual; below that the picture scrolls
 TALLEST_ROW = 5.5  # in type sizes, as are the next two
 DIGIT, BOLD_DIGIT = 0.64, 0.7  # those of DejaVu Sans, the widest face that the page may fall back on
 LEADING = 1.12
@@ -127,7 +128,7 @@ class Sheet:
 
     @cached_property
     def cell(self) -> Point:
-        """On a screen of the usual size. On a larger one cells and boxes grow, and the type stays."""
+        """On a screen of the usual size. On any other, assets/tree.css scales boxes and type together."""
         row = self._room[1] if self.theme.slide else min(self._room[1], TALLEST_ROW * self.type)
         gap = STAGGERED_GAP if self.staggered else GAP[1]
         return max(self._room[0], self.text[0] + LEAST_PADDING + LEAST_GAP), max(row, self.text[1] + PADDING[1] + gap)
@@ -140,14 +141,13 @@ class Sheet:
         return self.text[0] + across, self.text[1] + upward
 
     @property
-    def least_size(self) -> Point:
-        """Of the plot. A box narrows with it, and at this width has all but lost its padding."""
-        cell = self.cell[0] * (self.text[0] + 1) / self.box[0], self.cell[1]
-        return cell[0] * self._cells[0], cell[1] * self._cells[1]
+    def size(self) -> Point:
+        """Of the plot."""
+        return self.cell[0] * self._cells[0], self.cell[1] * self._cells[1]
 
     @property
-    def tallest(self) -> float:
-        return self.least_size[1] if self.staggered else TALLEST_ROW * self.type * self._cells[1]
+    def least_width(self) -> float:
+        return self.size[0] * min(1, LEAST_TYPE / self.type)
 
     @property
     def _cells(self) -> Point:

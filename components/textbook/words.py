@@ -59,7 +59,7 @@ def rules(tree: Tree) -> list[str]:
         f"Go back a column at a time. Held for one more step, a node is worth: {mean}.",
     ]
     if option.exercise == "american":
-        steps.append("If exercise at that node pays more, take what it pays instead.")
+        steps.append("If exercise at that node, by the same formula as at expiry, pays more, take that instead.")
     return [*steps, *_barrier_rules(tree), "A sum shows more digits than the boxes where it needs them to add up."]
 
 

@@ -188,12 +188,12 @@ def _steppers(sheet: Sheet, settings: Settings) -> Props:
 
 def _measures(sheet: Sheet) -> dict[str, object]:
     """What assets/tree.css needs to size the picture, and to lay each button over its node."""
-    (wide, high), (width, height) = sheet.span, sheet.least_size
-    units = {"n": sheet.tree.steps, "fall": sheet.fall, "wide": wide, "high": high}
-    pixels = sheet.margin | {"width": width, "height": height, "tallest": sheet.tallest}
-    return {
-        f"--{name}": size for name, size in (units | {name: f"{one:.0f}px" for name, one in pixels.items()}).items()
-    }
+    (wide, high), (width, height) = sheet.span, sheet.size
+    units = {"n": sheet.tree.steps, "fall": sheet.fall, "wide": wide, "high": high, "aspect": height / width}
+    units["type"] = sheet.type / height
+    pixels = sheet.margin | {"width": sheet.least_width, "height": height}
+    measures = units | {name: f"{size:.0f}px" for name, size in pixels.items()}
+    return {f"--{name}": measure for name, measure in measures.items()}
 
 
 def _card(formula: Formula) -> Component:

@@ -28,7 +28,7 @@ def test_an_exercise_is_worked_by_pointer_and_keyboard(lab):
     expect(lab.page.get_by_role("alert")).to_contain_text("allow arbitrage")
 
 
-@pytest.mark.parametrize(("width", "height", "more"), [(1280, 720, ""), (1280, 720, "&present=on"), (390, 844, "")])
+@pytest.mark.parametrize(("width", "height", "more"), [(1280, 720, ""), (1024, 768, "&present=on"), (390, 844, "")])
 def test_every_number_is_on_screen_under_its_own_button(lab, width, height, more):
     lab.page.set_viewport_size({"width": width, "height": height})
     lab.open(MILLION + more)
