@@ -6,7 +6,7 @@ import numpy as np
 
 from .contract import Market, Option, Probability, check_steps
 from .core.arguments import checked, computing, finite, probability_name
-from .core.budget import price_work
+from .core.budget import contract_work
 from .core.rules import decided_value
 from .methods.table import choose, method_name
 
@@ -30,7 +30,7 @@ def quote(
     if (value := decided_value(option, market.spot)) is not None:
         return Quote(value, "exact")
     spots = np.array([market.spot])
-    with computing(option, market, price_work(steps)):
+    with computing(option, market, contract_work(option, steps)):
         chosen = choose(method, option, market).pricer(option, market, spots, steps, probability)
         values = finite(chosen.prices(option, market, spots))
     return Quote(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .contract import Market, Option, Probability, check_steps, one_of
 from .core.arguments import checked, computing, finite, probability_name, several
-from .core.budget import price_work
+from .core.budget import contract_work
 from .methods.table import method_name
 from .risk.profile import NAMES, profile
 
@@ -45,6 +45,6 @@ def spot_profile(
     method, steps, probability = method_name(method), check_steps(steps), probability_name(probability)
     names: list[str] = [one_of("greeks", name, NAMES) for name in several("greeks", greeks, "['delta']")]
     prices = np.array([replace(market, spot=spot).spot for spot in several("spots", spots, "[90, 100]")])
-    with computing(option, market, 8 * price_work(steps)):
+    with computing(option, market, 8 * contract_work(option, steps)):
         table = finite(profile(option, market, prices, method, steps, probability, names))
     return pd.DataFrame(table + 0.0, index=pd.Index(prices, name="spot"), columns=["price", *names])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pricing import Market, Option
+from pricing.core.rules import payout_scale
 from pricing.explain.shortcut import BETA, STEPS, shortcut_table
 
 from ..numerals import money, size
@@ -15,6 +16,7 @@ from .base import SILENT, Spec, axis, dots, figure, line, span
 from .labels import end_labels
 
 NAMES = {"dated": "On dates", "shortcut": "Shortcut", "continuous": "Always"}
+ROUNDING = 1e-11  # of the payout, in an exact price on many dates
 
 
 @lru_cache(maxsize=16)
@@ -53,25 +55,35 @@ def dates_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         yaxis=axis(theme, "Price", range=list(y_range)),
         annotations=end_labels(theme, ends, y_range, gap=0.07),
     )
-    return chart, _summary(table, own)
+    return chart, _summary(table, scenario)
 
 
-def _summary(table: pd.DataFrame, own: int | None) -> str:
+def _summary(table: pd.DataFrame, scenario: Scenario) -> str:
     if table.empty:
         return "No number of dates can be priced within the page's work budget."
-    sentences = []
-    if (here := table[table.index == own]).size:
-        row = here.iloc[0]
-        sentences.append(
-            f"Watched on {_dates(own)} (ringed) it is worth {money(row['dated'])}, and watched always "
-            f"{money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}."
-        )
-    misses = (table["shortcut"] - table["dated"]).abs()
-    shortcut = "The shortcut of Broadie, Glasserman and Kou moves the barrier outwards and watches it always"
-    if (misses <= table["error"] + 1e-9 * table["dated"].abs().max()).all():
-        return " ".join([*sentences, f"{shortcut}; here it cannot be told from the dated price."])
+    return f"{_own_prices(table, scenario.option.monitoring)} {_worst_miss(table, scenario)}"
+
+
+def _own_prices(table: pd.DataFrame, own: int | None) -> str:
+    if (here := table[table.index == own]).empty:
+        return f"This contract's {_dates(own)} could not be priced within the chart's work budget."
+    row = here.iloc[0]
+    within = f" Each is good to about {size(row['error'], 1)}." if row["error"] else ""
+    return (
+        f"Watched on {_dates(own)} (ringed) it is worth {money(row['dated'])}, and watched always "
+        f"{money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}.{within}"
+    )
+
+
+def _worst_miss(table: pd.DataFrame, scenario: Scenario) -> str:
+    option, misses = scenario.option, (table["shortcut"] - table["dated"]).abs()
+    moves = "barriers outwards and watches them" if option.lower and option.upper else "barrier outwards and watches it"
+    shortcut = f"The shortcut of Broadie, Glasserman and Kou moves the {moves} always"
+    rounding = ROUNDING * max(payout_scale(option, scenario.market), table["dated"].max())
+    if misses.max() <= table["error"].max() + rounding:
+        return f"{shortcut}; here it cannot be told from the dated price."
     worst = int(table.index[int(misses.argmax())])
-    return " ".join([*sentences, f"{shortcut}; it misses most at {_dates(worst)}, by {size(float(misses.max()))}."])
+    return f"{shortcut}; of the points drawn it misses most at {_dates(worst)}, by {size(float(misses.max()))}."
 
 
 def _dates(count: int | None) -> str:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from ..contract import PricingError
+from ..contract import Option, PricingError
 
 STEP_WORK = 2_000  # NumPy's overhead for one time step, whatever its width
 TAIL_WORK = 700  # one binomial tail probability
@@ -43,6 +43,16 @@ def work_limit(nodes: float) -> Iterator[None]:
 def price_work(steps: int) -> float:
     """The budget for one price: two seconds or so, or about 25 ordinary trees of that many steps if that is more."""
     return max(1e9, 200 * float(steps) ** 1.5)
+
+
+def contract_work(option: Option, steps: int) -> float:
+    """An American contract on dates needs steps to each date: one for every 200 asked for, up to 16, is allowed."""
+    dates = option.monitoring or 0 if option.exercise == "american" else 0
+    return price_work(max(steps, dates * min(steps // 200, 16)))
+
+
+def can_spend(nodes: float) -> bool:
+    return all(allowance.spent + nodes <= allowance.limit for allowance in _allowances.get())
 
 
 def require(nodes: float) -> None:

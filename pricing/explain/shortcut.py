@@ -14,6 +14,7 @@ from scipy.special import zeta
 from ..analytic.quadrature import date_deviation
 from ..contract import MAX_AMOUNT, Market, Option, PricingError
 from ..core.arguments import checked, computing, finite
+from ..core.budget import work_limit
 from ..core.rules import decided_value, has_barrier
 from ..methods.table import choose
 
@@ -22,6 +23,7 @@ BETA = -float(zeta(0.5)) / math.sqrt(2 * math.pi)  # 0.5826: a walk's mean overs
 DATES = {"european": (1, 2, 3, 4, 6, 12, 26, 52, 126, 252, 500), "american": (1, 2, 4, 12, 52)}
 STEPS = 100  # for an American price. Its error is then aimed at 3e-4 of the payout, about a pixel of a chart
 WORK = 2e8  # a third of a second
+ROW_SHARE = 0.5  # of the work, so that one dear m leaves some for the others
 
 
 def shifted(option: Option, market: Market) -> Option:
@@ -46,10 +48,9 @@ def shortcut_table(option: Option, market: Market, work: float = WORK) -> pd.Dat
         limit, limit_error = _price(replace(option, monitoring=None), market)
         for dates in dict.fromkeys((option.monitoring or 1, *DATES[option.exercise])):
             watched = replace(option, monitoring=dates)
-            with suppress(PricingError):
-                (dated, dated_error), (shortcut, error) = (
-                    _price(o, market) for o in (watched, shifted(watched, market))
-                )
+            with suppress(PricingError), work_limit(ROW_SHARE * work):
+                shortcut, error = _price(shifted(watched, market), market)
+                dated, dated_error = _price(watched, market)
                 rows[dates] = (dated, shortcut, limit, dated_error + error + limit_error)
     index = pd.Index(sorted(rows), name="m", dtype=int)
     return pd.DataFrame([rows[m] for m in index], index, ["dated", "shortcut", "continuous", "error"], dtype=float)
@@ -61,6 +62,5 @@ def _price(option: Option, market: Market) -> tuple[float, float]:
     if (value := decided_value(option, market.spot)) is not None:
         return value, 0.0
     pricer = choose("auto", option, market).pricer(option, market, spot, STEPS, "martingale")
-    return float(finite(pricer.prices(option, market, spot))[0]), 0.0 if pricer.error is None else float(
-        pricer.error[0]
-    )
+    error = 0.0 if pricer.error is None else float(pricer.error[0])
+    return float(finite(pricer.prices(option, market, spot))[0]), error

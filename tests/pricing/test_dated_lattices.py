@@ -124,3 +124,11 @@ def test_a_thinned_sweep_keeps_to_its_work(option):
     assert 20 < len(counts) < 1500
     with work_limit(5.2e7):  # the exact column comes on top
         assert convergence(option, MARKET, counts)[["crr", "bil"]].notna().all(axis=None)
+
+
+def test_coarse_meshes_that_agree_by_chance_do_not_understate_the_error():
+    option, market = dated_case(630193, dates=(120,), exercise="american")
+    with work_limit(4e6):
+        coarse = quote(option, market)
+    assert coarse.steps < 16 * option.monitoring
+    assert abs(coarse.price - price(option, market, steps=3200)) <= coarse.error

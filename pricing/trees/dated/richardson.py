@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...contract import Market, Option, Probability
-from ...core.budget import OverBudgetError, price_work
+from ...core.budget import OverBudgetError, can_spend, contract_work
 from ...core.numerics import Array, lagrange
 from ...core.rules import payout_scale
 from ..mesh import steepness
@@ -42,6 +42,9 @@ class Extrapolation:
         best, to_a_date = self.limit(), self.steps[0] / (option.monitoring or 1)
         moved = np.max([np.abs(best - self.limit(*part)) for part in ((1, None), (0, -1), (-2, None))], axis=0)
         safety = 2 if to_a_date > 2 else 3  # two steps hardly resolve a date
+        if to_a_date == 2 and self.steps[-1] < DOUBLING[-1] * self.steps[0]:
+            # Meshes this coarse and this close can agree by chance, so most of the correction itself is in doubt.
+            moved = np.maximum(moved, np.abs(best - self.levels[-1]) / 4)
         unseen = ROUNDING + INTERPOLATION / (to_a_date**2 * self.steps[0])
         if option.exercise == "american":
             unseen += EXERCISE / self.steps[-1]
@@ -50,14 +53,19 @@ class Extrapolation:
 
 def first_meshes(option: Option, market: Market, steps: int, probability: Probability) -> Array:
     """Step counts from `steps` / 8 up to `steps`, or more where the coarsest would not resolve the contract."""
+
+    def is_affordable(meshes: Array) -> bool:
+        work = mesh_work(option, market, meshes, np.array([market.spot]), probability)
+        return work <= _allowance(option, steps) and can_spend(work)
+
     for to_a_date, in_all, tilt in AMERICAN_FLOORS if option.exercise == "american" else EUROPEAN_FLOORS:
         for_drift = option.maturity * (market.vol * steepness(market) / tilt) ** 2
         least = max(steps / DOUBLING[-1], to_a_date * (option.monitoring or 1), in_all, for_drift)
         meshes = mesh_steps_for(option, least) * DOUBLING
-        if _work(option, market, meshes, probability) <= _allowance(steps):
+        if is_affordable(meshes):
             return np.asarray(meshes)
     meshes = mesh_steps_for(option, max(least, steps / CLOSE[-2])) * CLOSE
-    return np.asarray(meshes if _work(option, market, meshes, probability) <= _allowance(steps) else meshes[:-1])
+    return np.asarray(meshes if is_affordable(meshes) else meshes[:-1])
 
 
 def extrapolate(
@@ -74,7 +82,7 @@ def extrapolate(
     stages = [(unsure, found)]
     while (unsure := unsure & (found.error(option) > GOAL / steps * payouts)).any():
         finer = 2 * found.steps[-1:]
-        if (spent := spent + mesh_work(option, market, finer, spots, probability)) > _allowance(steps):
+        if (spent := spent + mesh_work(option, market, finer, spots, probability)) > _allowance(option, steps):
             break
         try:
             level = mesh_values(option, market, finer, spots, probability)
@@ -85,10 +93,6 @@ def extrapolate(
     return stages
 
 
-def _allowance(steps: int) -> float:
+def _allowance(option: Option, steps: int) -> float:
     """Little enough to be repeated eleven times, for the Greeks, within their budget of eight prices."""
-    return 0.7 * price_work(steps)
-
-
-def _work(option: Option, market: Market, meshes: Array, probability: Probability) -> float:
-    return mesh_work(option, market, meshes, np.array([market.spot]), probability)
+    return 0.7 * contract_work(option, steps)
