@@ -55,11 +55,14 @@ def causes(scenario: Scenario, error: "pd.Series[float]") -> list[Cause]:
     option = simplest(scenario.option, scenario.market)
     scenario, n = replace(scenario, option=option), error.index.to_numpy()
     least = VISIBLE * float(error.abs().max())
-    return [
-        Cause(field, not has_kink(option, field), _is_crossed(scenario, field, n))
-        for field in level_names(option)
-        if (field != "strike" or strike_matters(option)) and _tooth(scenario, field, int(n[-1])) > least
-    ]
+    found = []
+    for field in level_names(option):
+        if field != "strike" or strike_matters(option):
+            crossings = _crossings(scenario, field, n)
+            tried = crossings or n.tolist()
+            if any(_tooth(scenario, field, at, bool(crossings)) > least for at in (min(tried), max(tried))):
+                found.append(Cause(field, not has_kink(option, field), bool(crossings)))
+    return found
 
 
 def _stride(option: Option, field: str) -> int:
@@ -67,7 +70,7 @@ def _stride(option: Option, field: str) -> int:
     return 2 if field == "strike" and not is_american_digital(option) else 1
 
 
-def _tooth(scenario: Scenario, field: str, n: int) -> float:
+def _tooth(scenario: Scenario, field: str, n: int, crossed: bool) -> float:
     """How far the price moves when one node passes the level; for a kink, the height of the arch between two."""
     option, level = scenario.option, getattr(scenario.option, field)
     ratio = math.exp(min(_stride(option, field) * scenario.market.vol * math.sqrt(option.maturity / n), 1))
@@ -80,15 +83,19 @@ def _tooth(scenario: Scenario, field: str, n: int) -> float:
         return abs(chord - price(level)) / 4
     if field == "strike":
         return abs(price(level * ratio) - price(level / ratio)) / 2
-    return abs(price(level * ratio if field == "upper" else level / ratio) - price(level))
+    # A layer that has just crossed was knocking before, as it would with the barrier one layer nearer the spot.
+    return abs(price(level / ratio if (field == "upper") == crossed else level * ratio) - price(level))
 
 
-def _is_crossed(scenario: Scenario, field: str, n: np.ndarray) -> bool:
+def _crossings(scenario: Scenario, field: str, n: np.ndarray) -> list[int]:
+    """The n at which a node has just passed the level."""
     option, market = scenario.option, scenario.market
-    layers = math.log(getattr(option, field) / market.spot) / market.vol * np.sqrt(n / option.maturity)
-    stride = _stride(option, field)
-    # Odd and even n have their terminal nodes on different layers, so each is compared with its own kind.
-    return any(np.unique(np.floor((layers[n % stride == odd] + odd) / stride)).size > 1 for odd in range(stride))
+    stride, found = _stride(option, field), []
+    for odd in range(stride):  # odd and even n end on different layers, so each is compared with its own kind
+        kind = n[n % stride == odd]
+        layers = math.log(getattr(option, field) / market.spot) / market.vol * np.sqrt(kind / option.maturity)
+        found += kind[1:][np.diff(np.floor((layers + odd) / stride)) != 0].tolist()
+    return found
 
 
 def is_rounding(scenario: Scenario, amounts: ArrayLike) -> bool:

@@ -9,6 +9,7 @@ from .causes import level_names, strike_matters
 from .figures.lattices import LAST_STEPS, Laid
 from .figures.nodes import applied, effective_levels, reaches_today
 from .scenario import Scenario
+from .verdict import listed
 
 
 def summary(scenario: Scenario, lattices: Laid) -> str:
@@ -23,10 +24,6 @@ def summary(scenario: Scenario, lattices: Laid) -> str:
     return " ".join(dict.fromkeys(sentences))
 
 
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
 def _tree(scenario: Scenario, tree: Lattice) -> str:
     places: dict[str, list[str]] = {}
     for role, _, used in effective_levels(scenario, tree):
@@ -37,7 +34,7 @@ def _tree(scenario: Scenario, tree: Lattice) -> str:
     dates = (scenario.option.monitoring or 0) * ("barrier" in places)
     if dates > 1:
         shifts.append("each date at its nearest step" if dates <= tree.steps else "a date at every step")
-    return f"The tree puts {_listed(shifts)}."
+    return f"The tree puts {listed(shifts)}."
 
 
 def _mesh(scenario: Scenario, mesh: Lattice) -> str:
@@ -57,11 +54,10 @@ def _mesh(scenario: Scenario, mesh: Lattice) -> str:
             between = "terminal nodes" if field == "strike" else "nodes on each date"
             kept.setdefault("on a layer" if on_layer else f"midway between {between}", []).append(f"the {name}")
     places = [
-        f"{_listed(names)} {place.replace('a layer', 'layers') if names[1:] else place}"
-        for place, names in kept.items()
+        f"{listed(names)} {place.replace('a layer', 'layers') if names[1:] else place}" for place, names in kept.items()
     ]
     clauses = [f"keeps {' and '.join(places)}"] * bool(places) + (
-        [f"interpolates for {_listed(loose)}"] if loose else []
+        [f"interpolates for {listed(loose)}"] if loose else []
     )
     sentence = f"The mesh {', and '.join(clauses)}." if clauses else "The mesh has no level to align."
     return sentence.replace("the lower barrier and the upper barrier", "both barriers")

@@ -19,10 +19,10 @@ from ..guides import error_guide
 from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
+from ..verdict import listed
 from ..widgets import attributes, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
-OUTSIDE = "This contract is outside the paper's theorems, so there is no prediction."
 COVERED = "The theorems cover European cash digitals with no rebate and at most one barrier, always watched."
 
 
@@ -77,8 +77,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     option, parts = simplest(scenario.option, scenario.market), _switched_on(settings)
     sentences = [explanation(scenario, error), _reach(scenario, error, terms, parts)]
     if terms is None:
-        *others, last = uncovered(option)
-        reasons = f"{', '.join(others)} and {last}" if others else last
+        reasons = listed(list(uncovered(option)))
         sentences.append(f"With {reasons}, the contract is outside the paper's theorems: there is no prediction.")
         below: Component | None = _offer(scenario.option, settings)
     else:
@@ -145,20 +144,6 @@ def _code(scenario: Scenario, error: "pd.Series[float]", parts: Sequence[str] | 
 def _typeset(formula: str) -> Component | None:
     """dcc.Markdown typesets its mathematics only when it is new, so each formula gets a component of its own."""
     return dcc.Markdown(formula, id=f"formula-{zlib.crc32(formula.encode())}", mathjax=True) if formula else None
-
-
-def cause(terms: pd.DataFrame) -> str:
-    """Which level makes the teeth."""
-    strike, barrier = (float(terms[name].abs().max()) for name in ("strike_part", "barrier_part"))
-    if max(strike, barrier) < 1e-13:
-        return "Neither level's position matters here, so there are no teeth."
-    if strike > barrier and terms["delta_k"].isin([0, 1]).all():
-        return "The strike is on a terminal node at every even n and midway at every odd n, so the error alternates."
-    if barrier < strike / 20:
-        return "The teeth come from the strike: the error jumps each time a terminal node crosses it."
-    if strike < barrier / 20:
-        return "The teeth come from the barrier: the error jumps each time a layer of nodes crosses it."
-    return "The error jumps each time a terminal node crosses the strike, or a layer of nodes crosses the barrier."
 
 
 def _formula(coefficients: dict[str, float]) -> str:

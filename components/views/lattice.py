@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from pricing import Lattice, PricingError, lattice
 from pricing.core.rules import simplest
 
-from .. import placement, results
+from .. import results
 from ..causes import level_names
 from ..controls import choice
 from ..fields import MAX_DRAWN, choice_of
@@ -23,6 +23,7 @@ from ..guides import lattice_guide
 from ..handles import HANDLE_OUTPUTS, handles, placed
 from ..level_curve import chosen_level, curve_summary, level_curve
 from ..numerals import money
+from ..placement import summary
 from ..player import player
 from ..results import Kind, Sweep
 from ..scenario import Scenario, message
@@ -32,7 +33,6 @@ from .view import Drawing, Settings, View, part
 
 LEVEL = choice_of("level", "Price by", ("auto", "Auto"), ("strike", "Strike"), ("lower", "Lower"), ("upper", "Upper"))
 OUTRUN = "The drift outruns every lattice that the page can afford: raise the volatility."
-summary = placement.summary
 
 
 def layout() -> list[Component]:

@@ -9,7 +9,12 @@ from benchmarks.visitor import visit
 from components.presets import PRESETS
 from tests.components.claims import PUT, axis_titles, csv_of, queries, run_python, scenario_of
 
-QUERIES = queries(30)
+QUERIES = queries(30) | {
+    "teeth that stop": "exercise=american&right=put&strike=100&lower=95.8356&rebate=1.2964&maturity=1.9314"
+    "&spot=100&rate=0.1091&vol=0.1699",
+    "teeth that fade": "payoff=asset&right=put&strike=100.9367&lower=99.5292&upper=107.0462&maturity=0.1665"
+    "&spot=100&rate=0.0704&vol=0.4052&dividend=0.0341",
+}
 
 
 def traces(page):
