@@ -20,7 +20,7 @@ from pricing.volatility import NUMERICAL_ROUNDING, prices_at_vols
 
 from . import results
 from .numerals import level
-from .profiles import CURVE_WORK
+from .profiles import CURVE_WORK, has_formula
 from .scenario import Scenario
 from .verdict import listed
 
@@ -68,17 +68,17 @@ def percent(fraction: float, digits: int = 10) -> str:
 
 def implied(scenario: Scenario, price: float) -> Implied:
     try:
-        return _solved(scenario.option, replace(scenario.market, vol=1), price, results.has_formula(scenario))
+        return _solved(scenario.option, replace(scenario.market, vol=1), price, has_formula(scenario))
     except OverBudgetError:
         return Implied(price, refusal=TOO_MUCH)
 
 
 @lru_cache(maxsize=16)  # it does not depend on the scenario's own volatility, nor on the view's other settings
-def _solved(option: Option, market: Market, price: float, has_formula: bool) -> Implied:
+def _solved(option: Option, market: Market, price: float, is_exact: bool) -> Implied:
     require(SEARCH_WORK)  # so that what is cached does not depend on what else the request has done
     try:
         with work_limit(SEARCH_WORK):
-            if has_formula:
+            if is_exact:
                 return Implied(price, implied_vols(option, market, price))
             return _without_a_formula(option, market, price)
     except PricingError as error:

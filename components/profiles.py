@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pricing import Market, Option, PricingError, spot_profile, work_limit
+from pricing.comparison import objection
 from pricing.contract import MAX_MATURITY, MAX_VOL, MIN_VOL
 from pricing.core.budget import OverBudgetError, require
 from pricing.methods.table import METHODS
@@ -39,6 +40,11 @@ class Profile:
 
 def title(method: str) -> str:
     return "Black-Scholes" if method == "exact" else METHODS[method].title
+
+
+def has_formula(scenario: Scenario) -> bool:
+    """Asked of the table, for on thousands of dates a trial price would use up the request's work."""
+    return objection(scenario.option, scenario.market, "exact") is None
 
 
 def profile(scenario: Scenario, axis: Axis, greek: str, steps: int, marked: Iterable[float] = ()) -> Profile:
@@ -74,7 +80,7 @@ def _moved(scenario: Scenario, axis: Axis, place: float) -> tuple[Option, Market
 
 def _methods(scenario: Scenario) -> list[str]:
     """In the order of drawing."""
-    return ["bil", "crr", *["exact"] * results.has_formula(scenario)]
+    return ["bil", "crr", *["exact"] * has_formula(scenario)]
 
 
 def _over_spots(scenario: Scenario, greek: str, steps: int) -> Profile:

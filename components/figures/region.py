@@ -7,8 +7,9 @@ import numpy as np
 
 from pricing import Market, Option, lattice
 from pricing.core.numerics import Array
+from pricing.core.rules import intrinsic
 
-from ..numerals import size
+from ..numerals import level, size
 from ..scenario import Scenario
 from ..theme import Theme
 from ..verdict import listed
@@ -63,7 +64,8 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         annotations=end_labels(theme, marks, (low, high)),
     )
     seen = (spot >= low) & (spot <= high)
-    summary = "Early exercise never pays at the prices on this chart."
+    last_moment = _at_the_last_moment(option, (low, high))
+    summary = f"{'Otherwise, early' if last_moment else 'Early'} exercise never pays at the prices on this chart."
     if seen.any():
         start = max(time[seen][0], 0)
         when = "today" if start < step else f"first after {size(start)} years"
@@ -71,7 +73,22 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         summary = (
             f"{'Once knocked in, the' if knock_in else 'The'} holder exercises in the shaded region: {when}, {where}."
         )
-    return chart, summary + " The ticks are the barrier on its watched dates." * bool(ticks)
+    sentences = [summary, last_moment] if seen.any() else [last_moment, summary]
+    return chart, " ".join(filter(None, [*sentences, "The ticks are the barrier on its watched dates." * bool(ticks)]))
+
+
+def _at_the_last_moment(option: Option, window: Range) -> str:
+    """Exercise just before a knock-out, which has no width to shade. On dates the spot may by then be far past."""
+    sides = []
+    for barrier, inward, edge in ((option.lower, 1 + 1e-9, window[0]), (option.upper, 1 - 1e-9, window[1])):
+        if barrier and option.knock == "out":
+            spots = [barrier / inward, edge] if option.monitoring else [barrier * inward]
+            if window[0] < barrier < window[1] and intrinsic(option, np.array(spots)).max() > option.rebate:
+                sides.append(level(barrier))
+    if not sides:
+        return ""
+    where = f"Just before a knock-out at {' or '.join(sides)}, the holder exercises"
+    return f"{where} wherever that pays more." if option.monitoring else f"{where}."
 
 
 def _stretches(spots: Array, spacing: float, window: Range) -> str:

@@ -16,7 +16,7 @@ from ..figures.profile import Curves, profile_chart
 from ..figures.region import region_chart, region_code
 from ..implied import Implied, implied
 from ..numerals import size
-from ..profiles import Profile, profile, title
+from ..profiles import Profile, has_formula, profile, title
 from ..scenario import Scenario
 from ..theme import Theme
 from ..widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by
@@ -89,7 +89,8 @@ def _gaps(curves: Curves, column: str) -> str:
     gaps = {name: float((values - target).abs().max()) for (name, _), values in others}
     if told := [f"{name} {size(gap)}" for name, gap in gaps.items() if not math.isnan(gap)]:
         return f"Largest gap from the {base} {column}: {' and '.join(told)}."
-    return f"The {base} {column} runs from {size(float(target.min()), 3)} to {size(float(target.max()), 3)}."
+    least, most = (size(float(end), 3) for end in (target.min(), target.max()))
+    return f"The {base} {column} {f'runs from {least} to {most}' if least != most else f'stays at {least}'}."
 
 
 def _on_dates(scenario: Scenario, settings: Settings, found: Profile) -> list[str]:
@@ -125,7 +126,7 @@ def _greeks(scenario: Scenario) -> dict[str, float]:
 def _cards(scenario: Scenario, values: dict[str, float]) -> list[Component]:
     if not values:
         return [card(name.title(), "ink", "—", "out of the page's reach") for name in UNITS]
-    exact = results.has_formula(scenario)
+    exact = has_formula(scenario)
     digits, how = (5, "exact") if exact else (3, "numerical")
     noise = _noise(scenario) if exact else dict.fromkeys(UNITS, 0.0)
     cards = []
