@@ -18,6 +18,7 @@ from .record import Method, Pricer
 
 WORST_ERROR = 2e-3  # of the payout, for a contract with a formula: beyond it the estimate itself is unreliable
 GRID_WORK = 5e7  # about what the grid costs; at the default steps, meshes that cost more are not worth trying
+GREEK_PRICES = 12  # that the Greeks take: the price, five spots, and two nudges each of maturity, vol and rate
 
 
 def _pricer(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
@@ -49,7 +50,7 @@ def _is_narrow_corridor(option: Option, market: Market, steps: int, meshes: Mesh
     """Then even the plain mesh is very fine and can stand in, where four meshes for each Greek would cost too much."""
     family = meshes.family
     narrow = family.is_corridor and family.span * steepness(market) < 1
-    return narrow and meshes.work(option, market) > price_work(steps) / 6
+    return narrow and GREEK_PRICES * meshes.work(option, market) > 2 * price_work(steps)
 
 
 def _limit_of_sums(option: Option, market: Market, spots: Array, steps: int, meshes: MeshSequence) -> Pricer:
@@ -90,7 +91,8 @@ def _american_limit(option: Option, market: Market, spots: Array, steps: int, pr
     if (rows := surest.errors > price_target(option, market, spots, surest.prices)).any():
         grid = grid_prices(option, market, spots[rows], steps)
         surest.offer(rows, grid.values[0], grid.errors[0], grid.steps)
-    try_meshes(surest.errors > PRICE_TOLERANCE * payouts(option, spots, surest.prices), price_work(steps) / 2)
+    left = price_work(steps) / 2  # the grid stops short of the other half
+    try_meshes(surest.errors > PRICE_TOLERANCE * payouts(option, spots, surest.prices), left)
     _require_sure(finite(surest.errors), PRICE_TOLERANCE * payouts(option, spots, surest.prices))
 
     def values(option: Option, market: Market, spots: Array) -> Array:

@@ -11,7 +11,8 @@ from scipy.linalg.lapack import dgtsv, dpttrf
 from ..core.numerics import Array
 from .stencils import Stencil
 
-MAX_ROUNDS = 50  # of policy iteration. One or two are usual; only a tie within rounding goes on
+MAX_ROUNDS = 50  # of policy iteration, as a backstop: one or two are usual
+TIE = 1e-12  # of the largest premium. One elimination has been seen to lose 1.4e-13, so a smaller gain is no gain
 
 
 class ImplicitStep:
@@ -29,15 +30,18 @@ class ImplicitStep:
         if not self._ever_exercised:
             return self.held(known)
         self.exercised = self._interval(known)
+        premium = self.held(known)
         for _ in range(MAX_ROUNDS):
-            premium = self.held(known)
             waiting = known.copy()  # has the sign of the premium that a node would have if it alone were held
             waiting[1:] += self._below[1:] * premium[:-1]
             waiting[:-1] += self._above[:-1] * premium[1:]
             better = (waiting < 0) & self._allowed
             if np.array_equal(better, self.exercised):
                 break
-            self.exercised = better
+            self.exercised, before = better, premium
+            premium = self.held(known)
+            if np.abs(premium - before).max() <= TIE * premium.max():
+                break  # with no yield, waiting and exercise tie, and rounding would swap them for ever
         return premium
 
     def held(self, known: Array) -> Array:

@@ -6,11 +6,10 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 import QuantLib as ql
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from benchmarks import peer
 from pricing import Market, Option, PricingError, greeks, price, quote, spot_profile, work_limit
+from pricing.pde import exercise
 from tests.cases import has_formula, payout, random_case
 from tests.oracles import finite_differences
 
@@ -43,7 +42,7 @@ def bumped(value, option, market, share):
 def assert_within_one_per_cent(option, market, expected):
     deviation = market.vol * math.sqrt(option.maturity)
     move = market.spot * deviation
-    stake = move if option.payoff == "vanilla" else payout(option, market)
+    stake = max(move if option.payoff == "vanilla" else payout(option, market), option.rebate)
     floors = 2e-4 * stake / np.array([move, move**2, option.maturity, market.vol, deviation / option.maturity])
     misses = np.abs(np.subtract(astuple(greeks(option, market)), expected)) / (0.01 * np.abs(expected) + floors)
     assert misses.max() <= 1, misses
@@ -84,12 +83,43 @@ def test_barriers_digitals_and_negative_rates_agree_with_bumped_finite_differenc
     )
 
 
-@settings(max_examples=12)
-@given(st.integers(0, 10**6))
-def test_a_call_that_is_never_exercised_has_the_european_greeks(seed):
-    option, market = random_case(seed, payoff="vanilla", right="call", knock="in", exercise="american", rate=0.06)
-    market = replace(market, dividend=-abs(market.dividend))
-    assert_within_one_per_cent(option, market, astuple(greeks(replace(option, exercise="european"), market)))
+def never_exercised(seed, wide):
+    """A vanilla whose holder earns on what exercise would give up, and pays for what it would bring."""
+    option, market = random_case(seed, wide=wide, payoff="vanilla", knock="in", exercise="american")
+    sign, most = 1 if option.right == "call" else -1, 190 / option.maturity
+    market = replace(market, rate=sign * min(abs(market.rate), most), dividend=-sign * min(abs(market.dividend), most))
+    return option, market, replace(option, exercise="european")
+
+
+def exercised_at_the_barrier(seed, wide):
+    """An asset that gains from a negative yield is kept until the last instant, so the barrier pays it as a rebate."""
+    option, market = random_case(seed, ["l", "u"], wide, payoff="asset", strike=None, knock="out", rebate=0)
+    market = replace(market, dividend=-min(abs(market.dividend), 190 / option.maturity))
+    twin = replace(option, exercise="european", rebate=option.lower or option.upper)
+    return replace(option, exercise="american"), market, twin
+
+
+@pytest.mark.parametrize("rule", [never_exercised, exercised_at_the_barrier])
+@pytest.mark.parametrize(("wide", "seed"), [(False, seed) for seed in range(5)] + [(True, seed) for seed in range(14)])
+def test_a_known_exercise_rule_gives_its_european_twin_unless_the_drift_is_extreme(rule, wide, seed):
+    option, market, twin = rule(seed, wide)
+    try:
+        with work_limit(3e8):
+            result, exact = quote(option, market), price(twin, market)
+            assert abs(result.price - exact) <= result.error <= 3e-5 * max(market.spot, exact)
+            assert_within_one_per_cent(option, market, astuple(greeks(twin, market)))
+    except PricingError:
+        assert abs(market.rate - market.dividend) * math.sqrt(option.maturity) > 20 * market.vol
+
+
+def test_a_tie_between_waiting_and_exercise_costs_no_more_than_its_charge(monkeypatch):
+    option = Option(
+        maturity=1.56, strike=92.46, right="put", payoff="asset", upper=385, knock="in", exercise="american"
+    )
+    solves, solve = [], exercise.dgtsv
+    monkeypatch.setattr(exercise, "dgtsv", lambda *bands: solves.append(1) or solve(*bands))
+    assert price(option, Market(spot=100, rate=-0.0235, vol=0.001)) == 0
+    assert 0 < len(solves) < 2 * 1440  # five grids with 720 steps in all, for two claims
 
 
 @pytest.mark.parametrize(

@@ -35,18 +35,16 @@ NEAR_A_WALL = [
 
 @pytest.mark.parametrize(("option", "market"), NEAR_A_WALL + formula_cases(12))
 def test_auto_agrees_with_the_laplace_transform(option, market):
+    value = laplace(option, market)
+
     def slope(record, field, step):
         """One-sided and of second order, with steps too small to reach a barrier."""
-        moved = [replace(record, **{field: getattr(record, field) + k * step}) for k in (0, 1, 2)]
+        moved = [replace(record, **{field: getattr(record, field) + k * step}) for k in (1, 2)]
         values = [laplace(*((one, market) if record is option else (option, one))) for one in moved]
-        return (4 * values[1] - 3 * values[0] - values[2]) / (2 * step), values[0]
+        return (4 * values[0] - 3 * value - values[1]) / (2 * step)
 
-    delta, value = slope(market, "spot", 1e-5)
-    theta, vega, rho = (
-        -slope(option, "maturity", 1e-5)[0],
-        slope(market, "vol", 1e-5)[0],
-        slope(market, "rate", 1e-5)[0],
-    )
+    delta, vega, rho = (slope(market, field, 1e-5) for field in ("spot", "vol", "rate"))
+    theta = -slope(option, "maturity", 1e-5)
     exercised = option.exercise == "american" and value == option.cash
     carry = (market.rate - market.dividend) * market.spot * delta
     gamma = 0 if exercised else 2 * (market.rate * value - theta - carry) / (market.vol * market.spot) ** 2
