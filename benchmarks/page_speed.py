@@ -143,7 +143,7 @@ def computing(*links: str) -> str:
     """The slowest of these links, with every part of its view computed afresh."""
 
     modules = [module for name, module in sys.modules.items() if name.startswith(("components.", "pricing."))]
-    caches = {one for module in modules for one in vars(module).values() if hasattr(one, "cache_clear")}
+    caches = {one for module in modules for one in vars(module).values() if hasattr(type(one), "cache_clear")}
 
     def afresh(link: str) -> None:
         for cached in caches:
