@@ -44,7 +44,8 @@ def size(value: float, digits: int = 2, sign: str = "") -> str:
         return "0"
     if not (1e-5 if digits <= 2 else 1e-3) <= abs(value) < 1e7:
         return _minus(f"{value:{sign}.{digits - 1}e}")
-    return _minus(f"{value:{sign},.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}")
+    power = int(f"{value:.{digits - 1}e}".partition("e")[2])  # after rounding, which may carry
+    return _minus(f"{value:{sign},.{max(0, digits - 1 - power)}f}")
 
 
 def signed(value: float) -> str:

@@ -108,11 +108,12 @@ def _href(view: View, query: str) -> str:
 
 
 def _mounted(view: View, texts: Texts, narrow: bool) -> Props:
+    present = texts["present"] == "on"
     lost = "There is no view at this address. Choose one from the menu above." * (view is NO_VIEW)
     props: Props = {
         "view": {"children": view.mount(texts)},
-        "page": {"className": page_class(view, texts["present"] == "on", stale=view is NO_VIEW, empty=True)},
-        "sheet": {"open": not (view.folded and narrow)},
+        "page": {"className": page_class(view, present, stale=view is NO_VIEW, empty=True)},
+        "sheet": {"open": present or not (view.folded and narrow)},
         "notice": {"children": notice(lost, "bad", "alert")},
     }
     return props | ({} if view.uses_scenario else {"contract": {"children": ""}})

@@ -50,3 +50,4 @@ def test_a_wrong_unit_is_not_dropped_in_silence(text, kind):
 def test_small_figures_keep_their_digits():
     assert [money(0.8786666), money(3.1e-9), money(float("nan"))] == ["0.878667", "3.1000e−9", "—"]
     assert [size(-0.00567), size(5975.9), size(1.04e-9)] == ["−0.0057", "5,976", "1.0e−9"]
+    assert size(9.996e-5) == "0.00010"
