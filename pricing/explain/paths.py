@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..contract import Market, Option
-from ..core.arguments import checked
+from ..core.arguments import checked, computing
+from ..core.budget import price_work
 from ..core.numerics import Array
 from ..core.rules import exercises_at_first_chance, intrinsic
-from ..pictures import lattice
+from .dated_layout import lay_out_dated
+from .layout import lay_out
 
 PATHS = 40
 MOVES = 240  # quarters and months fall on moves; other dates are watched at the nearest one
@@ -80,7 +82,9 @@ def _worth_exercising(option: Option, market: Market, spots: Array) -> Array:
     if option.exercise == "european" or exercises_at_first_chance(option, market):
         return np.full(spots.shape, option.exercise == "american")
     live = replace(option, lower=None, upper=None, knock="out", monitoring=None) if option.knock == "in" else option
-    nodes = lattice(live, market, "crr", MOVES, spots=(float(spots.min()), float(spots.max()))).nodes
+    live, span = checked(live, market), (float(spots.min()), float(spots.max()))
+    with computing(live, market, price_work(MOVES)):
+        nodes = (lay_out_dated if live.monitoring else lay_out)(live, market, False, MOVES, "martingale", span)[0]
     nodes = nodes[nodes["state"] != "touched"]
     flags = np.zeros(spots.shape, dtype=bool)
     moves = np.round(nodes["time"].to_numpy() / option.maturity * MOVES).astype(int)
