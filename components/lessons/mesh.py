@@ -40,8 +40,8 @@ def _stages(case: Case) -> Stages:
     low, high = window_of(scenario, fields, tree.spacing)
     if math.log(high / low) > MOST_LAYERS * mesh.grid.spacing:
         raise InapplicableError(f"This mesh takes {mesh.grid.steps:,} steps, and its layers are too close to draw.")
-    slid = {"Slide": tree.slid_to(option, mesh.locked[0])} if mesh.locked[1:] else {}
-    return Stages(mesh, {"The tree": tree, **slid, "Squeeze" if slid else "The mesh": mesh.grid}, fields)
+    last = "Squeeze" if mesh.locked[1:] else "The mesh"
+    return Stages(mesh, {"The tree": tree, "Slide": tree.slid_to(option, mesh.locked[0]), last: mesh.grid}, fields)
 
 
 def teach(case: Case, theme: Theme) -> Page:
@@ -72,9 +72,8 @@ def _in_place(option: Option, field: str) -> str:
 def _idea(option: Option, stages: Stages) -> str:
     first, *others = (_in_place(option, field) for field in stages.mesh.locked)
     start = "A tree grows from the spot, wherever the levels are. Adjusted BIL lets go of the spot."
-    if not others:
-        return f"{start} It lays a mesh of nodes so that {first}, at every n."
-    return f"{start} Slide the nodes until {first}. Then squeeze them until {others[0]}."
+    then = f"Then squeeze them until {others[0]}." if others else "That is the only level that this mesh locks."
+    return f"{start} Slide the nodes until {first}. {then}"
 
 
 def _summary(case: Case, stages: Stages) -> str:
@@ -107,7 +106,7 @@ def _code(case: Case, stages: Stages) -> str:
             + ("2 * math.ceil(x / 2 - 1e-7) - 1" if is_midway(option, field) else f"math.{rounding}")
         )
     first = stages.mesh.locked[0]
-    slid = f', "Slide": (option.{first}{" * math.exp(h)" * is_midway(option, first)}, h)' * ("Slide" in stages.grids)
+    slid = f"option.{first}{' * math.exp(h)' * is_midway(option, first)}"
     return f"""import math
 
 import pandas as pd
@@ -116,7 +115,7 @@ mesh = pricing.lattice(option, market, "bil", {case.n}, probability, (market.spo
 print("mesh steps", mesh.steps)
 h = market.vol * math.sqrt(option.maturity / {case.n})
 # Each grid is one of its nodes at expiry, and its spacing. Each level is seen at a whole number of layers from there.
-grids = {{"The tree": (market.spot * math.exp({case.n % 2} * h), h){slid}}}
+grids = {{"The tree": (market.spot * math.exp({case.n % 2} * h), h), "Slide": ({slid}, h)}}
 grids["{list(stages.grids)[-1]}"] = mesh.nodes["spot"][0], mesh.spacing
 layers = {{{", ".join(places)}}}
 table = pd.DataFrame({{"spacing": {{stage: h for stage, (_, h) in grids.items()}}}})

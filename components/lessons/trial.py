@@ -13,8 +13,9 @@ from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Reading
 def readings(lesson: Lesson, case: Case, change: Change | None = None) -> Readings:
     """Empty where the lesson does not apply."""
     try:
-        scenario = applied(change, case.scenario) if change else case.scenario
-        return lesson.read(replace(case, scenario=still_open(scenario)))
+        if change:
+            case = replace(case, scenario=applied(change, case.scenario), n=int(change.texts.get("n", case.n)))
+        return lesson.read(replace(case, scenario=still_open(case.scenario)))
     except (InapplicableError, PricingError):
         return {}
 

@@ -56,28 +56,3 @@ def test_the_paper_is_reproduced_with_either_probability(lab):
     expect(lab.page.get_by_role("link", name="arXiv:1401.2900")).to_be_visible()
     lab.press("Martingale")
     expect(lab.page.locator("#table-0")).to_contain_text("0.880342")
-
-
-def test_arrow_keys_walk_the_lessons_and_each_has_a_thing_to_try(lab):
-    for number in range(1, 7):
-        lab.open(f"/lessons?lesson={number}")
-        before = lab.traces("lesson-figure")
-        lab.page.click("#try")
-        lab.settle()
-        assert lab.traces("lesson-figure") != before
-    lab.page.keyboard.press("ArrowLeft")
-    expect(lab.page.locator("#strike")).to_have_value("105")  # the last experiment is undone
-    expect(lab.page.locator("#lesson-title")).to_have_text("7. Curing one level is not enough")
-    expect(lab.page).to_have_url(re.compile("lesson=8"))
-    lab.page.go_back()
-    expect(lab.page.locator("#lesson-title")).to_contain_text("8.")
-
-
-def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):
-    lab.open("/lessons?lesson=3")
-    width = lab.traces("lesson-figure")["CRR"]["line"]["width"]
-    lab.press("Present")
-    expect(lab.page.locator("#controls")).to_be_hidden()
-    assert lab.traces("lesson-figure")["CRR"]["line"]["width"] == pytest.approx(1.45 * width)
-    lab.page.keyboard.press("Escape")
-    expect(lab.page.locator("#controls")).to_be_visible()

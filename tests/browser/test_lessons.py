@@ -1,0 +1,57 @@
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from components.fields import LESSONS
+
+
+def test_a_presenter_walks_the_course_by_arrow_keys_and_each_lesson_has_a_thing_to_try(lab):
+    lab.open("/lessons?present=on")
+    for place in range(1, LESSONS + 1):
+        expect(lab.page.locator("#lesson-title")).to_have_text(re.compile(rf"^{place}\. "))
+        expect(lab.page.locator("#lower")).to_have_value("85")  # the last experiment is undone
+        before = lab.traces("lesson-figure")
+        lab.page.click("#try")
+        lab.settle()
+        assert lab.traces("lesson-figure") != before
+        expect(lab.page.locator("#lesson-try")).to_contain_text("→")
+        assert lab.page.evaluate("document.documentElement.scrollHeight") <= 720
+        lab.page.keyboard.press("ArrowRight")
+        lab.settle()
+    lab.page.keyboard.press("ArrowLeft")
+    expect(lab.page).to_have_url(re.compile("lesson=9"))
+    lab.page.go_back()
+    expect(lab.page.locator("#lesson-title")).to_contain_text("10.")
+
+
+def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):
+    lab.open("/lessons?lesson=3")
+    width = lab.traces("lesson-figure")["CRR"]["line"]["width"]
+    lab.press("Present")
+    expect(lab.page.locator("#controls")).to_be_hidden()
+    assert lab.traces("lesson-figure")["CRR"]["line"]["width"] == pytest.approx(1.45 * width)
+    lab.page.keyboard.press("Escape")
+    expect(lab.page.locator("#controls")).to_be_visible()
+
+
+def test_a_question_is_answered_by_keyboard_and_marked(lab):
+    lab.open("/lessons?lesson=10")
+    for button, verdict in (("#answer-1a", "No."), ("#answer-1b", "Right.")):
+        lab.page.press(button, "Enter")
+        lab.settle()
+        expect(lab.page.locator(".verdict").first).to_contain_text(verdict)
+        expect(lab.page.locator(button)).to_be_focused()
+    found = Axe().run(lab.page).response["violations"]
+    assert [one["id"] for one in found if one["impact"] in ("serious", "critical")] == []
+
+
+def test_on_a_phone_a_lesson_that_does_not_apply_leads_to_a_figure(lab):
+    lab.page.set_viewport_size({"width": 390, "height": 844})
+    lab.open("/lessons?lesson=9&strike=100&spot=100&vol=0.25&rate=0.1&maturity=1")
+    expect(lab.page.locator("#spot")).to_be_hidden()
+    expect(lab.page.locator("#lesson-figure")).to_be_hidden()
+    lab.press("Open the example “Watched monthly”")
+    expect(lab.page.locator("#lesson-figure .annotation", has_text="Shortcut")).to_be_in_viewport(ratio=1)
+    assert lab.page.locator("#lesson-figure .main-svg").first.bounding_box()["width"] == pytest.approx(356, abs=4)

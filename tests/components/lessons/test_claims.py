@@ -1,0 +1,240 @@
+"""What each lesson says, against its own figure and against computations that share no code with it."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import pricing
+from pricing.explain.paths import path_outcomes, sample_paths
+from tests import dated_oracles, oracles
+from tests.components.claims import number
+
+from .course import BASE, changed, lesson, opened, said, taught
+
+TWO_DIGITS = 0.05
+
+
+def tree_price(option, market, n):
+    return dated_oracles.tree(option, market, n) if option.monitoring else oracles.tree(option, market, n)
+
+
+def is_past(option, spot):
+    return spot <= (option.lower or 0) or spot >= (option.upper or math.inf)
+
+
+def test_no_lesson_speaks_of_a_term_that_the_contract_lacks():
+    for screen in (screen for k in (1, 2, 3, 4, 5, 6, 7, 9) for screen in taught(k)):
+        words, option = f"{screen.title} {screen.idea} {screen.summary}".lower(), screen.option
+        assert option.strike or "the strike" not in words, words
+        assert option.lower or option.upper or "the barrier" not in words, words
+        assert option.payoff != "vanilla" or "digital" not in words, words
+        assert option.rebate or "the rebate" not in words, words
+
+
+def test_each_path_ends_as_the_contract_says():
+    for screen in taught(1):
+        option, paying = screen.option, 0
+        strokes = [trace for trace in screen.figure["data"] if trace["mode"] == "lines" and None in trace["y"]]
+        for trace in strokes:
+            points = np.array([trace["x"], trace["y"]], dtype=float).T
+            for path in np.split(points, 1 + np.flatnonzero(np.isnan(points[:, 0])))[:-1]:
+                time, spots = path[:-1].T
+                dates = time / option.maturity * (option.monitoring or 0)
+                watched = np.isclose(dates, dates.round()) & ((time > 0) | (option.monitoring is None))
+                hits = [seen and is_past(option, spot) for spot, seen in zip(spots, watched, strict=True)]
+                payoff, name = oracles.pays(option, spots[-1]), trace["name"]
+                paying += name in ("Pays at expiry", "Exercised early", "Pays the rebate")
+                assert option.knock == "in" or not any(hits[:-1])
+                if name == "Exercised early":
+                    assert (option.exercise, payoff > 0) == ("american", True)
+                    assert option.knock == "out" or any(hits) or not (option.lower or option.upper)
+                elif name in ("Pays at expiry", "Pays nothing"):
+                    assert (time[-1], payoff > 0) == (pytest.approx(option.maturity), name == "Pays at expiry")
+                    assert any(hits) == (option.knock == "in" and bool(option.lower or option.upper))
+                else:
+                    assert any(hits) == (option.knock == "out")
+                    assert (name == "Pays the rebate") == (option.rebate > 0)
+        assert said("payment on # of these #", screen.summary) == [paying, 40]
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"payoff": "vanilla", "right": "put", "strike": 100, "upper": 115},
+        {"payoff": "vanilla", "right": "put", "strike": 100, "lower": 90, "knock": "in"},
+        {"payoff": "vanilla", "strike": 90, "upper": 130},
+    ],
+)
+def test_many_paths_exercised_by_the_lessons_rule_average_to_the_american_price(terms, monkeypatch):
+    monkeypatch.setattr("pricing.explain.paths.PATHS", 2000)
+    option = pricing.Option(maturity=1, exercise="american", **terms)
+    market = pricing.Market(spot=100, rate=0.1, vol=0.25)
+    assert sample_paths(option, market).shape[1] == 2000
+    payments = path_outcomes(option, market)["discounted"]
+    mean, american = payments.mean(), oracles.tree(option, market, 240)
+    assert abs(mean - american) < 3 * payments.sem() + 0.02 * american
+    assert mean > pricing.price(replace(option, exercise="european"), market) + 3 * payments.sem()
+
+
+def test_the_tree_lessons_average_adds_up_to_the_trees_price():
+    for screen in taught(2):
+        price = tree_price(screen.option, screen.market, 4)
+        assert number(screen.traces("Value")[0]["text"][0]) == pytest.approx(price, abs=0.0051)
+        discount, p, up, q, down, result = said(r"# × \(# × # \+ # × #\) = #", screen.summary)
+        assert discount * (p * up + q * down) == pytest.approx(result, abs=0.0051)
+        assert (discount, p + q) == pytest.approx((math.exp(-screen.market.rate * screen.option.maturity / 4), 1), 1e-5)
+        assert screen.option.exercise == "american" or result == pytest.approx(price, abs=0.0051)
+
+
+def test_the_tree_is_filled_in_from_expiry_a_column_at_a_time():
+    screen, unknown = opened("?lesson=2"), []
+    for _ in range(5):
+        screen = screen.press("lesson-tool")
+        unknown.append(screen.traces("Value")[0]["text"].count("?"))
+        assert ("true price" in screen.summary) == (unknown[-1] == 0)
+    assert unknown == [10, 6, 3, 1, 0]
+
+
+def test_the_pace_is_that_of_the_curve():
+    for screen in taught(3):
+        n, prices = screen.curve("CRR")
+        errors = np.abs(prices - screen.figure["data"][-1]["y"][0])
+        early, a, b, late, c, d = said("# for n = # to # and # for n = # to #", screen.summary)
+        worst = [errors[(n >= low) & (n <= high)].max() for low, high in ((a, b), (c, d))]
+        assert ([early, late], d) == (pytest.approx(worst, rel=TWO_DIGITS), 4 * b)
+        gain = worst[0] / worst[1]
+        assert gain < 1.05 or said("error by #", screen.idea) == [pytest.approx(gain, rel=TWO_DIGITS)]
+        assert "hardly" not in screen.title or gain < 2.8
+        assert "about ten times" not in screen.idea or gain > 2.9
+
+
+def test_a_vanillas_swings_quarter_where_a_digitals_halve():
+    assert "pace of 1/n" in lesson(3, "put").idea
+    assert "pace of 1/√n" in lesson(3, "Both levels matter").idea
+
+
+def test_the_layers_that_cross_a_barrier_are_its_teeth():
+    after = lesson(4, "Paper: Table 2").press("try")
+    teeth = [np.isnan(after.curve(f"Δᴸ, lower barrier's position{ghost}")[1]).sum() for ghost in (", pinned", "")]
+    assert said("barrier: # → #", after.page.text("lesson-try")) == teeth
+    assert "tooth" not in lesson(4, "Strike at spot").title
+
+
+def test_a_level_marked_locked_is_where_the_words_put_it():
+    for screen in taught(7):
+        mesh = pricing.lattice(screen.option, screen.market, "bil", 4, spots=(screen.market.spot,) * 2)
+        assert said("mesh takes #", screen.summary) == [mesh.steps]
+        ends = np.log(screen.curve("Nodes at expiry", xaxis="x3")[1])
+        assert np.diff(ends) == pytest.approx(2 * mesh.spacing)
+        places = re.findall(r"the (\w* ?barrier|strike) is (on a layer|midway)", screen.idea)
+        assert len(places) == 1 + ("squeeze" in screen.idea)
+        for name, place in places:
+            option = screen.option
+            level = (option.lower or option.upper) if name == "barrier" else getattr(option, name.split()[0])
+            layers = (math.log(level) - ends[0]) / mesh.spacing
+            assert layers == pytest.approx(round(layers), abs=1e-6)
+            assert place == "on a layer" or round(layers) % 2 == 1
+            assert [level] in [trace["y"] for trace in screen.traces("Locked", xaxis="x3")]
+
+
+def test_the_tree_cannot_tell_a_level_from_where_it_is_said_to_see_it():
+    for screen in taught(7):
+        option = screen.option
+        for name, seen in re.findall(r"the (\w* ?barrier|strike) at ([\d.,]+\d)", screen.summary):
+            field = ("lower" if option.lower else "upper") if name == "barrier" else name.split()[0]
+            level = getattr(option, field)
+            halfway = replace(option, **{field: (level + number(seen)) / 2})
+            assert oracles.tree(halfway, screen.market, 4) == pytest.approx(oracles.tree(option, screen.market, 4))
+
+
+def test_the_staircase_is_called_monotone_only_where_it_is():
+    for screen in taught(5):
+        errors = screen.curve("Adjusted BIL")[1]
+        stairs = errors[np.append(True, np.diff(errors) != 0)]
+        assert said("there (?:are|is) # stair", screen.summary) == [stairs.size]
+        assert said("The last is at #", screen.summary) == [pytest.approx(errors[-1], rel=TWO_DIGITS)]
+        sides, shrinks = set(np.sign(errors)), (np.diff(np.abs(stairs)) < 0).all()
+        if "is monotone" in screen.title:
+            assert (shrinks, sides) == (True, {1 if "from above" in screen.summary else -1})
+        assert "not monotone" not in screen.summary or not shrinks
+        assert "changes sign" not in screen.summary or len(sides) > 1
+    assert "is monotone" in lesson(5, "Both levels matter").title
+    assert "is monotone" not in lesson(5, "vanilla").title
+
+
+def test_one_cure_is_called_enough_only_where_it_keeps_up():
+    for screen in taught(8):
+        first = said("n = # to", screen.summary)[0]
+        curves = {name: screen.curve(name) for name in ("Boyle-Lau", "Leisen-Reimer", "Adjusted BIL")}
+        *cures, bil = (np.abs(errors[n >= first]).max() for n, errors in curves.values())
+        if "is enough" not in screen.title:
+            assert 5 <= said("has # times", screen.idea)[0] <= min(cures) / bil + 0.5
+        elif re.search("Adjusted BIL \\d", screen.summary):
+            assert min(cures) < (1 if " beat" in screen.idea else 5) * bil
+    assert "not enough" in lesson(8, "Both levels matter").title
+    assert "not enough" in lesson(8, "Both levels matter").press("try").press("try").title
+    assert "no strike to cure" in lesson(8, "Both levels matter").press("try").idea
+
+
+def test_early_exercise_is_worth_the_gap_between_the_curves():
+    for screen in taught(6):
+        (spots, american), (_, european) = screen.curve("American"), screen.curve("European")
+        today, option = spots == screen.market.spot, screen.option
+        prices = said("is worth # and the European one #", screen.summary)
+        assert prices == pytest.approx([american[today][0], european[today][0]], rel=1e-3, abs=1e-12)
+        assert (american >= european - 1e-4 * american.max()).all()
+        payoffs = np.array([oracles.pays(option, spot) for spot in spots])
+        for band in screen.traces("Exercise now"):
+            marked = ~np.isnan(np.array(band["y"], dtype=float))
+            assert american[marked] == pytest.approx(payoffs[marked])
+        if "taken a" in screen.idea and not option.monitoring:
+            live = np.array([is_past(option, spot) for spot in spots]) == (option.knock == "in")
+            assert american[live & (payoffs > 0)] == pytest.approx(payoffs[live & (payoffs > 0)], rel=1e-4)
+        assert "run together" not in screen.idea or np.allclose(american, european, atol=0.02)
+    assert "taken" not in lesson(6, "negative rate").idea
+
+
+def test_fewer_dates_move_the_price_the_way_that_is_said():
+    for screen in taught(9):
+        added = screen.curve("On dates")[1] - screen.curve("Always")[1]
+        sign = {"raises": 1, "lowers": -1, "changes": 0}[re.search(r"that (\w+) the price", screen.idea)[1]]
+        assert (sign * added >= -0.01 * np.abs(added).max()).all()
+        assert sign or added.min() < 0 < added.max()
+    assert "lowers" in lesson(9, "One-touch, paid at the hit").idea
+
+
+def right_answers(query):
+    """By question, the one choice that is marked right, and the reason given."""
+    found = {}
+    for letter in "abc":
+        screen = opened(f"?{query}&lesson=10&answers={letter * 3}")
+        for k, card in enumerate(screen.page.props["lesson-questions"]["children"], 1):
+            verdict, why = card["props"]["children"][-1]["props"]["children"]
+            if verdict["props"]["children"] == "Right.":
+                assert k not in found
+                found[k] = screen.button(f"answer-{k}{letter}")["children"], why
+    return screen, found
+
+
+@pytest.mark.parametrize("change", ["steps=64", "steps=65", "steps=64&payoff=vanilla", "steps=48&knock=in"])
+def test_the_questions_have_computed_answers(change):
+    screen, answers = right_answers(changed(BASE, change))
+    option, market, n = screen.option, screen.market, screen.scenario.steps
+    exact = oracles.bridge_integral(option, market)
+    before, after = (abs(oracles.tree(option, market, steps) - exact) for steps in (n, n + 1))
+    assert answers[1][0] == ("Grows" if after > before else "Shrinks")
+    assert said("from # to #", answers[1][1]) == pytest.approx([before, after], rel=TWO_DIGITS)
+
+    worst = max(abs(oracles.tree(option, market, steps) - exact) for steps in range(-(-n // 2), n + 1))
+    meshes = [pricing.quote(option, market, "bil", steps) for steps in range(1, n + 1)]
+    good = [mesh for k, mesh in enumerate(meshes) if all(abs(one.price - exact) <= worst for one in meshes[k:])]
+    steps = (good or meshes[-1:])[0].steps
+    assert said("#", answers[2][1]) == [steps]
+    assert (answers[2][0] == "More") == (steps > n // 4 or not good)
+
+    shaken = oracles.bridge_integral(option, replace(market, vol=0.3))
+    assert answers[3][0] == ("Rises" if shaken > exact else "Falls")
+    assert said("from # to #", answers[3][1]) == pytest.approx([exact, shaken], abs=1e-5)
