@@ -65,6 +65,8 @@ def _summary(table: pd.DataFrame, scenario: Scenario) -> str:
 
 
 def _own_prices(table: pd.DataFrame, own: int | None) -> str:
+    if own is None:
+        return f"Watched always, it is worth {money(table['continuous'].iloc[0])}."
     if (here := table[table.index == own]).empty:
         return f"This contract's {_dates(own)} could not be priced within the chart's work budget."
     row = here.iloc[0]
@@ -92,11 +94,18 @@ def _dates(count: int | None) -> str:
 
 def dates_code(scenario: Scenario) -> str:
     """Python that prints the chart's three lines."""
+    return f"{dates_table_code(scenario)}\nprint(table.to_string(float_format=str))"
+
+
+def dates_table_code(scenario: Scenario) -> str:
     return f"""import math
 
-for m in {prices_by_dates(scenario.option, scenario.market).index.tolist()}:
+import pandas as pd
+
+table = pd.DataFrame(index={prices_by_dates(scenario.option, scenario.market).index.tolist()})
+for m in table.index:
     shift = math.exp({BETA!r} * market.vol * math.sqrt(option.maturity / m))
     moved = {{"lower": option.lower and option.lower / shift, "upper": option.upper and option.upper * shift}}
-    for name, terms in (("on dates", {{"monitoring": m}}), ("shortcut", moved), ("always", {{}})):
+    for name, terms in (("dated", {{"monitoring": m}}), ("shortcut", moved), ("continuous", {{}})):
         priced = Option(**vars(option) | {{"monitoring": None}} | terms)
-        print(m, name, pricing.price(priced, market, steps={STEPS}))"""
+        table.loc[m, name] = pricing.price(priced, market, steps={STEPS})"""

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pricing import PricingError
-from pricing.comparison import least_steps
 from pricing.explain.textbook import Node, Tree, textbook_tree
 
 from ..contest import reference
-from ..fields import MAX_DRAWN
 from ..figures.averaging import MOST_STEPS, averaging_chart
 from ..figures.base import Spec
 from ..figures.lattices import lay_out, nodes_chart
@@ -19,7 +17,7 @@ from ..textbook.digits import Digits
 from ..textbook.script import script
 from ..textbook.sums import node_sum, place
 from ..theme import Theme
-from .changes import barrier_moves, new_vol, still_open, strike_moves
+from .changes import barrier_moves, new_vol, require_lattice, still_open, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 
 TODAY = "The tree's price"
@@ -31,12 +29,7 @@ table = pd.DataFrame(rows, columns=["step", "ups", "node_spot", "value"]).set_in
 
 
 def _tree(scenario: Scenario, n: int) -> Tree:
-    least = least_steps(scenario.option, scenario.market, "crr", scenario.probability)
-    if least is None or least > n:
-        offer = Change(f"Take {least} steps", {"n": str(least)}) if least and least <= MAX_DRAWN else None
-        raise InapplicableError(
-            f"At n = {n} the drift outruns the tree: no chance p of an up move can match it.", offer
-        )
+    require_lattice(scenario, "crr", n)
     tree = textbook_tree(scenario.option, scenario.market, n, scenario.probability)
     assert isinstance(tree, Tree)
     return tree

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
+from pricing.comparison import least_steps
 from pricing.core.rules import decided_value, simplest
 
 from ..causes import level_names
+from ..fields import MAX_DRAWN
 from ..numerals import exact_text, level
 from ..scenario import Scenario, read, texts_of
 from .lesson import Change, InapplicableError
@@ -38,6 +40,15 @@ def require_steps(scenario: Scenario) -> None:
         raise InapplicableError(f"This lesson needs a sweep of at least {FEWEST_STEPS} steps.", USUAL_STEPS)
 
 
+def require_lattice(scenario: Scenario, method: str, n: int) -> None:
+    least = least_steps(scenario.option, scenario.market, method, scenario.probability)
+    if least is None or least > n:
+        offer = Change(f"Take n = {least}", {"n": str(least)}) if least and least <= MAX_DRAWN else None
+        raise InapplicableError(
+            f"At n = {n} the drift outruns the lattice: no chance of an up move can match it.", offer
+        )
+
+
 def deviation(scenario: Scenario) -> float:
     """The standard deviation of the log price at expiry, capped so that a few of them stay on a chart."""
     return min(scenario.market.vol * math.sqrt(scenario.option.maturity), 1)
@@ -59,14 +70,17 @@ def put(scenario: Scenario, field: str, deviations: float) -> Change:
     price = scenario.market.spot * math.exp(deviations * deviation(scenario))
     unit = Decimal(1).scaleb(math.floor(math.log10(price * deviation(scenario) / 10)))
     rounded = round(Decimal(price) / unit) * unit
-    absent = {"lower": "Add a lower barrier at", "upper": "Add an upper barrier at", "strike": "Add a strike at"}
-    names = level_names(scenario.option)
-    verb = f"Move the {names[field]} to" if field in names else absent[field]
-    return Change(f"{verb} {level(float(rounded))}", {field: exact_text(rounded)})
+    names, texts, at = level_names(scenario.option), {field: exact_text(rounded)}, level(float(rounded))
+    if field in names:
+        return Change(f"Move the {names[field]} to {at}", texts)
+    if field == "strike":
+        return Change(f"Add a strike at {at}", texts | {"right": scenario.option.right})
+    unseen = {"upper": "", "knock": "out", "rebate": "0", "monitoring": ""}  # what may be left of an earlier barrier
+    return Change(f"Add a barrier at {at}", texts | unseen)
 
 
 def barrier_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
-    """The nearest barrier, or else a new one, at each of these distances that is not about where it is."""
+    """The nearest barrier, or else a new lower one, at each of these distances that is not about where it is."""
     field = next(iter(barriers(scenario)), "lower")
     for away in deviations:
         signed = away if field == "upper" else -away

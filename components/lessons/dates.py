@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pricing.core.rules import has_barrier, payout_scale
-from pricing.explain.shortcut import BETA, STEPS
 
 from ..figures.base import SILENT, dots
-from ..figures.dates import dates_chart, prices_by_dates
+from ..figures.dates import dates_chart, dates_table_code, prices_by_dates
 from ..figures.keys import Entry, with_key
-from ..numerals import money, size
+from ..numerals import size
 from ..scenario import Scenario
 from ..theme import Theme
 from .changes import barrier_moves
@@ -47,22 +46,11 @@ def teach(case: Case, theme: Theme) -> Page:
         f"unseen, so there are fewer hits. Here that {effect} the price."
     )
     if scenario.option.monitoring is None:
-        summary = f"Watched always, it is worth {money(table['continuous'].iloc[0])}. {summary}"
         ring = {"marker": {"symbol": "circle-open", "line": {"width": 2}}, **SILENT}
         figure["data"].append(dots(theme, PRICE, "ink", table.index[-1:], table["continuous"].iloc[-1:], 15, **ring))
     key: list[Entry] = [("●", "ink", "priced on m dates")]
     key += [("◯", "ink", "this contract")] * any(trace["name"] == PRICE for trace in figure["data"])
-    code = f"""import math
-
-import pandas as pd
-
-table = pd.DataFrame(index={table.index.tolist()})
-for m in table.index:
-    shift = math.exp({BETA!r} * market.vol * math.sqrt(option.maturity / m))
-    moved = {{"lower": option.lower and option.lower / shift, "upper": option.upper and option.upper * shift}}
-    for name, terms in (("dated", {{"monitoring": m}}), ("shortcut", moved), ("continuous", {{}})):
-        priced = Option(**vars(option) | {{"monitoring": None}} | terms)
-        table.loc[m, name] = pricing.price(priced, market, steps={STEPS})"""
+    code = dates_table_code(scenario)
     heading, shown = "Price against the number of dates", table.drop(columns="error")
     return Page("When is the barrier watched?", idea, heading, with_key(theme, figure, key), summary, shown, code)
 

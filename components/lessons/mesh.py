@@ -15,7 +15,7 @@ from ..locks import Grid, Mesh, is_midway, mesh_of, tree_grid
 from ..numerals import level, size
 from ..theme import Theme
 from ..verdict import listed
-from .changes import ALWAYS, barrier_moves, distance, strike_moves
+from .changes import ALWAYS, barrier_moves, distance, require_lattice, strike_moves
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
 
 FURTHEST = 6  # deviations from the spot, for a level to share a picture with it
@@ -33,6 +33,7 @@ def _stages(case: Case) -> Stages:
     scenario, option = case.scenario, case.scenario.option
     if option.monitoring:
         raise InapplicableError("On dates the mesh has other rules: its steps must fit the dates.", ALWAYS)
+    require_lattice(scenario, "bil", case.n)
     mesh, tree = mesh_of(scenario, case.n), tree_grid(scenario, case.n)
     fields = [one for one in (*mesh.locked, mesh.blended) if one and abs(distance(scenario, one)) < FURTHEST]
     if not mesh.locked or mesh.locked != fields[: len(mesh.locked)]:

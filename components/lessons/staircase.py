@@ -52,7 +52,7 @@ def teach(case: Case, theme: Theme) -> Page:
         figure["data"].append(dots(theme, "New mesh", "bil", stairs.index, stairs, 8, **SILENT))
         figure = with_key(theme, figure, [("●", "bil", "the first n drawn of each mesh")])
     title = "Why BIL is monotone here" if monotone else "Why BIL moves in stairs"
-    idea = f"{_why_stairs(scenario)} So many n share one mesh and one price: a flat stair."
+    idea = f"{_why_stairs(field)} So many n share one mesh and one price: a flat stair."
     idea += " No node slides past a locked level, so the teeth are gone." * (
         monotone and bool(level_names(scenario.option))
     )
@@ -61,10 +61,11 @@ def teach(case: Case, theme: Theme) -> Page:
     return Page(title, idea, heading, figure, summary, error_table(field, first), error_code(field, first))
 
 
-def _why_stairs(scenario: Scenario) -> str:
+def _why_stairs(field: Contest) -> str:
+    scenario, coarsest = field.scenario, int(field.runs[0].prices.index[0])
     if scenario.option.monitoring:
         return "A mesh must take the same even number of steps from each date to the next."
-    names, locked = level_names(scenario.option), mesh_of(scenario, 16).locked
+    names, locked = level_names(scenario.option), mesh_of(scenario, coarsest).locked
     if locked[1:]:
         return f"Only a whole number of layers fits between the {names[locked[0]]} and the {names[locked[1]]}."
     return "A mesh divides a fixed range of prices into a whole number of layers."

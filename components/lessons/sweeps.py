@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..contest import Contest, Run, contest
+from ..fields import MAX_SWEEP
 from ..scenario import Scenario
-from .changes import require_steps
+from .changes import USUAL_STEPS, new_steps, require_steps
 from .lesson import InapplicableError
 
 CLEAR = 10  # times the least error that can be measured: above that, an error's sign and size are its own
@@ -18,7 +19,8 @@ def swept(scenario: Scenario, names: Sequence[str]) -> Contest:
     field = contest(scenario, names)
     for run in field.runs:
         if run.reason or run.prices.index[-1] < scenario.steps:
-            raise InapplicableError(run.reason or f"{run.method.title} takes more work than the page allows here.")
+            reason = run.reason or f"{run.method.title} takes more work than the page allows here."
+            raise InapplicableError(reason, new_steps(MAX_SWEEP) if scenario.steps <= MAX_SWEEP // 4 else USUAL_STEPS)
     if max(map(field.worst_at_equal_n, field.runs)) <= CLEAR * field.floor:
         raise InapplicableError("On this contract the error is too small to measure, so there is nothing to explain.")
     return field

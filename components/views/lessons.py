@@ -7,6 +7,7 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from pricing import PricingError
+from pricing.core.budget import OverBudgetError
 
 from ..controls import pin
 from ..fields import LESSON_STEPS, Field
@@ -15,14 +16,13 @@ from ..lessons.changes import still_open
 from ..lessons.lesson import Case, Change, InapplicableError, Lesson, Page, Question, example
 from ..player import player
 from ..presets import BOTH_LEVELS
-from ..results import why_not
 from ..scenario import Scenario, query_from_texts, texts_of
 from ..theme import Theme
 from ..widgets import BLANK, Props, attributes, chart, chart_outputs, drawn, filled_by
 from .tree import COLUMN
 from .view import Drawing, Settings, View, part
 
-TRIED = Field("tried", "Tried", "word", "")  # the input that "Try it" has changed since the pin
+TRIED = Field("tried", "Tried", "word", "")  # the inputs that "Try it" has changed since the pin
 ANSWERS = Field("answers", "Answers", "word", "")  # a letter for each question, and "-" until it is answered
 LETTERS = "abc"
 FILLED = ("title", "steps", "idea", "figure-title", "tools", "offer", "questions")
@@ -54,7 +54,8 @@ def _page(scenario: Scenario, settings: Settings, theme: Theme) -> Page:
     try:
         return _lesson(settings).teach(_case(still_open(scenario), settings), theme)
     except PricingError as error:
-        raise InapplicableError(why_not("The method", error)) from error
+        cause = "takes more work than the page allows" if isinstance(error, OverBudgetError) else "is out of reach"
+        raise InapplicableError(f"On this contract, what the lesson would draw {cause}.") from error
 
 
 def _go(label: str, link: str, name: str, **more: str) -> Component:
@@ -103,7 +104,7 @@ def _refused(lesson: Lesson, scenario: Scenario, settings: Settings, refusal: In
     words = [html.H3("This lesson does not apply to this contract"), html.P(str(refusal))]
     panel = html.Div([*words, _go(offer.label, _afresh(offer, settings), "offer")], className="panel")
     props = _screen(lesson, settings, lesson.name, {"offer": panel}) | drawn("lesson-figure", BLANK, str(refusal))
-    return Drawing(props, "print(pricing.quote(option, market, probability=probability))")
+    return Drawing(props, "# This lesson does not apply to this contract, so it has no numbers to print.")
 
 
 def _afresh(change: Change, settings: Settings) -> str:
@@ -168,7 +169,8 @@ def draw_experiment(scenario: Scenario, settings: Settings, _theme: Theme) -> Dr
     if settings["pin"] and settings[TRIED.name]:
         label, link, words = "Undo", settings.link(**_undone(settings)), trial.outcome(lesson, case)
     elif found := trial.experiment(lesson, case):
-        marks = {"pin": query_from_texts(settings.texts), TRIED.name: " ".join(found.change.texts)}
+        tried = [name for name, text in found.change.texts.items() if text != settings.texts.get(name)]
+        marks = {"pin": query_from_texts(settings.texts), TRIED.name: " ".join(tried)}
         label, link, words = found.change.label, settings.link(**found.change.texts, **marks), found.prompt
     else:
         label, link, words = example().label, _afresh(example(), settings), "This contract leaves nothing to try."

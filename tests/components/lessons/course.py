@@ -23,7 +23,7 @@ ODD = {
     "dated, past the barrier": "spot=84&monitoring=12",
     "knocked in": "knock=in&spot=80",
     "knocked out": "spot=80",
-    "no level": "strike=&lower=&payoff=asset",
+    "no level": "strike=&lower=&payoff=asset&knock=in&monitoring=12",
     "negative rate": "exercise=american&rate=-0.05",
 }
 CONTRACTS = {

@@ -10,6 +10,7 @@ from components.callbacks import pictures
 from components.callbacks.request import Request
 from components.fields import LESSONS
 from components.presets import BOTH_LEVELS, PRESETS
+from pricing.core.rules import simplest
 from tests.components.claims import axis_titles, csv_of, run_python, scenario_of
 
 from .course import BASE, CONTRACTS, Screen, changed, lesson, opened, said, taught
@@ -37,7 +38,10 @@ def test_try_it_makes_the_change_that_it_names_and_shows_both_sides(number):
         if label.startswith("Open the example"):
             assert before.scenario not in map(scenario_of, PRESETS.values())
             continue
-        old, new = (vars(one.option) | vars(one.market) | {"steps": one.scenario.steps} for one in (before, after))
+        old, new = (
+            vars(simplest(one.option, one.market)) | vars(one.market) | {"steps": one.scenario.steps}
+            for one in (before, after)
+        )
         ((field, value),) = [(name, new[name]) for name in new if new[name] != old[name]]
         assert {"lower": "barrier", "upper": "barrier", "monitoring": "dates"}.get(field, field) in label
         assert (
@@ -123,7 +127,7 @@ def test_the_tree_lesson_draws_any_n_and_leads_back_to_the_numbers():
     assert not large.traces("Value")
     assert large.press("lesson-tool").traces("Value")
     outrun = opened(f"?{changed(BASE, 'vol=0.02')}&lesson=2")
-    assert outrun.button("offer")["children"] == "Take 25 steps"
+    assert outrun.button("offer")["children"] == "Take n = 25"
     assert outrun.press("offer").scenario == outrun.scenario
 
 
