@@ -9,7 +9,7 @@ import numpy as np
 from .analytic.formulas import values_at_vols
 from .contract import Market, Option, PricingError, check_steps, finite_number
 from .core.arguments import checked, computing, finite, several
-from .core.budget import SWEEP_WORK, OverBudgetError, price_work, require
+from .core.budget import SWEEP_WORK, OverBudgetError, contract_work, require
 from .core.numerics import Array
 from .core.rules import decided_value, has_formula, payout_scale
 from .methods import exact
@@ -102,8 +102,9 @@ def _attempt(option: Option, market: Market, method: str, steps: int) -> Quote |
     try:
         return quote(option, market, method, steps)
     except PricingError as error:
-        if isinstance(error, OverBudgetError) and _cost(option, market, method, steps) <= price_work(steps):
-            require(price_work(steps))
+        budget = contract_work(option, steps)
+        if isinstance(error, OverBudgetError) and _cost(option, market, method, steps) <= budget:
+            require(budget)
         return error
 
 

@@ -1,12 +1,14 @@
+import io
 import re
 from dataclasses import asdict, replace
 from urllib.parse import urlencode
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.visitor import visit
-from components.figures.dates import dates_chart, dates_code
+from components.figures.dates import NAMES, dates_chart, dates_code
 from components.theme import Theme
 from pricing import price
 from tests import dated_oracles
@@ -80,6 +82,7 @@ def test_the_python_prints_the_lines(capsys):
     option = replace(DIGITAL, upper=130, rebate=0.2)
     names = {"option": option, "market": MARKET}
     exec(f"import pricing\nfrom pricing import Option\n{dates_code(scenario_of(query(option, MARKET)))}", names)
-    rows = [re.fullmatch(r"(\d+) (.+) (\S+)", row).groups() for row in capsys.readouterr().out.splitlines()]
-    for name, line in list(drawn(option, MARKET)[0].items())[:3]:
-        assert {int(m): float(value) for m, title, value in rows if title == name.lower()} == pytest.approx(line)
+    printed = pd.read_csv(io.StringIO(capsys.readouterr().out), sep=r"\s+")
+    lines, _ = drawn(option, MARKET)
+    for column, name in NAMES.items():
+        assert printed[column].to_dict() == pytest.approx(lines[name])

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from benchmarks.books_speed import quantlib_loop, single_barrier_book
 from pricing import Market, Option, PricingError, books, price, price_table, quote, work_limit
 from tests.cases import formula_cases, random_case
+from tests.dated_cases import dated_case
 
 MARKET_FIELDS = {field.name for field in fields(Market)}
 ROW = {"spot": 100, "rate": 0.05, "vol": 0.25, "maturity": 1, "strike": 105, "lower": 85}
@@ -85,6 +86,11 @@ def test_barriers_watched_on_dates_are_not_priced_as_if_always_watched():
     changes = [{}, {"monitoring": 12}, {"monitoring": 4}, {"monitoring": 4, "spot": 84}, {"spot": 84}]
     table = assert_as_one_by_one([ROW | change for change in [*changes, {"monitoring": 4, "lower": None}]])
     assert table["price"].nunique() == 6
+
+
+def test_a_book_mixes_any_contracts_on_dates_with_those_always_watched():
+    rows = rows_of(map(dated_case, range(12)))
+    assert assert_as_one_by_one(rows + rows_of(formula_cases(12)), steps=100)["problem"].isna().all()
 
 
 def sizes(least, most):

@@ -132,3 +132,8 @@ def test_coarse_meshes_that_agree_by_chance_do_not_understate_the_error():
         coarse = quote(option, market)
     assert coarse.steps < 16 * option.monitoring
     assert abs(coarse.price - price(option, market, steps=3200)) <= coarse.error
+
+
+def test_thousands_of_dates_get_the_work_that_an_american_price_needs():
+    option = replace(DIGITAL, exercise="american", knock="in", lower=99, monitoring=3000)
+    assert quote(option, MARKET, steps=3200).steps >= 32 * option.monitoring
