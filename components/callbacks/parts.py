@@ -31,6 +31,8 @@ def _connect(view: View, part: Part) -> None:
         prevent_initial_call=True,
     )
     def fill(request: object, *shown: object) -> list[object]:
+        if request is None:  # Dash calls once when the view is put on the page, before the gate has asked
+            return [no_update] * (len(part.outputs) + len(HEADING) + 1)
         props, reply = answer(view, part, Request.of(request), empty="empty" in str(shown[0]).split())
         own = [props.get(str(one.component_id), {}).get(one.component_property, no_update) for one in part.outputs]
         heading = [

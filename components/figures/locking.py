@@ -73,7 +73,7 @@ def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], f
     key: list[Entry] = [("●", "ink", "node at expiry"), ("•", "faint", "earlier node")]
     shown = {trace["name"] for trace in traces}
     key += [("★", "ink", "today's spot")] * ("Today" in shown)
-    key += [("▒", "muted", "gap to where a level is seen")] * ("Gap" in shown)
+    key += [("▒", "muted", "how far a level is out of place")] * ("Gap" in shown)
     return with_key(theme, chart, key + [("◆", "extrapolated", "locked")] * ("Locked" in shown))
 
 

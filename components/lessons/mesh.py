@@ -92,7 +92,7 @@ def _summary(case: Case, stages: Stages) -> str:
     if mesh.blended:
         sentences.append(f"The {names[mesh.blended]} stays loose, so BIL blends the prices for nearby aligned places.")
     elif option.strike and not strike_matters(option):
-        sentences.append("The strike is not inside the barrier, and needs no place.")
+        sentences.append("The strike lies at or past a barrier, so it needs no place.")
     return " ".join(sentences)
 
 

@@ -67,7 +67,7 @@ def _why(scenario: Scenario, close: list[str]) -> str:
         if option.strike is None:
             return " There is no strike to cure."
         if not strike_matters(option):
-            return " The strike is not inside the barrier, and needs no cure."
+            return " The strike lies at or past the barrier, so it needs no cure."
         if option.payoff == "vanilla":
             return " A vanilla's payoff has no jump at the strike."
     if STRIKE_CURE in close and not _has_near_barrier(scenario):

@@ -16,6 +16,7 @@ from .layout import lay_out
 
 PATHS = 40
 MOVES = 240  # quarters and months fall on moves; other dates are watched at the nearest one
+HAIR = 1e-12  # relative: just on one side of a level
 SEED = 1401  # fixed, so that the paths bend with the inputs instead of flickering
 
 
@@ -46,13 +47,11 @@ def path_outcomes(option: Option, market: Market) -> pd.DataFrame:
     time, spots = paths.index.to_numpy(), paths.to_numpy().T
     lower, upper = option.lower or 0.0, option.upper or math.inf
     hits = ((spots <= lower) | (spots >= upper)) & np.isin(np.arange(MOVES + 1), watched_moves(option))
-    early = _worth_exercising(option, market, spots) & (intrinsic(option, spots) > 0)
+    early = _worth_exercising(option, market, spots)
     rows = []
-    for path, hit, exercise in zip(spots, _first(hits), early, strict=True):
-        if hit <= MOVES and option.monitoring is None:  # a path cannot jump: it met the barrier on the way
-            path = np.where(np.arange(MOVES + 1) == hit, np.clip(path, lower, upper), path)
-        fate, move, paid = _settled(option, intrinsic(option, path), int(hit), exercise)
-        rows.append((fate, time[move], path[move], paid, time[hit] if hit <= move else np.nan))
+    for path, hit, exercise in zip(spots, _first(hits).tolist(), early, strict=True):
+        fate, move, asset, paid = _settled(option, market, path, hit, exercise)
+        rows.append((fate, time[move], asset, paid, time[hit] if hit <= move else np.nan))
     table = pd.DataFrame(rows, pd.RangeIndex(PATHS, name="path"), ["fate", "time", "asset", "paid", "touched"])
     return table.assign(discounted=table["paid"] * np.exp(-market.rate * table["time"]))
 
@@ -62,19 +61,30 @@ def _first(flags: Array) -> Array:
     return np.where(flags.any(axis=-1), flags.argmax(axis=-1), MOVES + 1)
 
 
-def _settled(option: Option, payoffs: Array, hit: int, exercise: Array) -> tuple[str, int, float]:
-    """The fate of one path, the move that settles it, and the payment."""
-    moves = np.arange(MOVES + 1)
+def _settled(option: Option, market: Market, path: Array, hit: int, exercise: Array) -> tuple[str, int, float, float]:
+    """The fate of one path, the move that settles it, the asset's price then, and the payment.
+
+    A real path cannot jump, so one that is found past a level is taken to have met it.
+    """
+
+    def exercised(move: int, asset: float) -> tuple[str, int, float, float]:
+        return "exercised", move, asset, float(intrinsic(option, np.asarray(asset)))
+
+    payoffs, moves = intrinsic(option, path), np.arange(MOVES + 1)
     alive = moves >= hit if option.knock == "in" else moves < hit
     if (move := int(_first(exercise & alive & (payoffs > 0)))) < MOVES:
-        return "exercised", move, float(payoffs[move])
+        if option.strike and move and alive[move - 1] and exercises_at_first_chance(option, market):
+            return exercised(move, option.strike * (1 - HAIR * (option.right == "put")))
+        return exercised(move, float(path[move]))
     if alive[-1]:
-        return "pays" if payoffs[-1] > 0 else "worthless", MOVES, float(payoffs[-1])
+        return "pays" if payoffs[-1] > 0 else "worthless", MOVES, float(path[-1]), float(payoffs[-1])
     if option.knock == "in":
-        return "never knocked in", MOVES, option.rebate
-    if option.exercise == "american" and payoffs[hit] > option.rebate:  # an instant before the hit
-        return "exercised", hit, float(payoffs[hit])
-    return "knocked out", hit, option.rebate
+        return "never knocked in", MOVES, float(path[-1]), option.rebate
+    lower, upper = (0.0, math.inf) if option.monitoring else (option.lower or 0.0, option.upper or math.inf)
+    just_before = exercised(hit, float(np.clip(path[hit], lower * (1 + HAIR), upper * (1 - HAIR))))
+    if option.exercise == "american" and just_before[-1] > option.rebate:
+        return just_before
+    return "knocked out", hit, float(np.clip(path[hit], lower, upper)), option.rebate
 
 
 def _worth_exercising(option: Option, market: Market, spots: Array) -> Array:

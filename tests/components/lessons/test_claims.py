@@ -58,6 +58,7 @@ def test_each_path_ends_as_the_contract_says():
                     assert any(hits) == (option.knock == "out")
                     assert (name == "Pays the rebate") == (option.rebate > 0)
         assert said("payment on # of these #", screen.summary) == [paying, 40]
+        assert not paying or said("is the price, #", screen.summary)[0] > 0
 
 
 @pytest.mark.parametrize(

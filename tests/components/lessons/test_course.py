@@ -42,7 +42,8 @@ def test_try_it_makes_the_change_that_it_names_and_shows_both_sides(number):
             vars(simplest(one.option, one.market)) | vars(one.market) | {"steps": one.scenario.steps}
             for one in (before, after)
         )
-        ((field, value),) = [(name, new[name]) for name in new if new[name] != old[name]]
+        lapsing = ("right", "knock", "rebate") if "Remove" in label else ()  # with the level that is removed
+        ((field, value),) = [(name, new[name]) for name in new if new[name] != old[name] and name not in lapsing]
         assert {"lower": "barrier", "upper": "barrier", "monitoring": "dates"}.get(field, field) in label
         assert (
             ("Remove" in label) if value is None else said("#", label) == [pytest.approx(value * 100 ** ("%" in label))]
