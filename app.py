@@ -12,7 +12,8 @@ from dash import Dash
 from flask import Flask
 from werkzeug.serving import make_server
 
-from components import assets, callbacks, export, hosting, plotly_script, shell
+from components import callbacks, shell
+from components.server import assets, export, hosting, plotly_script
 from components.views import VIEWS
 
 __all__ = ["main", "server"]

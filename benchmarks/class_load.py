@@ -13,7 +13,7 @@ from typing import Any
 
 import psutil
 
-from components.scenario import FIRST_EXAMPLE, texts_from_query
+from components.inputs.scenario import FIRST_EXAMPLE, texts_from_query
 from components.views import VIEWS
 from pricing import paper, price
 

@@ -9,8 +9,8 @@ from urllib.parse import urlencode
 import foureng
 import numpy as np
 
-from components import results
 from components.figures.dates import prices_by_dates
+from components.findings import results
 from pricing import Market, Option, price
 
 from .report import duration, machine, ratio, seconds, table

@@ -15,8 +15,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Browser, Page
 
-from components.fields import LESSONS
-from components.presets import PRESETS
+from components.inputs.fields import LESSONS
+from components.inputs.presets import PRESETS
 from components.views import VIEWS
 from components.views.methods import SWITCHES
 

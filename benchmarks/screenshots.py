@@ -1,6 +1,6 @@
 """Retakes the pictures in docs/."""
 
-from components.presets import BOTH_LEVELS, PRESETS
+from components.inputs.presets import BOTH_LEVELS, PRESETS
 
 from .serving import APP, ROOT, chromium, serving, settle
 

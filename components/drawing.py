@@ -10,11 +10,11 @@ from pricing import PricingError, work_limit
 
 from .figures.ghosts import with_ghosts
 from .figures.labels import zoomed
-from .results import REQUEST_WORK
-from .scenario import FIRST_EXAMPLE, Scenario, message, read, texts_from_query
+from .findings.results import REQUEST_WORK
+from .findings.wording import differences
+from .inputs.scenario import FIRST_EXAMPLE, Scenario, message, read, texts_from_query
 from .theme import Theme
 from .views.view import Drawing, Part, Settings, View
-from .wording import differences
 
 Result = TypeVar("Result")
 

@@ -3,8 +3,8 @@
 from dash import Dash, dcc, html
 from dash.development.base_component import Component
 
-from . import assets, plotly_script
-from .controls import sidebar, switch
+from .inputs.controls import sidebar, switch
+from .server import assets, plotly_script
 from .views import VIEWS
 from .widgets import attributes
 

@@ -15,7 +15,7 @@ import pytest
 
 from benchmarks.serving import APP, ROOT, procfile, serving
 from benchmarks.visitor import CALLBACK, callback_body
-from components.scenario import texts_from_query
+from components.inputs.scenario import texts_from_query
 
 
 def fetch(url, body=None):

@@ -4,7 +4,7 @@ import re
 
 import app
 from benchmarks.serving import ROOT
-from components.fields import SCENARIO
+from components.inputs.fields import SCENARIO
 from components.views import VIEWS
 
 SCRIPT = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "assets").glob("*.js"))

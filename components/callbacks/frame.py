@@ -6,14 +6,23 @@ from urllib.parse import urlsplit
 from dash import ALL, Input, Output, State, callback, get_relative_path, html, no_update
 from dash.development.base_component import Component
 
-from ..controls import button
-from ..export import script
-from ..fields import SCENARIO, TEXTBOOK_STEPS
-from ..notes import Note, notes
-from ..parsing import SCHEDULES, dates_in
-from ..presets import PRESETS
-from ..scenario import FIRST_EXAMPLE, Form, Texts, names_a_contract, query_from_texts, query_of, read, texts_from_query
-from ..sliders import slider_props
+from ..inputs.controls import button
+from ..inputs.fields import SCENARIO, TEXTBOOK_STEPS
+from ..inputs.notes import Note, notes
+from ..inputs.parsing import SCHEDULES, dates_in
+from ..inputs.presets import PRESETS
+from ..inputs.scenario import (
+    FIRST_EXAMPLE,
+    Form,
+    Texts,
+    names_a_contract,
+    query_from_texts,
+    query_of,
+    read,
+    texts_from_query,
+)
+from ..inputs.sliders import slider_props
+from ..server.export import script
 from ..views import NO_VIEW, VIEWS
 from ..views.view import View
 from ..widgets import Props

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback
 
-from ..fields import SCENARIO
+from ..inputs.fields import SCENARIO
 from ..views.view import View
 
 

@@ -6,11 +6,11 @@ from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from ..drawing import InputError, draw, inputs
-from ..fields import SCENARIO
-from ..scenario import read
+from ..findings.wording import describe, status
+from ..inputs.fields import SCENARIO
+from ..inputs.scenario import read
 from ..views.view import Part, View
 from ..widgets import Props
-from ..wording import describe, status
 from .request import Request, unless_shown
 
 HEADING = (("page", "className"), ("contract", "children"), ("notice", "children"))

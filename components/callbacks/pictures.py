@@ -7,9 +7,9 @@ from dash import Input, Output, callback
 
 from ..drawing import InputError, draw, inputs
 from ..figures.base import Spec
+from ..findings.wording import describe, describe_market
 from ..theme import Theme
 from ..views import VIEWS
-from ..wording import describe, describe_market
 from .request import Request
 
 SLIDE = {"width": 960, "height": 540}  # 16:9; a PNG is drawn at twice this size

@@ -8,7 +8,7 @@ from typing import Any
 from dash import no_update
 from plotly.io.json import to_json_plotly
 
-from ..scenario import Texts
+from ..inputs.scenario import Texts
 from ..theme import Theme
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..findings.results import Kind, Sweep
+from ..findings.slopes import fit
 from ..numerals import money, size
-from ..results import Kind, Sweep
-from ..slopes import fit
 from ..theme import Theme
 from .base import SILENT, Spec, axis, dots, figure, line, note, span
 from .labels import end_labels

@@ -9,8 +9,8 @@ from pricing import Market, Option
 from pricing.core.rules import payout_scale
 from pricing.explain.shortcut import BETA, STEPS, shortcut_table
 
+from ..inputs.scenario import Scenario
 from ..numerals import money, size
-from ..scenario import Scenario
 from ..theme import Theme
 from .base import SILENT, Spec, axis, dots, figure, line, span
 from .labels import end_labels

@@ -1,8 +1,8 @@
 """Signed errors against n. Unlike prices, those of two contracts share a scale."""
 
-from ..contest import Contest
+from ..findings.contest import Contest
+from ..findings.verdict import thinning
 from ..theme import Theme
-from ..verdict import thinning
 from .base import Spec, axis, figure, line, note, span
 from .labels import End, end_labels
 

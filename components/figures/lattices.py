@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pricing import Lattice, Option, PricingError, lattice
 from pricing.core.budget import OverBudgetError
 
-from ..causes import level_names
-from ..level_curve import Curve
-from ..results import Kind, price_at, why_not
-from ..scenario import Scenario
+from ..findings.causes import level_names
+from ..findings.level_curve import Curve
+from ..findings.results import Kind, price_at, why_not
+from ..inputs.scenario import Scenario
 from ..theme import Theme
 from .base import Range, Spec, axis, figure, level_lines, levels, line, note
 from .labels import end_labels

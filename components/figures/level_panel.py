@@ -1,9 +1,9 @@
 """The contract's price against one of its levels, on its side, so that it shares the lattices' vertical axis."""
 
-from ..causes import level_names
-from ..level_curve import Curve
-from ..results import price_at
-from ..scenario import Scenario
+from ..findings.causes import level_names
+from ..findings.level_curve import Curve
+from ..findings.results import price_at
+from ..inputs.scenario import Scenario
 from ..theme import Theme
 from .base import SILENT, Spec, axis, dots, line, span
 from .convergence import NAMES

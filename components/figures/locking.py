@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..locks import Grid, is_midway
+from ..findings.locks import Grid, is_midway
+from ..inputs.scenario import Scenario
 from ..numerals import level
-from ..scenario import Scenario
 from ..theme import Theme
 from .base import SILENT, Range, Spec, axis, dots, figure, line, note
 from .keys import Entry, with_key

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..contest import EXTRAPOLATED, Contest, Run
+from ..findings.contest import EXTRAPOLATED, Contest, Run
+from ..findings.verdict import price_summary, thinning
 from ..numerals import size
 from ..theme import Theme
-from ..verdict import price_summary, thinning
 from .base import SILENT, Spec, axis, figure, line, note, span
 from .labels import End, end_labels
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from pricing import Lattice
 
-from ..causes import strike_matters
+from ..findings.causes import strike_matters
+from ..inputs.scenario import Scenario
 from ..numerals import size
-from ..scenario import Scenario
 from ..theme import Theme
 from .base import SILENT, Range, Spec, dots, line, note
 

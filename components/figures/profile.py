@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from pricing import Option
 
+from ..findings.wording import duration
+from ..inputs.scenario import Scenario
 from ..numerals import level
-from ..scenario import Scenario
 from ..theme import Theme
-from ..wording import duration
 from .base import SILENT, Range, Spec, axis, dots, figure, levels, line, note, span
 from .labels import End, end_labels
 

@@ -9,10 +9,10 @@ from pricing import Market, Option, lattice
 from pricing.core.numerics import Array
 from pricing.core.rules import intrinsic
 
+from ..findings.verdict import listed
+from ..inputs.scenario import Scenario
 from ..numerals import level, size
-from ..scenario import Scenario
 from ..theme import Theme
-from ..verdict import listed
 from .base import SILENT, Range, Spec, axis, figure, level_lines, levels, line
 from .labels import end_labels
 from .profile import date_ticks, spot_window

@@ -9,12 +9,12 @@ import pandas as pd
 from pricing import Option, spot_profile, work_limit
 from pricing.core.rules import exercises_at_first_chance, intrinsic, payout_scale
 
-from .. import results
 from ..figures.base import SILENT, line
 from ..figures.keys import with_key
 from ..figures.profile import profile_chart, spot_grid, spot_grid_in_python
+from ..findings import results
+from ..inputs.scenario import Scenario
 from ..numerals import level, size
-from ..scenario import Scenario
 from ..theme import Theme
 from .changes import new_vol, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings

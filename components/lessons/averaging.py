@@ -7,12 +7,12 @@ import pandas as pd
 from pricing import PricingError
 from pricing.explain.textbook import Node, Tree, textbook_tree
 
-from ..contest import reference
 from ..figures.averaging import MOST_STEPS, averaging_chart
 from ..figures.base import Spec
 from ..figures.lattices import lay_out, nodes_chart
+from ..findings.contest import reference
+from ..inputs.scenario import Scenario
 from ..numerals import money
-from ..scenario import Scenario
 from ..textbook.digits import Digits
 from ..textbook.script import script
 from ..textbook.sums import node_sum, place

@@ -8,10 +8,10 @@ from decimal import Decimal
 from pricing.comparison import least_steps
 from pricing.core.rules import decided_value, simplest
 
-from ..causes import level_names
-from ..fields import MAX_DRAWN
+from ..findings.causes import level_names
+from ..inputs.fields import MAX_DRAWN
+from ..inputs.scenario import Scenario, read, texts_of
 from ..numerals import exact_text, level
-from ..scenario import Scenario, read, texts_of
 from .lesson import Change, InapplicableError
 
 ALWAYS = Change("Watch it always", {"monitoring": ""})

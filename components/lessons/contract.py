@@ -8,10 +8,10 @@ from pricing import Option
 from pricing.core.rules import has_barrier
 from pricing.explain.paths import PATHS, path_outcomes, sample_paths
 
-from ..contest import reference
 from ..figures.paths import paths_chart
+from ..findings.contest import reference
+from ..inputs.scenario import Scenario
 from ..numerals import level, money, size
-from ..scenario import Scenario
 from ..theme import Theme
 from .changes import barrier_moves, new_vol, strike_moves
 from .lesson import Case, Experiment, Lesson, Page, Readings

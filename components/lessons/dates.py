@@ -9,8 +9,8 @@ from pricing.core.rules import has_barrier, payout_scale
 from ..figures.base import SILENT, dots
 from ..figures.dates import dates_chart, dates_table_code, prices_by_dates
 from ..figures.keys import Entry, with_key
+from ..inputs.scenario import Scenario
 from ..numerals import size
-from ..scenario import Scenario
 from ..theme import Theme
 from .changes import barrier_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings, example

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ..figures.base import Spec
-from ..presets import PRESETS
-from ..scenario import Scenario, texts_from_query
+from ..inputs.presets import PRESETS
+from ..inputs.scenario import Scenario, texts_from_query
 from ..theme import Theme
 
 Readings = dict[str, str]  # the figure's main numbers, by name

@@ -8,13 +8,13 @@ import pandas as pd
 
 from pricing import Option
 
-from ..causes import level_names, strike_matters
 from ..figures.base import Spec
 from ..figures.locking import MOST_LAYERS, locking_chart, window_of
-from ..locks import Grid, Mesh, is_midway, mesh_of, tree_grid
+from ..findings.causes import level_names, strike_matters
+from ..findings.locks import Grid, Mesh, is_midway, mesh_of, tree_grid
+from ..findings.verdict import listed
 from ..numerals import level, size
 from ..theme import Theme
-from ..verdict import listed
 from .changes import ALWAYS, barrier_moves, distance, require_lattice, strike_moves
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
 

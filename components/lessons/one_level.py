@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ..causes import level_names, strike_matters
-from ..contest import Contest
 from ..figures.errors import signed_errors_chart
-from ..scenario import Scenario
+from ..findings.causes import level_names, strike_matters
+from ..findings.contest import Contest
+from ..findings.verdict import LEVEL, error_text, listed, thinning
+from ..inputs.scenario import Scenario
 from ..theme import Theme
-from ..verdict import LEVEL, error_text, listed, thinning
 from .changes import ALWAYS, barrier_moves, barriers, distance, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 from .sweeps import error_code, error_table, swept

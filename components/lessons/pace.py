@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..contest import Contest
-from ..fields import MAX_SWEEP
 from ..figures.base import SILENT, Spec, line, note
 from ..figures.labels import with_ranges
 from ..figures.methods import prices_chart
+from ..findings.contest import Contest
+from ..findings.slopes import fit
+from ..findings.verdict import thinning
+from ..inputs.fields import MAX_SWEEP
 from ..numerals import size
-from ..slopes import fit
 from ..theme import Theme
-from ..verdict import thinning
 from .changes import new_steps
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
 from .sweeps import error_code, swept

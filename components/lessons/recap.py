@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from pricing.contract import MAX_VOL
 
-from .. import results
-from ..contest import Contest, reference
 from ..figures.errors import signed_errors_chart
+from ..findings import results
+from ..findings.contest import Contest, reference
+from ..findings.verdict import error_text, thinning
+from ..inputs.scenario import Scenario
 from ..numerals import level, money, size
-from ..scenario import Scenario
 from ..theme import Theme
-from ..verdict import error_text, thinning
 from .changes import barrier_moves, new_vol
 from .lesson import Case, Experiment, Lesson, Page, Question, Readings
 from .sweeps import error_code, error_table, swept

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..causes import level_names
-from ..contest import Contest
 from ..figures.base import SILENT, dots
 from ..figures.errors import signed_errors_chart
 from ..figures.keys import with_key
-from ..locks import mesh_of
+from ..findings.causes import level_names
+from ..findings.contest import Contest
+from ..findings.locks import mesh_of
+from ..findings.verdict import thinning
+from ..inputs.scenario import Scenario
 from ..numerals import size
-from ..scenario import Scenario
 from ..theme import Theme
-from ..verdict import thinning
 from .changes import barrier_moves, new_steps
 from .lesson import Case, Experiment, Lesson, Page, Readings
 from .sweeps import CLEAR, error_code, error_table, swept

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..contest import Contest, Run, contest
-from ..fields import MAX_SWEEP
-from ..scenario import Scenario
+from ..findings.contest import Contest, Run, contest
+from ..inputs.fields import MAX_SWEEP
+from ..inputs.scenario import Scenario
 from .changes import USUAL_STEPS, new_steps, require_steps
 from .lesson import InapplicableError
 

@@ -8,13 +8,13 @@ import pandas as pd
 from pricing import node_offsets
 from pricing.core.rules import is_american_digital
 
-from ..causes import Cause, causes, explanation, level_names
-from ..contest import Contest
 from ..figures.teeth import teeth_chart
+from ..findings.causes import Cause, causes, explanation, level_names
+from ..findings.contest import Contest
+from ..findings.verdict import listed, thinning
+from ..inputs.scenario import Scenario, texts_of
 from ..numerals import level
-from ..scenario import Scenario, texts_of
 from ..theme import Theme
-from ..verdict import listed, thinning
 from .changes import ALWAYS, barrier_moves, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 from .sweeps import error_code, error_table, swept

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pricing.explain import textbook
 from pricing.explain.textbook import Node, Tree
 
-from ..scenario import Scenario
+from ..inputs.scenario import Scenario
 from .digits import Digits, Printed, factor, significant, worked
 from .sums import path
 

@@ -4,7 +4,7 @@ from pricing import Option
 from pricing.explain import textbook
 from pricing.explain.textbook import Tree
 
-from ..scenario import Scenario
+from ..inputs.scenario import Scenario
 
 _CHANCES = {
     "martingale": "(math.exp((market.rate - market.dividend) * dt) - d) / (u - d)",

@@ -5,10 +5,10 @@ import re
 from pricing import Option
 from pricing.explain.textbook import Tree
 
-from ..fields import MAX_TEXTBOOK
+from ..findings.wording import describe_market
+from ..inputs.fields import MAX_TEXTBOOK
+from ..inputs.scenario import Scenario
 from ..numerals import level
-from ..scenario import Scenario
-from ..wording import describe_market
 from .digits import Digits, factor, significant
 
 

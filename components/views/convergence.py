@@ -9,14 +9,14 @@ from dash.development.base_component import Component
 
 from pricing import PricingError
 
-from .. import results
-from ..controls import choice, pin, switch
-from ..fields import MAX_DRAWN
 from ..figures.convergence import NAMES, order_chart, price_chart, price_summary
 from ..figures.dates import dates_chart, dates_code
+from ..findings import results
+from ..findings.results import Sweep
+from ..inputs.controls import choice, pin, switch
+from ..inputs.fields import MAX_DRAWN
+from ..inputs.scenario import Scenario, message
 from ..numerals import money, signed, size
-from ..results import Sweep
-from ..scenario import Scenario, message
 from ..theme import Theme
 from ..widgets import BLANK, card, chart, chart_outputs, drawn, filled_by, table
 from .view import Drawing, Settings, View, part

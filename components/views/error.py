@@ -11,15 +11,15 @@ from dash.development.base_component import Component
 from pricing import Option, error_coefficients, error_terms, node_offsets
 from pricing.core.rules import simplest
 
-from .. import results
-from ..causes import explanation, is_rounding
-from ..controls import pin, switch
 from ..figures.teeth import PARTS, teeth_chart
-from ..guides import error_guide
+from ..findings import results
+from ..findings.causes import explanation, is_rounding
+from ..findings.guides import error_guide
+from ..findings.verdict import listed
+from ..inputs.controls import pin, switch
+from ..inputs.scenario import Scenario
 from ..numerals import size
-from ..scenario import Scenario
 from ..theme import Theme
-from ..verdict import listed
 from ..widgets import attributes, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 

@@ -10,14 +10,14 @@ from dash.development.base_component import Component
 
 from pricing import PricingError, greeks
 
-from .. import results
-from ..controls import choice, number, pin
 from ..figures.profile import Curves, profile_chart
 from ..figures.region import region_chart, region_code
-from ..implied import Implied, implied
+from ..findings import results
+from ..findings.implied import Implied, implied
+from ..findings.profiles import Profile, has_formula, profile, title
+from ..inputs.controls import choice, number, pin
+from ..inputs.scenario import Scenario
 from ..numerals import size
-from ..profiles import Profile, has_formula, profile, title
-from ..scenario import Scenario
 from ..theme import Theme
 from ..widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part

@@ -11,22 +11,22 @@ from dash.development.base_component import Component
 from pricing import Lattice, PricingError, lattice
 from pricing.core.rules import simplest
 
-from .. import results
-from ..causes import level_names
-from ..controls import choice
-from ..fields import MAX_DRAWN, choice_of
 from ..figures.base import SILENT, dots, note, span
 from ..figures.convergence import NAMES, price_chart
 from ..figures.labels import with_ranges
 from ..figures.lattices import Laid, Touchable, lay_out, nodes_chart, price_window, steps_text
-from ..guides import lattice_guide
-from ..handles import HANDLE_OUTPUTS, handles, placed
-from ..level_curve import chosen_level, curve_summary, level_curve
+from ..findings import results
+from ..findings.causes import level_names
+from ..findings.guides import lattice_guide
+from ..findings.level_curve import chosen_level, curve_summary, level_curve
+from ..findings.placement import summary
+from ..findings.results import Kind, Sweep
+from ..inputs.controls import choice
+from ..inputs.fields import MAX_DRAWN, choice_of
+from ..inputs.handles import HANDLE_OUTPUTS, handles, placed
+from ..inputs.player import player
+from ..inputs.scenario import Scenario, message
 from ..numerals import money
-from ..placement import summary
-from ..player import player
-from ..results import Kind, Sweep
-from ..scenario import Scenario, message
 from ..theme import Theme
 from ..widgets import BLANK, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part

@@ -9,14 +9,14 @@ from dash.development.base_component import Component
 from pricing import PricingError
 from pricing.core.budget import OverBudgetError
 
-from ..controls import pin
-from ..fields import LESSON_STEPS, Field
+from ..inputs.controls import pin
+from ..inputs.fields import LESSON_STEPS, Field
+from ..inputs.player import player
+from ..inputs.presets import BOTH_LEVELS
+from ..inputs.scenario import Scenario, query_from_texts, texts_of
 from ..lessons import COURSE, trial
 from ..lessons.changes import still_open
 from ..lessons.lesson import Case, Change, InapplicableError, Lesson, Page, Question, example
-from ..player import player
-from ..presets import BOTH_LEVELS
-from ..scenario import Scenario, query_from_texts, texts_of
 from ..theme import Theme
 from ..widgets import BLANK, Props, attributes, chart, chart_outputs, drawn, filled_by
 from .tree import COLUMN

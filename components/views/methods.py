@@ -6,15 +6,15 @@ from dash.development.base_component import Component
 
 from pricing.methods.record import Method
 
-from ..contest import BIL, EXTRAPOLATED, RIVALS, Contest, contest
-from ..controls import choice, pin, switch
-from ..fields import on_or_off
 from ..figures.methods import errors_chart, prices_chart
-from ..presets import BOTH_LEVELS, PRESETS
-from ..scenario import Scenario, texts_from_query
-from ..scores import scores
+from ..findings.contest import BIL, EXTRAPOLATED, RIVALS, Contest, contest
+from ..findings.scores import scores
+from ..findings.verdict import beside_the_winner, verdict
+from ..inputs.controls import choice, pin, switch
+from ..inputs.fields import on_or_off
+from ..inputs.presets import BOTH_LEVELS, PRESETS
+from ..inputs.scenario import Scenario, texts_from_query
 from ..theme import Theme
-from ..verdict import beside_the_winner, verdict
 from ..widgets import attributes, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 

@@ -10,16 +10,16 @@ from dash.development.base_component import Component
 from pricing import paper
 from pricing.contract import Probability
 
-from .. import results
-from ..controls import choice
 from ..figures.base import Spec
 from ..figures.convergence import NAMES, price_chart, price_summary
+from ..findings import results
+from ..findings.results import Sweep
+from ..findings.wording import describe, describe_market
+from ..inputs.controls import choice
+from ..inputs.scenario import Scenario
 from ..numerals import money
-from ..results import Sweep
-from ..scenario import Scenario
 from ..theme import Theme
 from ..widgets import Props, chart, chart_outputs, drawn, table
-from ..wording import describe, describe_market
 from .errata import errata, residual_chart
 from .view import Drawing, Settings, View, part
 

@@ -11,11 +11,12 @@ from pricing.explain import textbook
 from pricing.explain.textbook import Node, Tree, textbook_tree
 from pricing.trees.steps import are_valid
 
-from ..controls import button, number
-from ..fields import MAX_TEXTBOOK, TEXTBOOK_STEPS, Field
 from ..figures.textbook import box_lines, key, no_tree, tree_chart
+from ..findings.wording import describe
+from ..inputs.controls import button, number
+from ..inputs.fields import MAX_TEXTBOOK, TEXTBOOK_STEPS, Field
+from ..inputs.scenario import Scenario
 from ..numerals import level
-from ..scenario import Scenario
 from ..textbook.formulas import Formula, greek_formulas, step_formulas
 from ..textbook.script import library_price, script
 from ..textbook.sheet import Sheet
@@ -23,7 +24,6 @@ from ..textbook.sums import node_sum, path, place
 from ..textbook.words import factors, market_used, rules, summary
 from ..theme import Theme
 from ..widgets import Props, attributes, chart, chart_outputs, drawn, filled_by
-from ..wording import describe
 from .view import Drawing, Settings, View, part
 
 NODE = Field("node", "Node", "word", "")  # the chosen one, by a path to it

@@ -12,8 +12,8 @@ import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from ..fields import Field, field_of
-from ..scenario import FIRST_EXAMPLE, Scenario, query_from_texts
+from ..inputs.fields import Field, field_of
+from ..inputs.scenario import FIRST_EXAMPLE, Scenario, query_from_texts
 from ..theme import Theme
 from ..widgets import Props
 

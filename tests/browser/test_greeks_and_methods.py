@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from components.presets import PRESETS
+from components.inputs.presets import PRESETS
 
 # The labels that stick out of their chart.
 CLIPPED = """(labels) => labels.filter((label) => {

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from components.presets import BOTH_LEVELS
+from components.inputs.presets import BOTH_LEVELS
 from pricing import Market, Option, price
 
 

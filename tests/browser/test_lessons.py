@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from components.fields import LESSONS
+from components.inputs.fields import LESSONS
 
 
 def test_a_presenter_walks_the_course_by_arrow_keys_and_each_lesson_has_a_thing_to_try(lab):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from components.presets import PRESETS
+from components.inputs.presets import PRESETS
 from pricing import convergence, price
 from tests.cases import PAPER, TABLE_1, TABLE_2
 

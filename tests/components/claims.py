@@ -9,8 +9,8 @@ from urllib.parse import urlencode
 import pandas as pd
 
 import app
-from components.presets import PRESETS
-from components.scenario import read, texts_from_query
+from components.inputs.presets import PRESETS
+from components.inputs.scenario import read, texts_from_query
 from tests.cases import roomy_cases
 
 VANILLA = "payoff=vanilla&strike=100&lower=90&spot=95&vol=0.25&rate=0.1&maturity=1"

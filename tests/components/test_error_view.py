@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.visitor import visit
-from components.presets import PRESETS
+from components.inputs.presets import PRESETS
 from tests.components.claims import PUT, axis_titles, csv_of, queries, run_python, scenario_of
 
 QUERIES = queries(30) | {

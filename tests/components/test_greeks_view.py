@@ -10,7 +10,7 @@ import QuantLib as ql
 
 import pricing
 from benchmarks.visitor import visit
-from components.presets import BOTH_LEVELS, PRESETS
+from components.inputs.presets import BOTH_LEVELS, PRESETS
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
 NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}

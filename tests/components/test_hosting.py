@@ -9,8 +9,8 @@ import pytest
 
 from app import server
 from benchmarks.visitor import CALLBACK, bodies, callback_body
-from components import assets, plotly_script
-from components.scenario import texts_from_query
+from components.inputs.scenario import texts_from_query
+from components.server import assets, plotly_script
 from components.views import VIEWS
 from pricing import convergence
 from tests.cases import PAPER, TABLE_2

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.visitor import visit
-from components.presets import BOTH_LEVELS, PRESETS
+from components.inputs.presets import BOTH_LEVELS, PRESETS
 from pricing import PricingError, price
 from tests.components.claims import PUT, axis_titles, csv_of, queries, run_python, scenario_of
 
@@ -181,7 +181,7 @@ def test_a_reference_out_of_reach_leaves_the_lattices_on_show(monkeypatch):
     def refuse(_scenario):
         raise PricingError("steps must be larger.", "steps")
 
-    monkeypatch.setattr("components.results.sweep", refuse)
+    monkeypatch.setattr("components.findings.results.sweep", refuse)
     page = visit(f"/lattice?{BOTH_LEVELS}")
     assert page.is_current
     assert "raise the volatility" in page.text("trail-summary")

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
+from components.inputs.parsing import UnreadableError, read_number
 from components.numerals import money, size
-from components.parsing import UnreadableError, read_number
 
 
 @pytest.mark.parametrize(

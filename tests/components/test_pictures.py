@@ -5,8 +5,8 @@ import pytest
 from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
-from components.fields import LESSONS
-from components.presets import PRESETS
+from components.inputs.fields import LESSONS
+from components.inputs.presets import PRESETS
 from components.views import VIEWS
 
 LINKS = [

@@ -6,7 +6,7 @@ from urllib.parse import parse_qs
 import pytest
 
 from benchmarks.visitor import visit
-from components.controls import sidebar
+from components.inputs.controls import sidebar
 from pricing import Market, Option, price
 
 LINK = "/?strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1&steps=20"

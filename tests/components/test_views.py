@@ -11,10 +11,10 @@ import plotly.graph_objects as go
 import pytest
 
 from benchmarks.visitor import visit
-from components.fields import LESSONS
 from components.figures.convergence import fitted_slope, price_summary
-from components.presets import PRESETS
-from components.results import Sweep
+from components.findings.results import Sweep
+from components.inputs.fields import LESSONS
+from components.inputs.presets import PRESETS
 from components.views import VIEWS
 from pricing import Quote
 from tests.cases import roomy_cases

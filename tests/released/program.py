@@ -15,7 +15,7 @@ import pandas as pd
 
 import app
 import pricing
-from components import scenario
+from components.inputs import scenario
 from pricing import Market, Option, PricingError, paper
 
 HERE = Path(__file__).parent

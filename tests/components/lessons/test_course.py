@@ -8,8 +8,8 @@ import pytest
 from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
-from components.fields import LESSONS
-from components.presets import BOTH_LEVELS, PRESETS
+from components.inputs.fields import LESSONS
+from components.inputs.presets import BOTH_LEVELS, PRESETS
 from pricing.core.rules import simplest
 from tests.components.claims import axis_titles, csv_of, run_python, scenario_of
 

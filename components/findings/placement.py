@@ -5,10 +5,10 @@ import math
 from pricing import Lattice
 from pricing.core.rules import is_american_digital, simplest
 
+from ..figures.lattices import LAST_STEPS, Laid
+from ..figures.nodes import applied, effective_levels, reaches_today
+from ..inputs.scenario import Scenario
 from .causes import level_names, strike_matters
-from .figures.lattices import LAST_STEPS, Laid
-from .figures.nodes import applied, effective_levels, reaches_today
-from .scenario import Scenario
 from .verdict import listed
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from dash import Dash
 
-FOLDER = Path(__file__).parent.parent / "assets"
+FOLDER = Path(__file__).parents[2] / "assets"
 _TAGS = {
     ".css": '<link rel="stylesheet" href="{}">',
     ".js": '<script src="{}"></script>',

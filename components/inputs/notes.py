@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..numerals import level
 from .fields import Field
-from .numerals import level
 from .parsing import SCHEDULES, as_thousands, is_abbreviated
 
 

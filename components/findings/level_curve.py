@@ -11,9 +11,9 @@ import pandas as pd
 from pricing import PricingError, quote, work_limit
 from pricing.core.numerics import Array
 
+from ..inputs.scenario import Scenario
+from ..numerals import size
 from .causes import has_kink, is_rounding, level_names, moved, strike_matters
-from .numerals import size
-from .scenario import Scenario
 
 HEIGHTS = 41  # at which a smooth line is priced
 POINT_WORK = 4e6  # for one price; three lines of them fit in a request

@@ -4,10 +4,10 @@ import math
 
 from pricing import Market, Option
 
-from .fields import SCENARIO
-from .numerals import level
-from .parsing import SCHEDULES
-from .scenario import Scenario
+from ..inputs.fields import SCENARIO
+from ..inputs.parsing import SCHEDULES
+from ..inputs.scenario import Scenario
+from ..numerals import level
 
 
 def describe(option: Option) -> str:

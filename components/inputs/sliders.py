@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from ..widgets import Props
 from .fields import Field
-from .widgets import Props
 
 Track = tuple[float, float, float]  # least, most and step
 

@@ -4,10 +4,10 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from ..widgets import table
 from .contest import WORK_PER_DOUBLING, Contest, Run
 from .slopes import fit
 from .verdict import error_text, steps_range
-from .widgets import table
 
 HEADS = ("Method", "Aligns", "Largest error", "Order", "At equal work", "Steps taken", "Work")
 DOUBLINGS = 4  # over which an order is measured

@@ -7,9 +7,9 @@ from dash.development.base_component import Component
 
 from pricing import Option
 
-from .figures.base import Range, Spec
-from .figures.lattices import is_shown
-from .widgets import Props, attributes
+from ..figures.base import Range, Spec
+from ..figures.lattices import is_shown
+from ..widgets import Props, attributes
 
 LEVELS = {"strike": "strike", "lower": "barrier", "upper": "barrier"}  # field and role
 HANDLE_OUTPUTS = [Output("handles", key) for key in ("style", "data-low", "data-high")]

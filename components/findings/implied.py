@@ -18,10 +18,10 @@ from pricing.core.rules import payout_scale
 from pricing.risk.implied import LEAST_VOL, SPARSE, Samples, solutions
 from pricing.volatility import NUMERICAL_ROUNDING, prices_at_vols
 
+from ..inputs.scenario import Scenario
+from ..numerals import level
 from . import results
-from .numerals import level
 from .profiles import CURVE_WORK, has_formula
-from .scenario import Scenario
 from .verdict import listed
 
 SEARCH_WORK = results.REQUEST_WORK - CURVE_WORK

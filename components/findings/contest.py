@@ -17,8 +17,8 @@ from pricing.methods import bil, extrapolated
 from pricing.methods.record import Method
 from pricing.methods.table import METHODS
 
+from ..inputs.scenario import Scenario
 from . import results
-from .scenario import Scenario
 
 BIL, EXTRAPOLATED = bil.METHOD, extrapolated.METHOD
 RIVALS = [method for method in METHODS.values() if method.aligns and method not in (BIL, EXTRAPOLATED)]

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 
+from ..numerals import money, size
 from .contest import BIL, EXTRAPOLATED, Contest, Run
-from .numerals import money, size
 
 LEVEL = 1.1  # errors closer than this are a tie: a sawtooth's peak moves by as much with the range of n
 

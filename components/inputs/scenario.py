@@ -15,8 +15,8 @@ from urllib.parse import parse_qs, urlencode
 from pricing import Market, Option, PricingError, paper
 from pricing.contract import Probability
 
+from ..numerals import exact_text, shortened
 from .fields import CONTRACT, FIELDS, MARKET, SCENARIO, Field, field_of
-from .numerals import exact_text, shortened
 from .parsing import SCHEDULES, UnreadableError, dates_in, read_number
 
 Texts = dict[str, str]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from pricing import PricingError, Quote, affordable_steps, convergence, quote, work_limit
 
-from .scenario import Scenario, message
+from ..inputs.scenario import Scenario, message
 
 Kind = Literal["crr", "bil"]
 

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from pricing import Option
 from pricing.core.rules import decided_value, is_american_digital, payout_scale, simplest
 
+from ..inputs.scenario import Scenario
 from . import results
-from .scenario import Scenario
 
 VISIBLE = 1 / 20  # of the largest error: a few pixels of the chart
 

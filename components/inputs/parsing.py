@@ -3,8 +3,8 @@
 import re
 from decimal import Decimal
 
+from ..numerals import shortened
 from .fields import Kind
-from .numerals import shortened
 
 MAX_LENGTH = 60
 SCHEDULES = {"daily": 252, "weekly": 52, "monthly": 12}  # dates a year; daily means each trading day's close

@@ -14,10 +14,10 @@ from pricing.contract import MAX_MATURITY, MAX_VOL, MIN_VOL
 from pricing.core.budget import OverBudgetError, require
 from pricing.methods.table import METHODS
 
+from ..figures.base import Range
+from ..figures.profile import spot_grid, spot_grid_in_python
+from ..inputs.scenario import Scenario
 from . import results
-from .figures.base import Range
-from .figures.profile import spot_grid, spot_grid_in_python
-from .scenario import Scenario
 
 Axis = Literal["spot", "vol", "maturity"]
 PLURALS = {"spot": "spots", "vol": "volatilities", "maturity": "maturities"}

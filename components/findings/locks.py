@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pricing import Option, lattice
 from pricing.core.rules import is_american_digital
 
+from ..inputs.scenario import Scenario
 from .causes import level_names, strike_matters
-from .scenario import Scenario
 
 TIE = 1e-7  # of a layer: any nearer, and a level is in its place but for rounding
 

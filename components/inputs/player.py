@@ -3,9 +3,9 @@
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
+from ..widgets import attributes
 from .controls import button, number
 from .fields import MAX_DRAWN
-from .widgets import attributes
 
 FRAME_MS = 500
 

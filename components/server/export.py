@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 from flask import Response, request
 
-from .drawing import InputError, guarded, inputs
-from .scenario import Scenario, texts_from_query
-from .views.view import View
+from ..drawing import InputError, guarded, inputs
+from ..inputs.scenario import Scenario, texts_from_query
+from ..views.view import View
 
 
 def script(scenario: Scenario | None, code: Iterable[str]) -> str:

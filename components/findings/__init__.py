@@ -1,0 +1,1 @@
+"""What views ask of the library, and the sentences derived from the answers."""

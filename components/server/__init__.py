@@ -1,0 +1,1 @@
+"""What the server does besides Dash's callbacks: limits, headers, scripts and CSV routes."""
