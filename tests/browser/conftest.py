@@ -25,11 +25,29 @@ class Lab:
 
     def __init__(self, page, site):
         self.page, self.site, self.errors = page, site, []
-        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on(
+        self.device, self.listeners = page.context.new_cdp_session(page), []
+        self.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
+        self.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.on(
             "request", lambda r: r.url.startswith(("http://127.0.0.1", "blob:", "data:")) or self.errors.append(r.url)
         )
+        page.set_viewport_size({"width": 1280, "height": 720})
+        page.emulate_media(color_scheme="light")
+
+    def on(self, event, listener):
+        self.page.on(event, listener)
+        self.listeners.append((event, listener))
+
+    def close(self):
+        """Leaves the tab as the next test expects it."""
+        for event, listener in self.listeners:
+            self.page.remove_listener(event, listener)
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.page.goto("about:blank")
+        self.page.mouse.up()
+        self.page.mouse.move(0, 0)
+        self.device.send("Page.resetNavigationHistory")
+        self.device.detach()  # which also ends any emulation of touch
 
     def open(self, link="/"):
         self.page.goto(self.site + link)
@@ -67,13 +85,16 @@ class Lab:
         return self.traces()["Black-Scholes"]["y"][0]
 
 
+@pytest.fixture(scope="session")
+def tab(browser):
+    """One tab serves every test: a new one would compile Dash and Plotly again, which takes longer than most tests."""
+    return browser.new_context(permissions=["clipboard-read", "clipboard-write"]).new_page()
+
+
 @pytest.fixture
-def lab(browser, site):
+def lab(tab, site):
     """Every test also checks that the console stays clean and that nothing comes from another host."""
-    context = browser.new_context(
-        viewport={"width": 1280, "height": 720}, permissions=["clipboard-read", "clipboard-write"]
-    )
-    lab = Lab(context.new_page(), site)
+    lab = Lab(tab, site)
     yield lab
-    context.close()
+    lab.close()
     assert lab.errors == []

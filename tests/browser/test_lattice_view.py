@@ -46,15 +46,14 @@ def test_a_dragged_level_follows_the_mouse_on_axes_that_hold_still(lab):
 
 def test_a_finger_drags_the_barrier_and_does_not_scroll(lab):
     lab.page.set_viewport_size({"width": 390, "height": 844})
-    device = lab.page.context.new_cdp_session(lab.page)
-    device.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    lab.device.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
     lab.open(f"/lattice?{BOTH_LEVELS}")
     (x, y), target = handle(lab, "lower"), tick(lab, "100") + 10
     for kind, height in (("touchStart", y), ("touchMove", (y + target) / 2), ("touchMove", target)):
-        device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": height}]})
+        lab.device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": height}]})
         lab.settle()
     assert handle(lab, "lower")[1] == pytest.approx(target, abs=1.5)
-    device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    lab.device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     lab.settle()
     assert 92 < float(lab.page.input_value("#lower")) < 99
     assert lab.page.evaluate("scrollY") == 0
@@ -63,7 +62,7 @@ def test_a_finger_drags_the_barrier_and_does_not_scroll(lab):
 def test_a_click_on_the_main_chart_opens_that_lattice(lab):
     lab.open(f"/?{BOTH_LEVELS.replace('steps=400', 'steps=50')}")
     x = centre(lab.page.locator("#convergence .xtick").get_by_text("20", exact=True).bounding_box())[0]
-    lab.page.mouse.move(x, centre(lab.page.locator("#convergence").bounding_box())[1], steps=2)
+    lab.page.mouse.move(x, centre(lab.page.locator("#convergence").bounding_box())[1])  # Plotly clicks what it hovers
     expect(lab.page.locator("#convergence .hoverlayer")).to_contain_text("CRR")
     lab.page.mouse.down()
     lab.page.mouse.up()

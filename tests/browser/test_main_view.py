@@ -51,8 +51,8 @@ def test_the_close_up_fills_the_chart_with_bil(lab):
 def test_dragging_draws_on_the_way_builds_no_backlog_and_the_last_value_wins(lab):
     lab.open()
     flight, entries = [], lab.page.evaluate("history.length")
-    lab.page.on("request", lambda request: request.method == "POST" and flight.append(1))
-    lab.page.on("response", lambda response: response.request.method == "POST" and flight.append(-1))
+    lab.on("request", lambda request: request.method == "POST" and flight.append(1))
+    lab.on("response", lambda response: response.request.method == "POST" and flight.append(-1))
     box, seen = lab.page.locator("#vol-slider").bounding_box(), set()
     lab.page.mouse.move(box["x"] + box["width"] * 0.28, box["y"] + box["height"] / 2)
     lab.page.mouse.down()
@@ -205,13 +205,3 @@ def test_a_zoom_moves_the_labels_and_a_double_click_undoes_it(lab):
     lab.page.mouse.dblclick(box["x"] + 50, box["y"] + 20)
     lab.settle()
     assert lab.plot("convergence", "plot.layout.yaxis.range") == whole["yaxis"]["range"]
-
-
-def test_a_click_on_a_curve_opens_that_lattice(lab):
-    lab.open(SECOND.replace("800", "40"))
-    box = lab.page.locator("#convergence .nsewdrag").bounding_box()
-    lab.page.mouse.move(x := box["x"] + box["width"] * 20 / 40.5, y := box["y"] + box["height"] / 2, steps=3)
-    expect(lab.page.locator("#convergence .hoverlayer")).to_contain_text("CRR")
-    lab.page.mouse.click(x, y)
-    expect(lab.page.locator("#n")).to_have_value("20")
-    assert "/lattice?strike=60&lower=100" in lab.page.url

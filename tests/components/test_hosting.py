@@ -102,7 +102,7 @@ def test_a_malformed_body_gets_one_plain_line(client, body):
 def test_a_hand_made_request_gets_an_answer(client, to, caplog):
     texts = texts_from_query("")
     for request in (
-        None,
+        [],
         "x",
         {"address": "http://[", "opening": True, "texts": {"spot": [1], "vol": "\ud800"}, "chart": 3},
         {"texts": texts, "replies": {"order": 3}, "window": [1, "x"], "zooms": {to: {"yaxis.range[0]": None}}},
@@ -111,12 +111,15 @@ def test_a_hand_made_request_gets_an_answer(client, to, caplog):
     assert not caplog.records
 
 
+def test_a_part_that_nobody_has_asked_for_stays_as_it_is(client):
+    assert not client.post(CALLBACK, json=callback_body("convergence", None)).json["response"]
+
+
 def test_a_hand_made_body_meets_the_same_limits(client):
     response = client.post(CALLBACK, json=callback_body("convergence", {"texts": texts_from_query("steps=100000000")}))
     assert "from 1 to 10,000" in response.text
 
 
-@pytest.mark.filterwarnings("ignore:.*float_precision")  # pandas 2 needs it to read every digit
 def test_the_csv_holds_the_scenario_and_every_digit(client):
     response = client.get("/sweep.csv?spot=150&strike=60&lower=100&rate=0.1&vol=0.25&maturity=1&steps=300")
     table = pd.read_csv(io.BytesIO(response.data), index_col="n", float_precision="round_trip")

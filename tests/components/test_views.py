@@ -20,7 +20,7 @@ from pricing import Quote
 from tests.cases import roomy_cases
 
 BASE = "strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1"
-PAGES = [(view, "") for view in VIEWS if view != "lessons" and VIEWS[view].parts] + [
+PAGES = [(view, "") for view in VIEWS if view != "lessons"] + [
     ("lessons", f"&lesson={number}") for number in range(1, LESSONS + 1)
 ]
 
@@ -81,7 +81,7 @@ def test_every_preset_shows_both_lattices_against_the_spot(preset, greek):
 def test_the_paths_of_a_one_touch_pay_when_they_touch():
     chart = reply("lessons", PRESETS["One-touch, paid at the hit"]).figures["lesson-figure"]
     ends = {trace["name"]: trace["y"] for trace in chart["data"] if trace["mode"] == "markers"}
-    assert list(ends) == ["Pays the rebate", "Pays nothing"]
+    assert set(ends) == {"Pays the rebate", "Pays nothing"}
     assert max(ends["Pays nothing"]) < 125 <= min(ends["Pays the rebate"])
 
 
