@@ -29,6 +29,11 @@ def box_lines(tree: Tree) -> list[Mark]:
     return [Mark("spot", "asset price S"), Mark("own", "option value f")]
 
 
+def box_sentence(tree: Tree) -> str:
+    """For a saved picture, which has no key to the lines."""
+    return f"In each box, from the top: {'; '.join(mark.text for mark in box_lines(tree))}."
+
+
 def key(sheet: Sheet) -> list[Mark]:
     """What the lines of a box are, and each mark that is on show."""
     lines = [Mark(f"level {mark[1]}", mark[0]) for mark in _levels_seen(sheet) if not _is_labelled(sheet, mark)]

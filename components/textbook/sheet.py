@@ -35,6 +35,7 @@ LEADING = 1.12
 PADDING, GAP = (8, 4), (12, 3)  # inside a box and between boxes
 LEAST_PADDING, LEAST_GAP = 3, 2  # across
 KNOCK_IN_ROOM = 45  # that its longer key and sum take from the height
+KEY_ROOM = {"page": 72, "present": 52}  # that it gains instead, with its key inside the picture
 STAGGERED_GAP = 7  # upward, which is where a staggered tree shows its branches
 
 
@@ -54,11 +55,21 @@ class Sheet:
     def of(cls, tree: Tree, first: int, theme: Theme) -> "Sheet":
         """The plainest arrangement that is easy to read."""
         sheet = cls(tree, Digits.of(tree), first, theme)
-        savings = [{"labelled": False}, {"staggered": True}] * theme.narrow + [{"grouped": False}]
-        for saving in savings:
+        for saving in sheet.savings:
             if sheet._widest_type(PADDING[0] + GAP[0]) < EASY_TYPE:
                 sheet = replace(sheet, **saving)  # type: ignore[arg-type]  # only the flags are replaced
         return sheet
+
+    @property
+    def savings(self) -> list[dict[str, bool]]:
+        """Ways to gain width, the least felt first."""
+        return [{"labelled": False}, {"staggered": True}] * self.theme.narrow + [{"grouped": False}]
+
+    @property
+    def has_key_inside(self) -> bool:
+        """A large knock-in needs all the height, and a tree that is about level leaves its upper left corner free."""
+        is_large = self.tree.option.knock == "in" and self.tree.steps >= 6
+        return is_large and abs(self.fall - 0.5) < 0.1 and self._medium in KEY_ROOM
 
     def texts(self, node: Node) -> list[str]:
         values = [self.digits.value(worth.value) for worth in (node.own, node.plain) if worth]
@@ -105,13 +116,21 @@ class Sheet:
 
     @property
     def screen(self) -> Screen:
+        return SCREENS[self._medium]
+
+    @property
+    def _medium(self) -> str:
         theme = self.theme
-        return SCREENS["slide" if theme.slide else "phone" if theme.narrow else "present" if theme.present else "page"]
+        return "slide" if theme.slide else "phone" if theme.narrow else "present" if theme.present else "page"
 
     @cached_property
     def margin(self) -> dict[str, int]:
         slide, scale = self.theme.slide, max(1, self.theme.scale)
-        sides = {"l": 30 if slide else 2, "r": 62 * scale if self.labelled else 2, "t": 24 if slide else 2}
+        sides = {
+            "l": 30 if slide else 2,
+            "r": (72 if slide else 62 * scale) if self.labelled else 2,
+            "t": 24 if slide else 2,
+        }
         return {side: round(pixels) for side, pixels in (sides | {"b": 40 * scale}).items()}
 
     @cached_property
@@ -150,6 +169,11 @@ class Sheet:
         return self.size[0] * min(1, LEAST_TYPE / self.type)
 
     @property
+    def least_height(self) -> float:
+        """With the key inside it has taken all the height there is, and gives some back to a longer caption."""
+        return self.size[1] * (min(1, SCREENS["page"].smallest_type[1] / self.type) if self.has_key_inside else 1)
+
+    @property
     def _cells(self) -> Point:
         return self.tree.steps / self.span[0] + 1, self.tree.steps / self.span[1] + 1
 
@@ -157,7 +181,10 @@ class Sheet:
     def _room(self) -> Point:
         """For one cell."""
         width, height = self.screen.room
-        height -= KNOCK_IN_ROOM * (self.tree.option.knock == "in" and not self.theme.slide)
+        if self.has_key_inside:
+            height += KEY_ROOM[self._medium]
+        elif self.tree.option.knock == "in" and not self.theme.slide:
+            height -= KNOCK_IN_ROOM
         return (width - self.margin["l"] - self.margin["r"]) / self._cells[0], height / self._cells[1]
 
     @cached_property

@@ -27,7 +27,7 @@ def summary(tree: Tree, digits: Digits, first: int, up: float | None, down: floa
     """While stepping back, it does not give the answer away."""
     boxed = digits.value(tree.root.own.value)
     price = boxed if boxed.rounded() or not boxed.value else significant(boxed.value)
-    lead = f"Worked back to step {first}." if first else f"Worth {price} today."
+    lead = f"Now work out {f'step {first - 1}' if first > 1 else 'today'}." if first else f"Worth {price} today."
     sentences = [lead, factors(tree)]
     if bool(up) != bool(down):
         sentences.append(

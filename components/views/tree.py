@@ -11,7 +11,7 @@ from pricing.explain import textbook
 from pricing.explain.textbook import Node, Tree, textbook_tree
 from pricing.trees.steps import are_valid
 
-from ..figures.textbook import box_lines, key, no_tree, tree_chart
+from ..figures.textbook import box_sentence, key, no_tree, tree_chart
 from ..findings.wording import describe
 from ..inputs.controls import button, number
 from ..inputs.fields import MAX_TEXTBOOK, TEXTBOOK_STEPS, Field
@@ -103,6 +103,7 @@ def _node_button(step: int, ups: int) -> Component:
     *(Output(name, key) for name in STEPPERS for key in ("data-go", "data-keys", "disabled")),
     *(Output(name, "hidden") for name in ("textbook-bar", "textbook-panels", *(f"textbook-column-{i}" for i in STEPS))),
     Output("textbook-sheet", "style"),
+    Output("textbook-bar", "className"),
 )
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     tree = _tree(scenario, settings)
@@ -113,8 +114,9 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     figure = tree_chart(sheet, chosen)
     figure["layout"]["meta"] = [
         describe(scenario.option),
-        f"{market_used(scenario, any(given))}. {factors(tree)}",
-        f"In each box, from the top: {'; '.join(mark.text for mark in box_lines(tree))}.",
+        f"{market_used(scenario, any(given))}.",
+        factors(tree),
+        box_sentence(tree),
     ]
     contents = {
         "textbook-key": [html.Span(text, className=f"mark {kind}") for kind, text in key(sheet)],
@@ -127,6 +129,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     props |= {name: {"children": children} for name, children in contents.items()}
     props |= _visible(range(sheet.first, tree.steps + 1)) | _steppers(sheet, settings)
     props["textbook-sheet"] = {"style": _measures(sheet)}
+    props["textbook-bar"]["className"] = "inside" * sheet.has_key_inside
     return Drawing(props, script(tree, scenario, *given))
 
 
@@ -191,7 +194,7 @@ def _measures(sheet: Sheet) -> dict[str, object]:
     (wide, high), (width, height) = sheet.span, sheet.size
     units = {"n": sheet.tree.steps, "fall": sheet.fall, "wide": wide, "high": high, "aspect": height / width}
     units["type"] = sheet.type / height
-    pixels = sheet.margin | {"width": sheet.least_width, "height": height}
+    pixels = sheet.margin | {"width": sheet.least_width, "height": sheet.least_height}
     measures = units | {name: f"{size:.0f}px" for name, size in pixels.items()}
     return {f"--{name}": measure for name, measure in measures.items()}
 

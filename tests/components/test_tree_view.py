@@ -277,3 +277,11 @@ def test_the_exercises_open_with_their_answers_hidden():
     p = (math.exp(0.05 * 0.25) - 1 / up) / (up - 1 / up)
     surviving = p**3 * (100 * up**3 - 95) + 2 * p**2 * (1 - p) * (100 * up - 95)  # uuu, and uud and udu
     assert answers == [round(math.exp(-0.05 * 0.75) * surviving, 2), 4.49, 4.11]
+
+
+def test_a_large_knock_in_gives_the_keys_row_to_its_numbers():
+    link = "/tree?payoff=vanilla&right=put&strike=100&lower=90&knock=in&maturity=1&spot=100&vol=0.25&rate=0.1&n=8"
+    page = visit(link)
+    assert page.props["textbook-bar"]["className"] == "inside"
+    assert page.figures["textbook"]["data"][-1]["textfont"]["size"] >= 12
+    assert not visit(f"{link}&up=1.02&down=0.8").props["textbook-bar"]["className"]  # the tree fills that corner
