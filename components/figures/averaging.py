@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 from pricing.explain.textbook import Node, Tree
 
-from ..textbook.sheet import Screen, Sheet
+from ..textbook.sheet import EASY_TYPE, Screen, Sheet
 from ..theme import Theme
 from .base import Spec, note
 from .keys import Entry, with_key
 from .textbook import key, tree_chart
 
 MOST_STEPS = (5, 4)  # whose numbers fit under a lesson's words: in a window, and on a phone
-SHARE = 0.74  # of the height that a tree has in a view of its own
+SHARE = 0.74  # of the height that a tree has in a view of its own. A phone scrolls, and gives it all
 _GLYPHS = {
     "plain": ("■", "bil"),
     "touched": ("▣", "barrier"),
@@ -27,8 +27,15 @@ class _LessonSheet(Sheet):
     @property
     def screen(self) -> Screen:
         full = super().screen
+        if self.theme.narrow:
+            return full._replace(largest_type=EASY_TYPE)
         share = 1 if self.theme.slide else SHARE
         return full._replace(room=(full.room[0], share * full.room[1]), largest_type=0.75 * full.largest_type)
+
+    @property
+    def savings(self) -> list[dict[str, bool]]:
+        """Staggered boxes would leave no room for what their values were."""
+        return [saving for saving in super().savings if "staggered" not in saving]
 
 
 def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: Tree | None) -> Spec:
@@ -39,7 +46,7 @@ def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: 
         chart["layout"]["annotations"] += _before(sheet, pinned)
     if theme.slide:
         return chart
-    if (chosen.plain or chosen.own).held is not None and not theme.narrow:
+    if chosen.own.held is not None and not theme.narrow:
         chart["layout"]["annotations"] += _chances(sheet, chosen)
     entries: list[Entry] = [
         ("", "ink", f"in a box: asset price and <b>value{' if not yet in' * bool(chosen.plain)}</b>")
@@ -48,23 +55,34 @@ def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: 
     return with_key(theme, chart, [*entries, ("□", "bil", "worked out below")])
 
 
+def least_height(theme: Theme, tree: Tree) -> float:
+    """Of the plot, in pixels. In any less, the lines of a box run into each other."""
+    return 0.88 * _LessonSheet.of(tree, 0, theme).size[1]
+
+
 def _chances(sheet: Sheet, chosen: Node) -> list[Spec]:
     x, y = sheet.centre(chosen)
-    place: Spec = {"xref": "x", "yref": "y", "xanchor": "right"}
+    place: Spec = {"xref": "x", "yref": "y", "xanchor": "right", "borderpad": 0, "bgcolor": sheet.theme.colour("paper")}
     return [
-        note(sheet.theme, "p", "bil", x + 0.5, y + 0.25, yanchor="bottom", **place),
-        note(sheet.theme, "1 − p", "bil", x + 0.55, y - 0.28, yanchor="top", **place),
+        note(sheet.theme, "p", "bil", x + 0.5, y + 0.27, yanchor="bottom", **place),
+        note(sheet.theme, "1 − p", "bil", x + 0.55, y - 0.3, yanchor="top", **place),
     ]
 
 
 def _before(sheet: Sheet, pinned: Tree) -> list[Spec]:
-    """Under each box whose value has changed."""
+    """Beside each box whose value has changed. On a phone the room is under it, as it is for today's."""
     was = {now: str(sheet.digits.value(old.own.value)) for now, old in zip(sheet.tree.nodes, pinned.nodes, strict=True)}
     changed = [node for node in sheet.shown if was[node] != str(sheet.digits.value(node.own.value))]
-    drop, theme = sheet.box[1] / sheet.cell[1] * sheet.span[1] / 2, sheet.theme
-    place: Spec = {"xref": "x", "yref": "y", "xanchor": "center", "yanchor": "top", "yshift": -1, "borderpad": 0}
-    place["bgcolor"], points = theme.colour("paper"), 0.88 * sheet.type / theme.scale
-    return [
-        note(theme, f"was {was[node]}", "crr", node.step, sheet.centre(node)[1] - drop, points, **place)
-        for node in changed
-    ]
+    theme, (wide, high) = sheet.theme, (sheet.box[i] / sheet.cell[i] / 2 for i in (0, 1))
+    style: Spec = {"xref": "x", "yref": "y", "borderpad": 0, "bgcolor": theme.colour("paper")}
+    points = 0.88 * sheet.type / theme.scale
+
+    def label(node: Node) -> Spec:
+        x, y = sheet.centre(node)
+        text = ("was " if theme.narrow else "was<br>") + was[node].replace(",", "," * sheet.grouped)
+        if theme.narrow or not node.step:
+            under: Spec = {"xanchor": "center", "yanchor": "top", "yshift": -1 if node.step else -4}
+            return note(theme, text, "crr", x, y - high, points, **under, **style)
+        return note(theme, text, "crr", x + wide, y, points, xshift=2, **style)
+
+    return list(map(label, changed))

@@ -6,7 +6,7 @@ from ..theme import Theme
 from .base import Spec, note
 
 Entry = tuple[str, str, str]  # a glyph, its role, and what it means
-LETTERS = (105, 46)  # that fit in a row: in a window, and on a phone
+LETTERS = (105, 56)  # that fit in a row: in a window, and on a phone
 
 
 def with_key(theme: Theme, chart: Spec, entries: Iterable[Entry]) -> Spec:
@@ -20,5 +20,5 @@ def with_key(theme: Theme, chart: Spec, entries: Iterable[Entry]) -> Spec:
     layout, margin = chart["layout"], chart["layout"]["margin"]
     place: Spec = {"yanchor": "top", "yshift": -margin["b"], "xshift": (4 - margin["l"]) * theme.narrow}
     key = note(theme, "<br>".join("    ".join(row) for row in rows), "muted", 0, 0, 12, **place)
-    taller = margin | {"b": margin["b"] + round((16 * len(rows) + 4) * theme.scale)}
+    taller = margin | {"b": margin["b"] + round((16 * len(rows) + (12 if theme.slide else 4)) * theme.scale)}
     return chart | {"layout": layout | {"margin": taller, "annotations": [*layout.get("annotations", []), key]}}

@@ -67,7 +67,7 @@ def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], f
         annotations.append(note(theme, f"<b>{title}</b>", role, across[0], 1, 13, yanchor="bottom"))
     ends = [(f"{name} {level(price)}", name.lower(), math.log10(price)) for name, price in marks.values()]
     annotations += end_labels(theme, ends, y_range)
-    ticks = {"minorloglabels": "complete", "nticks": 7}
+    ticks = {"minorloglabels": "complete", "nticks": 4 if theme.present else 7}
     axes["yaxis"] = axis(theme, "Asset price", type="log", range=y_range, showgrid=False, **ticks)
     chart = figure(theme, traces, margin={"l": 58, "t": 24}, annotations=annotations, hovermode=False, **axes)
     key: list[Entry] = [("●", "ink", "node at expiry"), ("•", "faint", "earlier node")]

@@ -22,7 +22,8 @@ STYLES = {  # by fate: its name, role, marker and the marker's glyph
 
 
 def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.DataFrame) -> Spec:
-    time, traces = paths.index.to_numpy(), []
+    time = paths.index.to_numpy()
+    traces: list[Spec] = []
     key: list[Entry] = []
     for fate, (name, role, symbol, glyph) in STYLES.items():
         ends = outcomes[outcomes["fate"] == fate]
@@ -35,7 +36,7 @@ def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.
         ]
         x, y = np.hstack(strokes)
         style = {"line": theme.line(role, width=1, dash="solid"), "opacity": 0.5}
-        traces.append(line(theme, name, role, x, y, **style))
+        traces.insert(0, line(theme, name, role, x, y, **style))  # so that the paying paths lie on top
         traces.append(
             dots(theme, name, role, ends["time"], ends["asset"], 8, marker={"symbol": symbol}, cliponaxis=False)
         )

@@ -11,7 +11,7 @@ from pricing.core.rules import exercises_at_first_chance, intrinsic, payout_scal
 
 from ..figures.base import SILENT, line
 from ..figures.keys import with_key
-from ..figures.profile import profile_chart, spot_grid, spot_grid_in_python
+from ..figures.profile import profile_chart, spot_grid, spot_grid_in_python, spot_window
 from ..findings import results
 from ..inputs.scenario import Scenario
 from ..numerals import level, size
@@ -42,6 +42,13 @@ def _prices(scenario: Scenario, spots: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({style: profile["price"] for style, profile in profiles.items()})
 
 
+def _more_spots(case: Case) -> list[float]:
+    """Today's, and those that carry the curves across an axis that a pin holds open."""
+    (low, high), (start, end) = spot_window(case.scenario), spot_window(case.pinned or case.scenario)
+    held = np.linspace(start, end, SPOTS // 3).tolist() if start < high and low < end else []  # with no gap to bridge
+    return [case.scenario.market.spot, *(spot for spot in held if not low <= spot <= high)]
+
+
 def _premium(scenario: Scenario, american: float, european: float) -> str:
     gain = american - european
     return size(gain, 3) if gain > VISIBLE * payout_scale(scenario.option, scenario.market) else "next to nothing"
@@ -49,7 +56,7 @@ def _premium(scenario: Scenario, american: float, european: float) -> str:
 
 def teach(case: Case, theme: Theme) -> Page:
     scenario, (option, _), spot = case.scenario, _styled(case.scenario), case.scenario.market.spot
-    table = _prices(scenario, np.union1d(spot_grid(scenario, SPOTS), [spot]))
+    table = _prices(scenario, np.union1d(spot_grid(scenario, SPOTS), more := _more_spots(case)))
     american, european = table.loc[table.index == spot].to_numpy()[0]
     curves = {("American", "bil"): table["american"], ("European", "ink"): table["european"]}
     figure = profile_chart(theme, scenario, {"Price": curves})
@@ -66,7 +73,7 @@ def teach(case: Case, theme: Theme) -> Page:
     code = f"""import numpy as np
 import pandas as pd
 
-spots, table = np.union1d({spot_grid_in_python(scenario, SPOTS)}, [market.spot]), pd.DataFrame()
+spots, table = np.union1d({spot_grid_in_python(scenario, SPOTS)}, {more}), pd.DataFrame()
 for style in ("american", "european"):
     styled = Option(**vars(option) | {{"exercise": style}})
     table[style] = pricing.spot_profile(styled, market, spots, "auto", {STEPS}, [], probability)["price"]"""

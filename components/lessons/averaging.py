@@ -7,17 +7,19 @@ import pandas as pd
 from pricing import PricingError
 from pricing.explain.textbook import Node, Tree, textbook_tree
 
-from ..figures.averaging import MOST_STEPS, averaging_chart
+from ..figures.averaging import MOST_STEPS, averaging_chart, least_height
 from ..figures.base import Spec
 from ..figures.lattices import lay_out, nodes_chart
+from ..figures.textbook import box_sentence
 from ..findings.contest import reference
+from ..findings.wording import describe, describe_market
 from ..inputs.scenario import Scenario
 from ..numerals import money
-from ..textbook.digits import Digits
+from ..textbook.digits import Digits, factor
 from ..textbook.script import script
 from ..textbook.sums import node_sum, place
 from ..theme import Theme
-from .changes import barrier_moves, new_vol, require_lattice, still_open, strike_moves
+from .changes import applied, barrier_moves, new_vol, require_lattice, still_open, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 
 TODAY = "The tree's price"
@@ -40,19 +42,25 @@ def teach(case: Case, theme: Theme) -> Page:
     numbered, digits = case.n <= MOST_STEPS[theme.narrow], Digits.of(tree)
     first = min(case.column, case.n) * numbered
     chosen = max(tree.columns[first], key=lambda node: _contrast(tree, node))
-    worked = " ".join(node_sum(tree, digits, chosen)[1:]).removeprefix("Value: ")
-    summary = f"{place(chosen.step, chosen.ups)}{'.' if chosen.plain else ':'} {worked}"
+    worked = node_sum(tree, digits, chosen)[1].removeprefix("Value").replace("If not yet in", ", if not yet in")
+    summary = place(chosen.step, chosen.ups) + worked
+    if chosen.own.held is not None:
+        summary = f"Here p is {factor(tree.move.p)} and the discount {factor(tree.move.discount)}. {summary}"
     if not first:
         summary += f" The true price is {money(reference(scenario)[0].price)}."
     if numbered:
         figure, tools = averaging_chart(theme, tree, first, chosen, _pinned_tree(case)), _tools(first, case.n)
+        figure["layout"]["meta"] = [describe(scenario.option), describe_market(scenario.market), box_sentence(tree)]
     else:
         figure = nodes_chart(theme, scenario, {"crr": lay_out(scenario, "crr", case.n)})
         tools = [Change("Show the numbers", {"n": str(MOST_STEPS[True])})]
     rows = [(node.step, node.ups, node.spot, node.own.value) for node in tree.nodes]
     table = pd.DataFrame(rows, columns=["step", "ups", "node_spot", "value"]).set_index("step")
     code = script(tree, scenario, None, None) + TABLE
-    return Page("A tree prices it", _idea(tree), "The CRR tree", figure, summary, table, code, tools)
+    least = least_height(theme, tree) if numbered else 0
+    return Page(
+        "A tree prices it", _idea(tree), "The CRR tree", figure, summary, table, code, tools, least_height=least
+    )
 
 
 def _contrast(tree: Tree, node: Node) -> float:
@@ -95,9 +103,20 @@ def read(case: Case) -> Readings:
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
-    scenario = case.scenario
+    scenario, prompt = case.scenario, "Follow the change back through the averages to today."
+    if case.n > min(MOST_STEPS):
+        prompt = "Guess first: will the tree's price rise or fall?"
     for change in (*barrier_moves(scenario, 0.3, 0.8, 1.3), *strike_moves(scenario, 1.2, 0.3), new_vol(scenario, 2)):
-        yield Experiment(change, "Follow the change back through the averages to today.", TODAY)
+        if _leaves_a_value(change, case):
+            yield Experiment(change, prompt, TODAY)
+
+
+def _leaves_a_value(change: Change, case: Case) -> bool:
+    """A tree of zeros has no average to follow."""
+    try:
+        return _tree(still_open(applied(change, case.scenario)), case.n).root.own.value > 0
+    except (InapplicableError, PricingError):
+        return False
 
 
 def _is_level(trace: Spec) -> bool:

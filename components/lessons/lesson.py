@@ -60,6 +60,7 @@ class Page:
     code: str  # Python that leaves them in `table`
     tools: Sequence[Change] = ()
     questions: Sequence[Question] = ()
+    least_height: float = 0  # of the figure's plot, in pixels: the page scrolls rather than give it less
 
 
 @dataclass(frozen=True)

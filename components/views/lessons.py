@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from pricing import PricingError
 from pricing.core.budget import OverBudgetError
 
+from ..figures.base import Spec
 from ..inputs.controls import pin
 from ..inputs.fields import LESSON_STEPS, Field
 from ..inputs.player import player
@@ -68,6 +69,7 @@ def _go(label: str, link: str, name: str, **more: str) -> Component:
     *chart_outputs("lesson-figure"),
     *(Output(f"lesson-{name}", "children") for name in FILLED),
     *(Output(f"lesson-{name}", "hidden") for name in SHOWN),
+    Output("lesson-figure-frame", "style"),
     pinned=("lesson-figure",),
 )
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
@@ -86,8 +88,19 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         "tools": [_go(one.label, settings.link(**one.texts), "lesson-tool") for one in page.tools],
         "questions": _questions(page.questions, settings),
     }
-    props = _screen(lesson, settings, page.title, contents) | drawn("lesson-figure", page.figure, page.summary)
+    figure = _with_headroom(page.figure, theme) if settings["pin"] else page.figure
+    props = _screen(lesson, settings, page.title, contents) | drawn("lesson-figure", figure, page.summary)
+    margin = figure["layout"]["margin"]
+    props["lesson-figure-frame"]["style"] = {"--least": f"{page.least_height + margin['t'] + margin['b']:.0f}px"}
     return Drawing(props, f"{page.code}\nprint(table.to_string(float_format=str))")
+
+
+def _with_headroom(figure: Spec, theme: Theme) -> Spec:
+    """Keeps the pin's label clear of the labels above the plot."""
+    layout = figure["layout"]
+    return figure | {
+        "layout": layout | {"margin": layout["margin"] | {"t": layout["margin"]["t"] + round(5 * theme.scale)}}
+    }
 
 
 def _screen(lesson: Lesson, settings: Settings, title: str, contents: Mapping[str, object]) -> Props:
@@ -166,7 +179,7 @@ def _questions(questions: Sequence[Question], settings: Settings) -> list[Compon
 @part("lesson-try", Output("lesson-try", "children"))
 def draw_experiment(scenario: Scenario, settings: Settings, _theme: Theme) -> Drawing:
     lesson, case = _lesson(settings), _case(scenario, settings)
-    if settings["pin"] and settings[TRIED.name]:
+    if tried_it := bool(settings["pin"] and settings[TRIED.name]):
         label, link, words = "Undo", settings.link(**_undone(settings)), trial.outcome(lesson, case)
     elif found := trial.experiment(lesson, case):
         tried = [name for name, text in found.change.texts.items() if text != settings.texts.get(name)]
@@ -174,7 +187,11 @@ def draw_experiment(scenario: Scenario, settings: Settings, _theme: Theme) -> Dr
         label, link, words = found.change.label, settings.link(**found.change.texts, **marks), found.prompt
     else:
         label, link, words = example().label, _afresh(example(), settings), "This contract leaves nothing to try."
-    row = [html.Strong("Try it"), _go(label, link, "try"), html.Span(words, role="status")]
+    row = [
+        html.Strong("Try it"),
+        _go(label, link, "try", data_tried=str(tried_it).lower()),
+        html.Span(words, role="status"),
+    ]
     return Drawing({"lesson-try": {"children": row}})
 
 

@@ -64,8 +64,16 @@ def test_the_numbers_before_and_after_are_those_of_the_two_screens():
     assert said("Paths that pay: # → #", after.page.text("lesson-try")) == counts
     before, after = lesson(2, "Both levels matter"), lesson(2, "Both levels matter").press("try")
     values = [screen.traces("Value")[0]["text"] for screen in (before, after)]
-    notes = [note["text"] for note in after.figure["layout"]["annotations"] if note["text"].startswith("was")]
-    assert notes == [f"was {old}" for old, new in zip(*values, strict=True) if old != new] != []
+    notes = [note["text"].replace("<br>", " ") for note in after.figure["layout"]["annotations"]]
+    assert (
+        [text for text in notes if text.startswith("was")]
+        == [f"was {old}" for old, new in zip(*values, strict=True) if old != new]
+        != []
+    )
+
+
+def test_the_tree_lessons_experiment_leaves_an_average_to_follow():
+    assert said("→ #", lesson(2, "put").press("try").page.text("lesson-try"))[0] > 0
 
 
 def test_leaving_takes_back_the_experiment_and_not_the_visitors_own_change():
