@@ -32,13 +32,13 @@ def teach(case: Case, theme: Theme) -> Page:
     option, (price, steps) = scenario.option, reference(scenario)
     summary = (
         f"There is a payment on {(outcomes['paid'] > 0).sum()} of these {PATHS} paths. Discounted to today, the "
-        f"{PATHS} average {size(outcomes['discounted'].mean(), 3)}. The average over all possible paths is the price, "
-        f"{money(price.price)}."
+        f"average of all {PATHS} is {size(outcomes['discounted'].mean(), 3)}. The average over all possible paths is "
+        f"the price, {money(price.price)}."
     )
     kind = "digital " * (option.payoff != "vanilla") + "barrier " * has_barrier(option)
     figure = paths_chart(theme, option, sample_paths(option, scenario.market), outcomes)
     idea = " ".join(filter(None, [_strike(option), _barrier(option), _payment(option)]))
-    heading = "Some risk-neutral futures"
+    heading = "Simulated risk-neutral paths"
     title = f"What is {'a ' + kind if kind else 'an '}option?"
     return Page(title, idea, heading, figure, summary, outcomes, CODE.format(steps=steps))
 
@@ -60,21 +60,21 @@ def _barrier(option: Option) -> str:
 
 def _payment(option: Option) -> str:
     if option.payoff == "cash" and not option.cash:
-        return f"It pays only the rebate, {level(option.rebate)}." if option.rebate else "It never pays anything."
+        return f"The option pays {f'only the rebate, {level(option.rebate)}' if option.rebate else 'nothing'}."
     what = {
-        "cash": "It pays a fixed sum, all or nothing",
-        "asset": "It pays the asset itself, all or nothing",
-        "vanilla": "The further past the strike, the more it pays",
+        "cash": "The option pays a fixed sum, all or nothing",
+        "asset": "The option pays the asset itself, all or nothing",
+        "vanilla": "The further past the strike, the more the option pays",
     }[option.payoff]
     if not (option.strike or has_barrier(option)):
         what = "This one has no strike and no barrier, so it is sure to pay"
     elif option.rebate:
         what = what.removesuffix(", all or nothing")
-    rebate = f" {'No' if option.knock == 'in' else 'A'} hit pays the rebate." * bool(option.rebate)
+    rebate = f" {'With no hit, it' if option.knock == 'in' else 'A hit'} pays the rebate." * bool(option.rebate)
     if option.exercise == "american":
         return f"{what}, and the holder chooses when.{rebate}"
     if option.payoff == "cash" and not option.rebate:
-        return f"{what}. So its price is that sum times the chance of paying, discounted."
+        return f"{what}, so its price is that sum times the chance of paying, discounted."
     return f"{what}.{rebate}"
 
 

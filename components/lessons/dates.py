@@ -43,13 +43,14 @@ def teach(case: Case, theme: Theme) -> Page:
     effect = "raises" if (effects >= 0).all() else "lowers" if (effects <= 0).all() else "changes"
     idea = (
         "Many real barriers are checked only at each close or month end. In between, the asset can cross and come back "
-        f"unseen, so there are fewer hits. Here that {effect} the price."
+        f"unseen, so there are fewer hits. For the numbers of dates drawn, that {effect} the price."
     )
     if scenario.option.monitoring is None:
         ring = {"marker": {"symbol": "circle-open", "line": {"width": 2}}, **SILENT}
         figure["data"].append(dots(theme, PRICE, "ink", table.index[-1:], table["continuous"].iloc[-1:], 15, **ring))
-    key: list[Entry] = [("●", "ink", "priced on m dates")]
-    key += [("◯", "ink", "this contract")] * any(trace["name"] == PRICE for trace in figure["data"])
+    key: list[Entry] = [("●", "ink", "the price with m dates")]
+    own = "this contract" + ", watched always" * (scenario.option.monitoring is None)
+    key += [("◯", "ink", own)] * any(trace["name"] == PRICE for trace in figure["data"])
     code = dates_table_code(scenario)
     heading, shown = "Price against the number of dates", table.drop(columns="error")
     return Page("When is the barrier watched?", idea, heading, with_key(theme, figure, key), summary, shown, code)

@@ -19,7 +19,8 @@ from .changes import ALWAYS, barrier_moves, distance, require_lattice, strike_mo
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
 
 FURTHEST = 6  # deviations from the spot, for a level to share a picture with it
-LOCKED = "The mesh locks"
+LOCKED = "Locked levels"
+COUNT = "How many"
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,9 @@ def _in_place(option: Option, field: str) -> str:
 
 def _idea(option: Option, stages: Stages) -> str:
     first, *others = (_in_place(option, field) for field in stages.mesh.locked)
-    start = "A tree grows from the spot, wherever the levels are. Adjusted BIL lets go of the spot."
-    then = f"Then squeeze them until {others[0]}." if others else "That is the only level that this mesh locks."
+    start = "A tree grows from the spot. The Adjusted Binomial Interpolated Lattice (BIL) lets go of the spot."
+    then = "The mesh locks only that level, and has a spacing of its own."
+    then = f"Then squeeze them until {others[0]}." if others else then
     return f"{start} Slide the nodes until {first}. {then}"
 
 
@@ -85,12 +87,12 @@ def _summary(case: Case, stages: Stages) -> str:
         for one in stages.fields
         if not tree.locks(option, one) and (one != "strike" or option.payoff != "vanilla")
     ]
-    sentences = [f"At n = {case.n} the tree's spacing puts {listed(moved)}."] if moved else []
+    sentences = [f"At n = {case.n} the tree prices as if it had {listed(moved)}."] if moved else []
     sentences.append(
         f"The mesh takes {mesh.grid.steps:,} steps, and reads today's price from the nodes around the spot."
     )
     if mesh.blended:
-        sentences.append(f"The {names[mesh.blended]} stays loose, so BIL blends the prices for nearby aligned places.")
+        sentences.append(f"The {names[mesh.blended]} stays loose: BIL prices nearby ones that fit, and interpolates.")
     elif option.strike and not strike_matters(option):
         sentences.append("The strike lies at or past a barrier, so it needs no place.")
     return " ".join(sentences)
@@ -129,14 +131,15 @@ def read(case: Case) -> Readings:
     option, stages = case.scenario.option, _stages(case)
     return {
         LOCKED: listed([level(getattr(option, one)) for one in stages.mesh.locked]),
-        "Levels locked": str(len(stages.mesh.locked)),
+        COUNT: str(len(stages.mesh.locked)),
+        "Mesh steps": f"{stages.mesh.grid.steps:,}",
     }
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
     scenario = case.scenario
     changes = [*barrier_moves(scenario, 1.25, 0.8, 0.5), *strike_moves(scenario, 0.7, 1.2)]
-    for keeps in ("Levels locked", ""):
+    for keeps in (COUNT, ""):
         for change in changes:
             yield Experiment(change, "The tree's nodes stay where they are. Watch the mesh.", LOCKED, keeps)
 

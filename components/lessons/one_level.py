@@ -14,7 +14,10 @@ from .sweeps import error_code, error_table, swept
 
 METHODS = ("boyle-lau", "leisen-reimer", "bil")
 BARRIER_CURE, STRIKE_CURE, BIL = "Boyle-Lau", "Leisen-Reimer", "Adjusted BIL"
-CURES = "Boyle-Lau picks its steps to put a layer just past a barrier. Leisen-Reimer centres its nodes on a strike."
+CURES = (
+    "Two usual cures for the teeth: Boyle-Lau picks its steps to put a layer just past a barrier, and Leisen-Reimer "
+    "centres its nodes on a strike."
+)
 NEAR = 2  # deviations from the spot; few paths go further
 FAR_BEHIND = 5  # times BIL's error. Methods of one order differ by less, through their constants
 
@@ -51,9 +54,10 @@ def _verdict(scenario: Scenario, worst: dict[str, float]) -> tuple[str, str]:
     """The title, and how the cures compare with BIL."""
     close = [title for title in (BARRIER_CURE, STRIKE_CURE) if worst[title] <= FAR_BEHIND * worst[BIL]]
     if close:
-        ending = "s" * (len(close) == 1)
-        how = f"beat{ending}" if all(LEVEL * worst[one] < worst[BIL] for one in close) else f"keep{ending} near"
-        return "Here one cure is enough", f"Here {listed(close)} {how} BIL.{_why(scenario, close)}"
+        ahead = [title for title in close if LEVEL * worst[title] < worst[BIL]]
+        groups = {"beat{} BIL": ahead, "keep{} near BIL": [title for title in close if title not in ahead]}
+        told = [f"{listed(cures)} {how.format('s' * (len(cures) == 1))}" for how, cures in groups.items() if cures]
+        return "Here one cure is enough", f"Here {', and '.join(told)}.{_why(scenario, close)}"
     ratio = min(worst[BARRIER_CURE], worst[STRIKE_CURE]) / worst[BIL]
     behind = f"Here even the better one has {ratio:,.0f} times BIL's error."
     if barriers(scenario) and strike_matters(scenario.option):
@@ -89,7 +93,7 @@ def read(case: Case) -> Readings:
 
 def experiments(case: Case) -> Iterator[Experiment]:
     scenario, option = case.scenario, case.scenario.option
-    prompt = "Guess first: which cure does better then?"
+    prompt = "Guess first: which of the two cures will have the smaller error?"
     at_barrier, at_strike = (f"{title}'s error" for title in (BARRIER_CURE, STRIKE_CURE))
     if strike_matters(option) and _has_near_barrier(scenario):
         yield Experiment(Change("Remove the strike", {"strike": ""}), prompt, at_barrier)

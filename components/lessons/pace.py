@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..figures.base import SILENT, Spec, line, note
+from ..figures.keys import with_key
 from ..figures.labels import with_ranges
 from ..figures.methods import prices_chart
 from ..findings.contest import Contest
@@ -60,10 +61,13 @@ def teach(case: Case, theme: Theme) -> Page:
     effect = "barely change the largest error" if 0.95 < gain < 1.05 else effect
     moves = errors.loc[early.first :].diff().dropna()
     swings = ((moves * moves.shift()) < 0).sum() > 3
-    how = "swings up and down as n grows" if swings else "changes with n"
+    how = "swings as the number of steps, n, grows" if swings else "changes with the number of steps, n"
     idea = f"The tree's price {how}. Here, four times the steps {effect}. {pace}"
     boxes = " and ".join(f"{size(box.worst)} for n = {box.first:,} to {box.last:,}" for box in (early, late))
-    summary = f"Each box reaches as far from the true price as the tree does: {boxes}. {thinning(field)}".strip()
+    summary = (
+        f"The dashed line is the true price. Each box spans the tree's largest error on either side of it: {boxes}."
+    )
+    summary = f"{summary} {thinning(field)}".strip()
     table = pd.DataFrame({"crr": field.runs[0].prices, "crr_error": errors}).rename_axis("n")
     code = error_code(field, 1) + '\ntable.insert(0, "crr", prices["crr"])'
     return Page(
@@ -88,7 +92,9 @@ def _figure(theme: Theme, field: Contest, *boxes: Box) -> Spec:
         }
         chart["layout"]["annotations"].append(note(theme, f"±{size(box.worst)}", "ink", box.first, y[2], 12, **place))
     chart["layout"]["yaxis"]["title"]["text"] = "Price"
-    return with_ranges(theme, chart, {"yaxis": (limit - tallest, limit + tallest)})
+    chart = with_ranges(theme, chart, {"yaxis": (limit - tallest, limit + tallest)})
+    # A saved picture has no summary to say what the boxes are.
+    return with_key(theme, chart, [("□", "muted", "the largest error at these n")]) if theme.slide else chart
 
 
 def read(case: Case) -> Readings:
@@ -97,8 +103,9 @@ def read(case: Case) -> Readings:
 
 def experiments(case: Case) -> Iterator[Experiment]:
     steps = case.scenario.steps
-    yield Experiment(new_steps(4 * steps), "Four times as many. Guess first: how tall will the last box be?", WORST)
-    yield Experiment(new_steps(steps // 4), "A quarter as many. Guess first: how tall will the last box be?", WORST)
+    guess = "Guess first: what error will the last box show?"
+    yield Experiment(new_steps(4 * steps), f"Four times as many. {guess}", WORST)
+    yield Experiment(new_steps(steps // 4), f"A quarter as many. {guess}", WORST)
 
 
 LESSON = Lesson(3, "More steps", teach, read, experiments)

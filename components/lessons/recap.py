@@ -18,7 +18,7 @@ from .sweeps import error_code, error_table, swept
 
 RECAP = (
     "A tree averages backwards, but sees a strike or a barrier only at its nodes.",
-    "Where the value jumps or breaks at a level, each node that slides past it makes a tooth.",
+    "As n grows, nodes slide past a barrier or a digital's strike, and each crossing makes a tooth.",
     "Adjusted BIL fits its mesh to the levels, so that more steps only make it finer.",
 )
 
@@ -38,6 +38,7 @@ def teach(case: Case, theme: Theme) -> Page:
         error_table(field, first),
         error_code(field, first),
     )
+    figure["layout"]["yaxis"]["nticks"] = 4  # the questions leave it little height
     return Page(
         "Recap, and three questions", RECAP, "The two errors", figure, summary, table, code, questions=questions
     )
@@ -73,10 +74,12 @@ def _steps_to_match(field: Contest) -> Question:
     taken = results.quote_at(field.scenario, "bil", int(within[0]) if within.size else high).steps or 0
     bounds = (high // 16, high // 4)
     choices = (f"Up to {bounds[0]:,}", f"{bounds[0] + 1:,} to {bounds[1]:,}", "More")
-    text = f"With {low:,} to {high:,} steps CRR is off by up to {size(target)}. How many does BIL need to match that?"
+    text = f"With {low:,} to {high:,} steps CRR is within {size(target)}. How many does BIL need for that?"
     if not within.size:
         return Question(text, choices, "More", f"With {taken:,} it is still off by {size(errors.iloc[-1])}.")
-    return Question(text, choices, choices[sum(taken > bound for bound in bounds)], f"A mesh of {taken:,} steps does.")
+    return Question(
+        text, choices, choices[sum(taken > bound for bound in bounds)], f"A mesh of {taken:,} steps is enough."
+    )
 
 
 def _more_volatility(field: Contest) -> Question:

@@ -36,27 +36,27 @@ def teach(case: Case, theme: Theme) -> Page:
     one_side = sure and np.unique(np.sign(stairs)).size == 1
     monotone = one_side and stairs.size > 2 and bool((np.diff(sizes) < 0).all())
     if monotone:
-        shape = f"The error shrinks at every stair, always from {'above' if stairs.iloc[0] > 0 else 'below'}."
+        shape = f"It shrinks at every stair, and the price is always too {'high' if stairs.iloc[0] > 0 else 'low'}."
     elif stairs.size <= 2:
-        shape = "That is too few to show a trend."
+        shape = "So few stairs show no trend."
     elif not sure:
-        shape = "Some errors are too small to tell their sign."
+        shape = "The true price is not known closely enough to tell whether it shrinks at every stair."
     elif one_side:
-        shape = "Here the error is not monotone: it grows at some stairs."
+        shape = "Here it is not monotone: it grows at some stairs."
     else:
-        shape = "Here the error changes sign on the way."
+        shape = "Here it changes sign on the way."
     count = f"are {stairs.size:,} stairs" if stairs.size > 1 else "is 1 stair"
-    summary = f"From n = {first:,} to {scenario.steps:,} there {count}. The last is at {size(stairs.iloc[-1])}. {shape}"
+    summary = f"From n = {first:,} to {scenario.steps:,} there {count}. The error ends at {size(stairs.iloc[-1])}."
     figure = signed_errors_chart(theme, field, first)
     if stairs.size <= MOST_MARKED:
         figure["data"].append(dots(theme, "New mesh", "bil", stairs.index, stairs, 8, **SILENT))
-        figure = with_key(theme, figure, [("●", "bil", "the first n drawn of each mesh")])
+        figure = with_key(theme, figure, [("●", "bil", "one dot for each mesh")])
     title = "Why BIL is monotone here" if monotone else "Why BIL moves in stairs"
-    idea = f"{_why_stairs(field)} So many n share one mesh and one price: a flat stair."
+    idea = f"{_why_stairs(field)} Many values of n therefore share one mesh and one price: a flat stair."
     idea += " No node slides past a locked level, so the teeth are gone." * (
         monotone and bool(level_names(scenario.option))
     )
-    summary = f"{summary} {thinning(field)}".strip()
+    summary = f"{summary} {shape} {thinning(field)}".strip()
     heading = "The error of Adjusted BIL, close up"
     return Page(title, idea, heading, figure, summary, error_table(field, first), error_code(field, first))
 

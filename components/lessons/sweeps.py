@@ -7,6 +7,7 @@ import pandas as pd
 from ..findings.contest import Contest, Run, contest
 from ..inputs.fields import MAX_SWEEP
 from ..inputs.scenario import Scenario
+from ..numerals import size
 from .changes import USUAL_STEPS, new_steps, require_steps
 from .lesson import InapplicableError
 
@@ -22,6 +23,9 @@ def swept(scenario: Scenario, names: Sequence[str]) -> Contest:
             reason = run.reason or f"{run.method.title} takes more work than the page allows here."
             raise InapplicableError(reason, new_steps(MAX_SWEEP) if scenario.steps <= MAX_SWEEP // 4 else USUAL_STEPS)
     if max(map(field.worst_at_equal_n, field.runs)) <= CLEAR * field.floor:
+        if field.floor > field.rounding:
+            known = f"The true price is known only to about {size(field.floor, 1)}"
+            raise InapplicableError(f"{known}, which is too rough to measure so small an error.")
         raise InapplicableError("On this contract the error is too small to measure, so there is nothing to explain.")
     return field
 

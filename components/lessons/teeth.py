@@ -20,6 +20,7 @@ from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, R
 from .sweeps import error_code, error_table, swept
 
 SYMBOLS = {"strike": "Δᴷ", "lower": "Δᴸ", "upper": "Δᴴ"}
+PANEL = 44  # pixels, on average, that keep the ticks of two panels apart
 
 
 def _measured(scenario: Scenario) -> tuple[Contest, "pd.Series[float]", pd.DataFrame]:
@@ -37,25 +38,42 @@ def _measured(scenario: Scenario) -> tuple[Contest, "pd.Series[float]", pd.DataF
 def teach(case: Case, theme: Theme) -> Page:
     scenario, (field, error, offsets) = case.scenario, _measured(case.scenario)
     found = causes(scenario, error)
-    title = "Each tooth has a cause" if any(cause.crossed for cause in found) else "Where the error comes from"
     figure = teeth_chart(theme, error, offsets, held=case.pinned is not None)
-    summary = f"{explanation(scenario, error)} {thinning(field)}".strip()
+    if theme.present:  # large titles would run into each other, and each of these panels has its symbol
+        for k in range(offsets.shape[1]):
+            figure["layout"][f"yaxis{k + 2}"]["title"]["text"] = ""
+    summary = " ".join(filter(None, [explanation(scenario, error), _unseen(scenario, found), thinning(field)]))
     table = error_table(field, int(error.index[0])).join(offsets.add_suffix("_offset"))
     code = error_code(field, int(error.index[0]))
     code += '\ntable = table.join(pricing.node_offsets(option, market, table.index).add_suffix("_offset"))'
-    return Page(title, _idea(scenario, found), "CRR's error, above the levels' places", figure, summary, table, code)
+    heading = "CRR's error, and what causes it"
+    least = PANEL * theme.scale * (1 + offsets.shape[1])
+    return Page(_title(found), _idea(scenario, found), heading, figure, summary, table, code, least_height=least)
+
+
+def _title(found: list[Cause]) -> str:
+    if not (crossed := [cause for cause in found if cause.crossed]):
+        return "Where the error comes from"
+    return f"Each {'tooth' if any(cause.jumps for cause in crossed) else 'kink'} has a cause"
+
+
+def _unseen(scenario: Scenario, found: list[Cause]) -> str:
+    """The levels that have a panel, but leave no mark on the error."""
+    seen = {cause.field for cause in found}
+    names = [f"the {name}" for field, name in level_names(scenario.option).items() if field not in seen]
+    return f"In the error, any teeth from {' or '.join(names)} are too small to see." if seen and names else ""
 
 
 def _idea(scenario: Scenario, found: list[Cause]) -> str:
     names = level_names(scenario.option)
-    sentences = ["The tree sees only its nodes. As n grows, their rows, or layers, close in on the spot."]
+    sentences = ["The tree sees only its nodes, whose rows, or layers, slide towards the spot as n grows."]
     if "strike" in names:
-        sentences.append("Δᴷ is the strike's place between two nodes at expiry.")
+        sentences.append("Δᴷ is the strike's place between two nodes at expiry, with a line each for even and odd n.")
     if symbols := [SYMBOLS[field] for field in names if field != "strike"]:
         subject = f"{listed(symbols)} are the gaps from each" if symbols[1:] else f"{symbols[0]} is the gap from the"
         sentences.append(f"{subject} barrier to the first layer at or past it.")
     if any(cause.crossed and cause.jumps for cause in found) and not is_american_digital(scenario.option):
-        sentences.append("Look straight down from a jump in the error.")
+        sentences.append("Look below each jump for its cause.")
     return " ".join(sentences)
 
 

@@ -124,6 +124,14 @@ def test_the_layers_that_cross_a_barrier_are_its_teeth():
     assert "tooth" not in lesson(4, "Strike at spot").title
 
 
+def test_only_jumps_are_called_teeth_and_a_level_that_leaves_none_is_named():
+    for screen in taught(4):
+        assert ("tooth" in screen.title) == ("error jumps" in screen.summary)
+    assert "kink" in lesson(4, "put").title
+    assert "from the barrier are too small" in lesson(4, "Paper: Table 1").summary
+    assert "too small" not in lesson(4, "Both levels matter").summary
+
+
 def test_a_level_marked_locked_is_where_the_words_put_it():
     for screen in taught(7):
         mesh = pricing.lattice(screen.option, screen.market, "bil", 4, spots=(screen.market.spot,) * 2)
@@ -156,10 +164,10 @@ def test_the_staircase_is_called_monotone_only_where_it_is():
         errors = screen.curve("Adjusted BIL")[1]
         stairs = errors[np.append(True, np.diff(errors) != 0)]
         assert said("there (?:are|is) # stair", screen.summary) == [stairs.size]
-        assert said("The last is at #", screen.summary) == [pytest.approx(errors[-1], rel=TWO_DIGITS)]
+        assert said("The error ends at #", screen.summary) == [pytest.approx(errors[-1], rel=TWO_DIGITS)]
         sides, shrinks = set(np.sign(errors)), (np.diff(np.abs(stairs)) < 0).all()
         if "is monotone" in screen.title:
-            assert (shrinks, sides) == (True, {1 if "from above" in screen.summary else -1})
+            assert (shrinks, sides) == (True, {1 if "too high" in screen.summary else -1})
         assert "not monotone" not in screen.summary or not shrinks
         assert "changes sign" not in screen.summary or len(sides) > 1
     assert "is monotone" in lesson(5, "Both levels matter").title
@@ -175,6 +183,10 @@ def test_one_cure_is_called_enough_only_where_it_keeps_up():
             assert 5 <= said("has # times", screen.idea)[0] <= min(cures) / bil + 0.5
         elif re.search("Adjusted BIL \\d", screen.summary):
             assert min(cures) < (1 if " beat" in screen.idea else 5) * bil
+            for name, error in zip(curves, cures, strict=False):
+                if verb := re.search(rf"{name}(?: and [\w-]+)? (beat|keep)", screen.idea):
+                    assert error < bil if verb[1] == "beat" else bil / 1.2 < error < 5 * bil
+    assert "Leisen-Reimer beats BIL" in lesson(8, "put").idea
     assert "not enough" in lesson(8, "Both levels matter").title
     assert "not enough" in lesson(8, "Both levels matter").press("try").press("try").title
     assert "no strike to cure" in lesson(8, "Both levels matter").press("try").idea
@@ -196,6 +208,11 @@ def test_early_exercise_is_worth_the_gap_between_the_curves():
             assert american[live & (payoffs > 0)] == pytest.approx(payoffs[live & (payoffs > 0)], rel=1e-4)
         assert "run together" not in screen.idea or np.allclose(american, european, atol=0.02)
     assert "taken" not in lesson(6, "negative rate").idea
+
+
+def test_the_curves_reach_their_labels_on_an_axis_that_the_pin_holds():
+    after = lesson(6, "American digital").press("try")
+    assert after.curve("American")[0][-1] == pytest.approx(after.figure["layout"]["xaxis"]["range"][1])
 
 
 def test_fewer_dates_move_the_price_the_way_that_is_said():
