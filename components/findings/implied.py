@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,7 +18,7 @@ from pricing.core.budget import OverBudgetError, require
 from pricing.core.numerics import Array
 from pricing.core.rules import payout_scale
 from pricing.risk.implied import LEAST_VOL, SPARSE, Samples, solutions
-from pricing.volatility import NUMERICAL_ROUNDING, prices_at_vols
+from pricing.volatility import NUMERICAL_ROUNDING
 
 from ..inputs.scenario import Scenario
 from ..numerals import level
@@ -27,6 +29,7 @@ from .verdict import listed
 SEARCH_WORK = results.REQUEST_WORK - CURVE_WORK
 TOO_MUCH = "The page cannot settle this search within its limit of work. Copy Python runs it in full."
 SCAN, SCAN_STEPS = replace(SPARSE, root_tolerance=1e-3), 600
+MESH, MESH_WORK = f"Adjusted BIL at n = {SCAN_STEPS}", SEARCH_WORK / 16  # the work is for one price of the scan
 BRACKETS = (1.01, 1.25)  # how far from the mesh's solution the true one is looked for: usually, and on a flat curve
 _NUMBER = r"\d[\d.]*(?<!\.)(?:e[-+]\d+)?"
 _VOLS = re.compile(rf"\b(?:vols?(?: tried)?|so does|priced at)(?: (?:from|to|and|below|above|between|{_NUMBER})\b)+")
@@ -39,6 +42,7 @@ class Implied:
     refusal: str = ""  # why there is none
     digits: int = 4  # that can be vouched for
     searched: tuple[float, float] = (LEAST_VOL, MAX_VOL)
+    is_settled: bool = True  # otherwise the solutions are only those of the mesh that scanned
 
     @property
     def labels(self) -> list[str]:
@@ -52,7 +56,8 @@ class Implied:
             return ""
         count = "one volatility gives" if len(self.vols) == 1 else f"{len(self.vols)} volatilities give"
         low, high = (percent(vol, 3) for vol in self.searched)
-        return f"From {low} to {high}, {count} a price of {level(self.price)}: {listed(self.labels)}."
+        by = "" if self.is_settled else f" by {MESH}"
+        return f"From {low} to {high}, {count} a price of {level(self.price)}{by}: {listed(self.labels)}."
 
     @property
     def code(self) -> str:
@@ -95,27 +100,48 @@ def _without_a_formula(option: Option, market: Market, price: float) -> Implied:
     except PricingError as error:
         if error.field != "price":
             raise
-        return Implied(price, refusal=f"{in_per_cent(str(error))} (By Adjusted BIL at n = {SCAN_STEPS}.)")
-    fences = [LEAST_VOL, *(math.sqrt(low * high) for low, high in pairwise(rough)), MAX_VOL]
+        return Implied(price, refusal=f"{in_per_cent(str(error))} (By {MESH}.)")
 
     @cache
     def gap(vol: float) -> float:
         return pricing.price(option, replace(market, vol=vol)) - price
 
-    def settled(vol: float, least: float, most: float) -> float:
-        for ratio in BRACKETS:
-            if gap(low := max(vol / ratio, least)) * gap(high := min(vol * ratio, most)) < 0:
-                return float(brentq(gap, low, high, xtol=1e-6 * vol))
-        raise OverBudgetError("The mesh is too coarse to place this solution.")
+    found = Implied(price, rough, digits=3, searched=(priced[0], priced[-1]), is_settled=False)
+    fences = [LEAST_VOL, *(math.sqrt(low * high) for low, high in pairwise(rough)), MAX_VOL]
+    with suppress(PricingError):
+        if all(settled := [_settled(gap, *places) for places in zip(rough, fences, fences[1:], strict=False)]):
+            return replace(found, vols=tuple(chain(*settled)), is_settled=True)
+    return found
 
-    return Implied(price, tuple(map(settled, rough, fences, fences[1:])), digits=3, searched=(priced[0], priced[-1]))
+
+def _settled(gap: Callable[[float], float], vol: float, least: float, most: float) -> list[float]:
+    """The zeros of `gap` near a solution on the mesh: one, or two where the mesh only touched a turn of the curve."""
+
+    def root(low: float, high: float) -> float:
+        return float(brentq(gap, low, high, xtol=1e-6 * vol))
+
+    for ratio in BRACKETS:
+        if gap(low := max(vol / ratio, least)) * gap(high := min(vol * ratio, most)) < 0:
+            return [root(low, high)]
+    return [root(low, vol), root(vol, high)] if gap(vol) * gap(low) < 0 else []
 
 
 def _on_a_mesh(option: Option, market: Market, vols: Array) -> Samples:
     """A mesh of half the steps has twice the error, so their difference measures it. That is doubled, to be safe."""
-    fine, coarse = (prices_at_vols(option, market, vols, "bil", steps) for steps in (SCAN_STEPS, SCAN_STEPS // 2))
+    fine, coarse = (
+        np.array([_mesh_price(option, replace(market, vol=vol), steps) for vol in vols.tolist()])
+        for steps in (SCAN_STEPS, SCAN_STEPS // 2)
+    )
     rounding = np.full(vols.shape, NUMERICAL_ROUNDING * payout_scale(option, market))
     return Samples(vols, fine + 0 * coarse, 2 * np.abs(fine - coarse) + rounding, rounding)
+
+
+def _mesh_price(option: Option, market: Market, steps: int) -> float:
+    """NaN where the mesh is invalid or costly, as between close barriers at a high volatility."""
+    require(MESH_WORK)
+    with suppress(PricingError), work_limit(MESH_WORK):
+        return pricing.price(option, market, "bil", steps)
+    return math.nan
 
 
 def in_per_cent(message: str) -> str:

@@ -10,7 +10,9 @@ import QuantLib as ql
 
 import pricing
 from benchmarks.visitor import visit
+from components.findings.implied import implied
 from components.inputs.presets import BOTH_LEVELS, PRESETS
+from pricing.core.budget import require
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
 NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}
@@ -100,6 +102,20 @@ def test_an_american_price_gives_its_volatility_back_within_the_budget(query):
     assert trace(visit(f"/greeks?{query}&axis=vol&price={price}"), "Implied volatility")["x"] == pytest.approx(
         [0.4], rel=1e-5
     )
+
+
+def test_two_solutions_either_side_of_a_turn_are_found_where_the_mesh_only_touches():
+    query = "exercise=american&payoff=asset&strike=112&upper=129&spot=100&vol=0.12&rate=0.07&maturity=3"
+    assert implied(scenario_of(query), 87.883).vols == pytest.approx([0.104475, 0.120040], rel=1e-4)
+
+
+def test_solutions_too_costly_to_settle_are_given_as_the_meshs(monkeypatch):
+    monkeypatch.setattr("components.findings.implied._settled", lambda *_: require(math.inf))
+    scenario = scenario_of(AMERICAN)
+    found = implied(scenario, 5.5)
+    assert "a price of 5.5 by Adjusted BIL at n = 600:" in found.sentence
+    market = replace(scenario.market, vol=found.vols[0])
+    assert pricing.price(scenario.option, market, "bil", 600) == pytest.approx(5.5, rel=1e-3)
 
 
 @pytest.mark.parametrize(
