@@ -39,7 +39,8 @@ app.layout = shell.layout()
 app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
 callbacks.connect()
 for view in VIEWS.values():
-    server.add_url_rule(f"{app.config.routes_pathname_prefix}{view.name}.csv", view.name, partial(export.csv, view))
+    for name in view.tables:
+        server.add_url_rule(f"{app.config.routes_pathname_prefix}{name}.csv", name, partial(export.csv, view, name))
 server.add_url_rule(app.config.routes_pathname_prefix + plotly_script.PATH, view_func=plotly_script.serve)
 
 

@@ -32,10 +32,19 @@ def filled_by(part: str) -> dict[str, Any]:
 
 
 def chart(
-    name: str, title: str, *tools: Component, size: str = "", part: str = "", over: Component | None = None
+    name: str,
+    title: str,
+    *tools: Component,
+    size: str = "",
+    part: str = "",
+    over: Component | None = None,
+    csv: bool = False,
 ) -> Component:
-    """A titled graph with its tools, its save buttons and a summary in words. `over` is laid over the graph."""
-    saves = [
+    """A titled graph with its tools, its save buttons and a summary in words. `over` is laid over the graph.
+
+    With `csv`, it has a link for numbers that the view's own CSV does not hold.
+    """
+    saves: list[Component] = [
         html.Button(
             kind.upper(),
             className="quiet",
@@ -43,6 +52,9 @@ def chart(
         )
         for kind in ("png", "svg")
     ]
+    if csv:
+        marks = attributes(data_save="csv", aria_label=f"Download “{title}” as CSV")
+        saves.append(html.A("CSV", id=f"{name}-csv", className="quiet", href=f"{name}.csv", download="", **marks))
     graph = dcc.Graph(id=name, figure=BLANK, config=_CONFIG, responsive=True, style={"height": "100%"})
     return html.Figure(
         [

@@ -57,7 +57,7 @@ def price_chart(
         if y_range[0] < european < y_range[1]:
             ends.append(("European", "muted", european))
         else:
-            remarks.append(f"European: {money(european)}, off the scale")
+            remarks.append(f"European: {money(european)}, {'below' if european < limit else 'above'} the scale")
     if sweep.thinned:
         remarks.append(f"Thinned: {n.size:,} of {n[-1]:,} n, odd and even")
     annotations = end_labels(

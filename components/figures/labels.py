@@ -54,7 +54,7 @@ def _wrapped(text: str) -> str:
     if len(re.sub("<.*?>", "", text)) <= PHONE_LETTERS:
         return text
     if " " not in text and "-" not in text:
-        return f"{text[: PHONE_LETTERS - 2]}."
+        return f"{text[: PHONE_LETTERS - 2]}-<br>{text[PHONE_LETTERS - 2 :]}"
     return re.sub(r"(?:(-)| )(?=[^ -]*$)", r"\1<br>", text)
 
 

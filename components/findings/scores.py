@@ -20,6 +20,8 @@ def scores(field: Contest) -> list[Component]:
         if run.reason:
             row.children.append(html.Td(run.reason, colSpan=len(HEADS) - 2, className="reason"))
     least, most = field.equal_work
+    if not most:
+        return [scored]
     key = [
         f"The largest error is over {steps_range(*field.last_doubling)}; at equal work, over lattices of {least:,.0f} "
         f"to {most:,.0f} node updates. An error of order p falls as 1/nᵖ; ± gives two standard errors where it falls "

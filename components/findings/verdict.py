@@ -66,8 +66,8 @@ def verdict(contest: Contest) -> str:
     if not at_n:
         return f"No method has a price at {where}, so there is no winner."
     if len(at_n) == 1:
-        spare = contest.spare
-        advice = f": switch on {spare[0].title}" if spare else ""
+        spare = listed([method.title for method in contest.spare], "or")
+        advice = f": switch on {spare}" if spare else ""
         return f"Only {next(iter(at_n))} has a price at {where}, so there is no contest{advice}."
     leaders = _leaders(contest, at_n)
     if max(at_n.values()) <= contest.floor:
@@ -98,7 +98,9 @@ def _at_equal_n(contest: Contest, errors: dict[str, float], leaders: Sequence[st
         return f"{listed(leaders)} tie, with errors of up to {size(last)}"
     beaten = [title for rank, title in enumerate(errors) if rank == 1 or (rank and title == BIL.title)]
     others = listed([f"{size(errors[title])} for {title}" for title in beaten])
-    own = f"no error beyond {_floor_name(contest)}" if best <= contest.floor else f"errors of up to {size(best)}"
+    told = error_text(contest, best)
+    own = f"errors {told}" if told.startswith("under") else f"errors of up to {told}"
+    own = f"no error beyond {_floor_name(contest)}" if best <= contest.floor else own
     return f"{leaders[0]} wins, with {own} against {others}"
 
 
@@ -134,5 +136,5 @@ def steps_range(first: int, last: int) -> str:
     return f"n = {first:,} to {last:,}" if first < last else f"n = {last}"
 
 
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

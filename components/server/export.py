@@ -22,19 +22,19 @@ steps, probability = {scenario.steps}, "{scenario.probability}"
     return "\n".join([start, *code, ""])
 
 
-def csv(view: View) -> Response:
+def csv(view: View, name: str) -> Response:
     """Every row repeats the scenario, so no comment lines are needed and files can be stacked."""
     settings = view.shaping if view.path else ()  # /sweep.csv depends on the scenario alone
     texts = texts_from_query(request.query_string.decode(errors="replace"), settings, view.example)
     try:
         scenario, values = inputs(view, texts)
-        table = guarded(scenario, lambda: view.table(scenario, values))
+        table = guarded(scenario, lambda: view.tables[name](scenario, values))
     except InputError as error:
         return Response("\n".join(error.problems.values()) + "\n", 400, mimetype="text/plain")
     if view.uses_scenario:
         terms = asdict(scenario.option) | asdict(scenario.market) | {"probability": scenario.probability}
         if dates := terms.pop("monitoring"):  # after the released columns, and only where it says something
             terms["monitoring"] = dates
-        table = table.assign(**{name: term for name, term in terms.items() if name not in {*table, *table.index.names}})
-    headers = {"Content-Disposition": f'attachment; filename="barrier-lab-{view.name}.csv"'}
+        table = table.assign(**{key: term for key, term in terms.items() if key not in {*table, *table.index.names}})
+    headers = {"Content-Disposition": f'attachment; filename="barrier-lab-{name}.csv"'}
     return Response(table.to_csv(lineterminator="\r\n"), mimetype="text/csv", headers=headers)

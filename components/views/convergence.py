@@ -10,15 +10,15 @@ from dash.development.base_component import Component
 from pricing import PricingError
 
 from ..figures.convergence import NAMES, order_chart, price_chart, price_summary
-from ..figures.dates import dates_chart, dates_code
+from ..figures.dates import dates_chart, dates_code, prices_by_dates
 from ..findings import results
 from ..findings.results import Sweep
 from ..inputs.controls import choice, pin, switch
 from ..inputs.fields import MAX_DRAWN
-from ..inputs.scenario import Scenario, message
+from ..inputs.scenario import Scenario, message, query_from_texts
 from ..numerals import money, signed, size
 from ..theme import Theme
-from ..widgets import BLANK, card, chart, chart_outputs, drawn, filled_by, table
+from ..widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by, table
 from .view import Drawing, Settings, View, part
 
 DOUBLE_CLICK = 0.3  # seconds, as Plotly counts one
@@ -37,7 +37,7 @@ def layout() -> list[Component]:
             size="hero",
         ),
         html.Div(id="cards", className="cards", **filled_by("order")),
-        html.Div(chart("dates", "Price against the number of dates"), id="dates-panel", hidden=True),
+        html.Div(chart("dates", "Price against the number of dates", csv=True), id="dates-panel", hidden=True),
         html.Div(
             [
                 chart("order", "How fast the error falls"),
@@ -115,7 +115,7 @@ def _cards(scenario: Scenario, sweep: Sweep, european: float | None) -> list[Com
     if limit.method == "exact":
         first = card("Black-Scholes", "ink", money(limit.price), "exact", compared)
     else:
-        within = "" if limit.error is None else f", good to about {size(limit.error, 1)}"
+        within = "" if limit.error is None else f", ± {size(limit.error, 1)}"
         first = card("Reference: extrapolated", "ink", money(limit.price), f"no formula{within}", compared)
 
     return [first, *(_lattice_card(scenario, sweep, name, method) for method, name in METHODS.items())]
@@ -133,7 +133,9 @@ def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMe
         estimate = "estimate missing" if quote.error is None else f"estimate {size(quote.error, 1)}"
         # With no formula, the limit is itself an extrapolation and cannot measure this one.
         error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error {estimate}"
-        taken = f"finest mesh {quote.steps:,} steps" if quote.method == method else "no better than BIL: fell back"
+        may_be_a_grid = sweep.reference.method != "exact" and scenario.option.monitoring is None
+        finest = f"{'mesh or grid of' if may_be_a_grid else 'finest mesh'} {quote.steps:,} steps"
+        taken = finest if quote.method == method else "keeps BIL's own price"
     return card(title, method, money(quote.price), error_text, taken)
 
 
@@ -146,19 +148,33 @@ def _table(sweep: Sweep, steps: list[int]) -> Component:
     return table("Prices as n doubles", ["n", "CRR", "Error", "Adjusted BIL", "Error"], rows)
 
 
-@part("dates", *chart_outputs("dates"), Output("dates-panel", "hidden"), pinned=("dates",))
-def draw_dates(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
+@part("dates", *chart_outputs("dates"), Output("dates-panel", "hidden"), Output("dates-csv", "href"), pinned=("dates",))
+def draw_dates(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     if scenario.option.monitoring is None:
         return Drawing({"dates-panel": {"hidden": True}})
+    link = get_relative_path(f"/dates.csv?{query_from_texts(settings.texts)}")
+    panel: Props = {"dates-panel": {"hidden": False}, "dates-csv": {"href": link}}
     try:
         figure, summary = dates_chart(theme, scenario)
     except PricingError as error:
-        return Drawing(drawn("dates", BLANK, message(error)) | {"dates-panel": {"hidden": False}})
-    return Drawing(drawn("dates", figure, summary) | {"dates-panel": {"hidden": False}}, dates_code(scenario))
+        return Drawing(drawn("dates", BLANK, message(error)) | panel)
+    return Drawing(drawn("dates", figure, summary) | panel, dates_code(scenario))
 
 
 def numbers(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
     return results.sweep(scenario).prices
 
 
-VIEW = View("", "Convergence", layout, (draw_prices, draw_errors, draw_dates), numbers, ("zoom", "extrapolated", "pin"))
+def numbers_by_dates(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
+    return prices_by_dates(scenario.option, scenario.market)
+
+
+VIEW = View(
+    "",
+    "Convergence",
+    layout,
+    (draw_prices, draw_errors, draw_dates),
+    numbers,
+    ("zoom", "extrapolated", "pin"),
+    more_tables=(("dates", numbers_by_dates),),
+)

@@ -1,5 +1,6 @@
 """`/error`: CRR's error beside the paper's prediction of it, term by term."""
 
+import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,6 +25,10 @@ from ..widgets import attributes, chart, chart_outputs, drawn, filled_by
 from .view import Drawing, Settings, View, part
 
 COVERED = "The theorems cover European cash digitals with no rebate and at most one barrier, always watched."
+MONOMIALS = {  # by denominator, and by the name of each coefficient
+    r"\sqrt{n}": {"k": r"\Delta^K", "l": r"\Delta^L"},
+    "n": {"one": "", "kk": r"(\Delta^K)^2", "kl": r"\Delta^K\Delta^L", "ll": r"(\Delta^L)^2", "parity": r"\varepsilon"},
+}
 
 
 def layout() -> list[Component]:
@@ -80,8 +85,10 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         reasons = listed(list(uncovered(option)))
         sentences.append(f"With {reasons}, the contract is outside the paper's theorems: there is no prediction.")
         below: Component | None = _offer(scenario.option, settings)
+    elif is_rounding(scenario, error):
+        below = None
     else:
-        formula = _formula(error_coefficients(option, scenario.market, scenario.probability))
+        formula = _formula(error_coefficients(option, scenario.market, scenario.probability), theme.narrow)
         below = _typeset(formula.replace("Delta^L", "Delta^H") if option.upper else formula)
     summary = " ".join(filter(None, [*sentences, "The values of n are thinned." * thinned]))
     props = drawn("teeth", teeth_chart(theme, error, offsets, terms, parts, held=bool(settings["pin"])), summary)
@@ -146,21 +153,24 @@ def _typeset(formula: str) -> Component | None:
     return dcc.Markdown(formula, id=f"formula-{zlib.crc32(formula.encode())}", mathjax=True) if formula else None
 
 
-def _formula(coefficients: dict[str, float]) -> str:
-    largest = max(map(abs, coefficients.values()))
-
-    def fraction(denominator: str, **monomials: str) -> str:
+def _formula(coefficients: dict[str, float], narrow: bool) -> str:
+    """Kept short enough to be seen whole: a common power of ten is taken out, and a phone gets two terms a line."""
+    if not (largest := max(map(abs, coefficients.values()))):
+        return ""
+    power = 0 if 0.01 <= largest < 1000 else math.floor(math.log10(largest))
+    terms = []
+    for denominator, monomials in MONOMIALS.items():
         shown = [
-            (coefficients[name], tex) for name, tex in monomials.items() if abs(coefficients[name]) > 1e-4 * largest
+            _tex(coefficients[name] / 10**power) + tex
+            for name, tex in monomials.items()
+            if abs(coefficients[name]) > 1e-4 * largest
         ]
-        top = "".join(_tex(value) + tex for value, tex in shown).removeprefix("+")
-        return rf"\frac{{{top}}}{{{denominator}}} + " if shown else ""
-
-    first = fraction(r"\sqrt{n}", k=r"\Delta^K", l=r"\Delta^L")
-    second = fraction(
-        "n", one="", kk=r"(\Delta^K)^2", kl=r"\Delta^K\Delta^L", ll=r"(\Delta^L)^2", parity=r"\varepsilon"
-    )
-    return rf"$$\displaystyle\text{{error}} = {first}{second}O(n^{{-3/2}})$$" if largest else ""
+        each = 2 if narrow else len(monomials)
+        tops = ("".join(shown[first : first + each]).removeprefix("+") for first in range(0, len(shown), each))
+        terms += [rf"\frac{{{top}}}{{{denominator}}}" for top in tops]
+    error = rf"\frac{{\text{{error}}}}{{10^{{{power}}}}}" if power else r"\text{error}"
+    total = (r" \\ &+ " if narrow else " + ").join([*terms, "O(n^{-3/2})"])
+    return rf"$$\begin{{aligned}}{error} &= {total}\end{{aligned}}$$"
 
 
 def _tex(value: float) -> str:

@@ -43,6 +43,7 @@ class Drawing:
 
 
 Draw = Callable[[Scenario, Settings, Theme], Drawing]
+Table = Callable[[Scenario, Settings], pd.DataFrame]  # for a CSV, in which its index is a column
 
 
 @dataclass(frozen=True)
@@ -68,16 +69,22 @@ class View:
     title: str
     layout: Callable[[], list[Component]]
     parts: tuple[Part, ...]
-    table: Callable[[Scenario, Settings], pd.DataFrame]  # the numbers on show, for the CSV; its index is a column
+    table: Table  # the numbers on show
     settings: tuple[str | Field, ...] = ()
     example: str = FIRST_EXAMPLE  # what a link with no contract opens
     uses_scenario: bool = True
     uses_steps: bool = True  # a view with a step count of its own has no use for the sweep's
     folded: bool = False  # on a phone, the inputs start folded
+    more_tables: tuple[tuple[str, Table], ...] = ()  # by name, for charts with a CSV of their own
 
     @property
     def name(self) -> str:
         return self.path or "sweep"
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """By the name of each CSV file."""
+        return {self.name: self.table} | dict(self.more_tables)
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:

@@ -28,8 +28,8 @@ def scenario_of(query):
     return read(texts_from_query(query, ())).scenario
 
 
-def csv_of(page):
-    response = app.server.test_client().get(page.props["download-csv"]["href"])
+def csv_of(page, link="download-csv"):
+    response = app.server.test_client().get(page.props[link]["href"])
     return pd.read_csv(io.BytesIO(response.data), float_precision="round_trip")
 
 

@@ -13,7 +13,7 @@ from components.theme import Theme
 from pricing import price
 from tests import dated_oracles
 from tests.cases import payout
-from tests.components.claims import scenario_of
+from tests.components.claims import csv_of, scenario_of
 from tests.dated_cases import DIGITAL, MARKET, PUT, dated_case
 
 NUMBER = r"([\d,.]*\d(?:e−?\d+)?)"
@@ -86,3 +86,11 @@ def test_the_python_prints_the_lines(capsys):
     lines, _ = drawn(option, MARKET)
     for column, name in NAMES.items():
         assert printed[column].to_dict() == pytest.approx(lines[name])
+
+
+def test_the_charts_own_csv_gives_its_lines_and_the_scenario():
+    page = visit("/?strike=105&lower=95&monitoring=5&maturity=1&spot=100&vol=0.25&rate=0.1&steps=20")
+    table, lines = csv_of(page, "dates-csv"), {line["name"]: line for line in page.figures["dates"]["data"]}
+    for column, name in NAMES.items():
+        assert (table["m"].tolist(), table[column].tolist()) == (lines[name]["x"], lines[name]["y"])
+    assert table[["lower", "monitoring"]].drop_duplicates().to_numpy().tolist() == [[95, 5]]
