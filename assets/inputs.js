@@ -1,5 +1,5 @@
 // What the controls, the keys and the pointer ask of the gate, and what of a control Dash has no property for.
-let clicks = {}, held = null;
+let held = null;
 const triggers = () => dash_clientside.callback_context.triggered.map((by) => [by.prop_id.split(".")[0], by.value]);
 
 function typed(box, slider) {
@@ -10,9 +10,8 @@ function typed(box, slider) {
 }
 
 function pressed() {
-  const before = clicks, buttons = dash_clientside.callback_context.inputs_list[0];
-  clicks = Object.fromEntries(buttons.map(({id, value}) => [JSON.stringify(id), value]));
-  for (const {id} of buttons.filter(({id, value}) => value > (before[JSON.stringify(id)] ?? 0))) {
+  for (const {id} of dash_clientside.callback_context.inputs_list[0].filter((button) => button.value)) {
+    dash_clientside.set_props(id, {n_clicks: 0}); // a count kept here would outlive a button that leaves the page
     const {field, action, value} = id, text = state.texts[field];
     if (action === "set") edit(field, value);
     if (action === "toggle") edit(field, text === "on" ? "off" : "on");
@@ -42,6 +41,7 @@ addEventListener("click", (event) => {
   const link = event.target.closest("nav a, [data-go]");
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
+  if (link.href) scrollTo(0, 0);
   whenCurrent(() => go(link.href ?? (document.getElementById(link.id) ?? link).dataset.go));
 });
 

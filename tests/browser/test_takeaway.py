@@ -51,3 +51,11 @@ def test_nothing_out_of_date_can_be_taken(lab):
     lab.type("vol", "x")
     lab.press("Copy Python")
     expect(lab.page.locator("#toast")).to_contain_text("Nothing current")
+
+
+def test_a_button_that_comes_back_answers_its_first_press(lab):
+    lab.open()
+    for _ in range(2):
+        lab.type("spot", "5.800")
+        lab.press("Use 5800")
+        expect(lab.page.locator("#spot")).to_have_value("5800")
