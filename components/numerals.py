@@ -26,6 +26,15 @@ def level(value: float) -> str:
     return _minus(f"{value:,.10g}")
 
 
+def brief(value: float) -> str:
+    """A level in the few letters that a chart's margin holds: 250k, 1.25M, ≈103.26."""
+    if value < 1e5 and len(text := level(value)) <= 7:
+        return text
+    unit, suffix = next((pair for pair in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if max(pair[0], 1e5) <= value), (1, ""))
+    rounded = float(f"{value / unit:.5g}")
+    return f"{'' if math.isclose(rounded * unit, value, rel_tol=1e-12) else '≈'}{level(rounded)}{suffix}"
+
+
 def money(value: float) -> str:
     """A price: six decimals as in the paper, fewer from 100 up, and an exponent where decimals would hide it."""
     if not math.isfinite(value):
@@ -42,7 +51,7 @@ def size(value: float, digits: int = 2, sign: str = "") -> str:
         return "—"
     if value == 0:
         return "0"
-    if not (1e-5 if digits <= 2 else 1e-3) <= abs(value) < 1e7:
+    if not (1e-5 if digits <= 2 else 1e-3) <= abs(value) < 1e9:
         return _minus(f"{value:{sign}.{digits - 1}e}")
     power = int(f"{value:.{digits - 1}e}".partition("e")[2])  # after rounding, which may carry
     return _minus(f"{value:{sign},.{max(0, digits - 1 - power)}f}")

@@ -38,7 +38,8 @@ def answer(request: Request) -> dict[str, object]:
     except (KeyError, InputError):
         return request.reply(refusal="This chart cannot be saved at the moment.")
     # A chart of another scenario than the page's brings its own sentences, in `layout.meta`.
-    sentences = chart["layout"].get("meta") or [describe(scenario.option), describe_market(scenario.market)]
+    market = describe_market(scenario.market) + "; log-drift up-probability" * (scenario.probability == "log-drift")
+    sentences = chart["layout"].get("meta") or [describe(scenario.option), market]
     options = SLIDE | {"format": "png" if is_png else "svg", "scale": 1 + is_png, "filename": f"barrier-lab-{name}"}
     return request.reply(picture=_titled(theme, chart, request.text("title"), sentences), options=options)
 

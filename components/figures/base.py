@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pricing import Option
 
-from ..numerals import level
+from ..numerals import brief
 from ..theme import Theme
 
 Spec = dict[str, Any]
@@ -38,19 +38,29 @@ def dots(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, size: f
 
 
 def axis(theme: Theme, title: str, **more: Any) -> Spec:
-    return {
-        "title": {"text": title, "font": theme.font(), "standoff": 6},
-        "tickfont": theme.font(size=12),
-        "gridcolor": theme.colour("grid"),
-        "linecolor": theme.colour("faint"),
-        "zeroline": False,
-        "ticklabeloverflow": "allow",  # the margins have room, and measuring the labels takes a fifth of a redraw
-        "exponentformat": "power",
-        "minexponent": 5,
-        "spikecolor": theme.colour("faint"),
-        "spikethickness": -1,
-        "fixedrange": theme.narrow,  # on a phone a drag scrolls the page
-    } | more
+    return (
+        {
+            "title": {"text": title, "font": theme.font(), "standoff": 6},
+            "tickfont": theme.font(size=12),
+            "gridcolor": theme.colour("grid"),
+            "linecolor": theme.colour("faint"),
+            "zeroline": False,
+            "ticklabeloverflow": "allow",  # the margins have room, and measuring the labels takes a fifth of a redraw
+            "exponentformat": "power",
+            "minexponent": 5,
+            "spikecolor": theme.colour("faint"),
+            "spikethickness": -1,
+            "fixedrange": theme.narrow,  # on a phone a drag scrolls the page
+        }
+        | (_large_amounts(theme, more.get("range", ())) if more.get("type") != "log" else {})
+        | more
+    )
+
+
+def _large_amounts(theme: Theme, ends: Iterable[float]) -> Spec:
+    """Ticks that would outgrow the margin read 250k and 1M, as they may be typed."""
+    is_large = (1e4 if theme.narrow else 1e6) < max(map(abs, ends), default=0) < 1e12
+    return {"exponentformat": "B", "minexponent": 3} if is_large else {}
 
 
 def figure(theme: Theme, traces: list[Spec], **more: Any) -> Spec:
@@ -98,7 +108,7 @@ def levels(option: Option) -> list[tuple[str, str, float]]:
         ("Barrier", "barrier", option.lower),
         ("Barrier", "barrier", option.upper),
     )
-    return [(f"{name} {level(price)}", role, price) for name, role, price in named if price]
+    return [(f"{name} {brief(price)}", role, price) for name, role, price in named if price]
 
 
 def level_lines(theme: Theme, marks: Iterable[tuple[str, str, float]], x: str = "x", y: str = "y") -> list[Spec]:

@@ -4,9 +4,10 @@ import textwrap
 
 from ..theme import Theme
 from .base import SILENT, Range, Spec, note
-from .labels import with_ranges
+from .labels import PINNED, with_ranges
 
 OPACITY = 0.3
+TIED_ARROW = "\xa0→\xa0"  # no line breaks at it
 
 
 def with_ghosts(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[str]) -> Spec:
@@ -15,7 +16,7 @@ def with_ghosts(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[st
         return chart
     shared = _shared_axes(chart["layout"], pinned["layout"]) if pinned else []
     ghosts = [
-        trace | SILENT | {"name": f"{trace['name']}, pinned", "opacity": OPACITY}
+        trace | SILENT | {"name": trace["name"] + PINNED, "opacity": OPACITY}
         for trace in (pinned["data"] if pinned else [])
         if all(f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}" in shared for letter in "xy")
     ]
@@ -25,9 +26,10 @@ def with_ghosts(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[st
         words = f"Faint: as pinned. Since then: {'; '.join(changes)}." if changes else "Pinned. Now change an input."
     else:
         words = "The pinned scenario has nothing to show on this chart."
-    lines = textwrap.wrap(words, 48 if theme.narrow else 95, max_lines=3, placeholder=" …")
+    tied = words.replace(" → ", TIED_ARROW)
+    lines = textwrap.wrap(tied, 48 if theme.narrow else 95, max_lines=3, placeholder=" …")
     margin, under = chart["layout"]["margin"], chart["layout"]["margin"]["t"] - 8 * theme.scale
-    label = note(theme, "<br>".join(lines), "ink", 0, 1, 12, yanchor="bottom", yshift=under)
+    label = note(theme, "<br>".join(lines).replace(TIED_ARROW, " → "), "ink", 0, 1, 12, yanchor="bottom", yshift=under)
     room = {"margin": margin | {"t": margin["t"] + round((16 * len(lines) - 4) * theme.scale)}}
     layout = chart["layout"] | room | {"annotations": [*chart["layout"].get("annotations", []), label]}
     return {"data": ghosts + chart["data"], "layout": layout}

@@ -12,6 +12,7 @@ from .base import Range, Spec, note
 
 End = tuple[str, str, float]  # text, role, and the height of its line's end (its log10, on a logarithmic axis)
 PHONE_LETTERS = 9  # that fit beside a chart on a phone
+PINNED = ", pinned"  # ends the name of a ghost, which no label follows
 _RANGE_END = re.compile(r"([xy]axis\d*)\.range\[([01])\]")
 
 
@@ -67,7 +68,18 @@ def zoomed(theme: Theme, chart: Spec, relayout: object) -> Spec:
             ranges.setdefault(found[1], list(chart["layout"][found[1]].get("range", (value, value))))[int(found[2])] = (
                 value
             )
-    return with_ranges(theme, chart, {name: (low, high) for name, (low, high) in ranges.items() if low < high})
+    chosen = {name: (low, high) for name, (low, high) in ranges.items() if low < high}
+    axes = {name: _with_free_ticks(chart["layout"][name]) for name in chosen}
+    return with_ranges(theme, chart | {"layout": chart["layout"] | axes}, chosen)
+
+
+def _with_free_ticks(axis: Spec) -> Spec:
+    """A zoom may fall between the ticks that were fixed for the whole of a logarithmic axis."""
+    if axis.get("type") != "log" or "ticktext" in axis:
+        return axis
+    return {key: value for key, value in axis.items() if key not in ("dtick", "tickvals")} | {
+        "minorloglabels": "complete"
+    }
 
 
 def with_ranges(theme: Theme, chart: Spec, ranges: Mapping[str, Range]) -> Spec:
@@ -91,7 +103,7 @@ def _height(traces: list[Spec], layout: Spec, y: str, end: End) -> float:
     curves = {
         trace["name"]: _coordinates(trace, layout)
         for trace in traces
-        if trace.get("yaxis", "y") == y.replace("axis", "")
+        if trace.get("yaxis", "y") == y.replace("axis", "") and not trace["name"].endswith(PINNED)
     }
     named = [curve for name, curve in curves.items() if name.startswith(text) and curve[0].size]
     ending = [curve for curve in curves.values() if curve[1].size and math.isclose(curve[1][-1], height)]

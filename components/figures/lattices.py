@@ -121,6 +121,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: Laid, touch: Touchab
 
     y_range = (math.log10(window[0]), math.log10(window[1]))
     prices = {"type": "log", "range": y_range, "tickvals": _ticks(window), "showgrid": False}
+    prices |= {"exponentformat": "B", "minexponent": 3} if window[1] > 5e4 else {}  # the margin holds five digits
     for down, number in rows.items():
         labels = end_labels(theme, [(text, role, math.log10(at)) for text, role, at in marks], y_range, domain=down)
         notes += map(dict, labels) if touch else labels  # plain ones do not follow a zoom, which is then only sideways
@@ -175,7 +176,7 @@ def _keys(theme: Theme, option: Option, with_mesh: bool, curve: Curve | None) ->
     keys = [note(theme, "<br>".join(below), "muted", 0, 0, 12, yanchor="top", yshift=-42 * theme.scale)]
     if curve and not theme.narrow:
         beside = "<br>".join(_rows(theme, of_prices, 0))
-        keys.append(note(theme, beside, "muted", 1, 0, 11, yanchor="top", xshift=6, yshift=-2))
+        keys.append(note(theme, beside, "muted", 1, 0, 11, yanchor="top", xshift=10, yshift=-2))
     return keys, len(below)
 
 

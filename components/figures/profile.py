@@ -79,7 +79,8 @@ def profile_chart(
             traces += _market(theme, window, market_price, solutions)
             ends.append(("Market price", "extrapolated", market_price))
             scaled.append(pd.Series([market_price]))
-        y_range = span(*scaled, pad=0.1)
+        low, high = span(*scaled, pad=0.3)
+        y_range = span(*scaled, *(values[values.between(low, high)] for values in curves.values()), pad=0.08)
         axes[f"yaxis{suffix}"] = axis(theme, title, range=list(y_range), domain=list(domain), **_ticks(y_range))
         annotations += end_labels(theme, ends, y_range, 0.05, domain)
         axes["xaxis"] = _x_axis(theme, against, window) | {"anchor": f"y{suffix}"}

@@ -13,7 +13,7 @@ from ..findings.verdict import listed
 from ..inputs.scenario import Scenario
 from ..numerals import level, size
 from ..theme import Theme
-from .base import SILENT, Range, Spec, axis, figure, level_lines, levels, line
+from .base import SILENT, Range, Spec, axis, figure, level_lines, levels, line, note
 from .labels import end_labels
 from .profile import date_ticks, spot_window
 
@@ -64,6 +64,9 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         annotations=end_labels(theme, marks, (low, high)),
     )
     seen = (spot >= low) & (spot <= high)
+    if seen.any() and theme.slide:  # a saved picture has no summary to say so
+        words = "Shaded: the holder exercises" + ", once knocked in" * bool(knock_in)
+        chart["layout"]["annotations"].append(note(theme, words, "extrapolated", 0, 1, yanchor="bottom"))
     last_moment = _at_the_last_moment(option, (low, high))
     summary = f"{'Otherwise, early' if last_moment else 'Early'} exercise never pays at the prices on this chart."
     if seen.any():

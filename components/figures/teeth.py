@@ -131,8 +131,10 @@ def _stack(theme: Theme, panels: list[_Panel], x_range: Range, held: bool) -> Sp
         suffix = "" if number == 1 else str(number)
         place = {"domain": list(domain), "range": list(panel.y_range), "minexponent": 4}
         axes[f"yaxis{suffix}"] = axis(theme, panel.title, **place | zero | panel.ticks)
+        if not theme.slide:  # Plotly stops a title at the figure's edge, so they line up whatever their ticks
+            axes[f"yaxis{suffix}"]["title"]["standoff"] = 200
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
         annotations += end_labels(theme, panel.labels, panel.y_range, 0.04, domain)
     xaxis = axis(theme, "Time steps, n", range=list(x_range), anchor=f"y{suffix}", showline=True, spikemode="across")
-    margin = {"l": 84 if theme.narrow else 116, "t": 20}
+    margin = {"l": 72 if theme.narrow else 124 if theme.slide else 116, "t": 20}
     return figure(theme, traces, margin=margin, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)

@@ -77,6 +77,8 @@ def differences(before: Scenario, after: Scenario) -> list[str]:
             continue
         if field.choices:
             changes.append(" → ".join(dict(field.choices)[value] for value in pair))
+        elif field.kind == "years":
+            changes.append(f"{field.title.lower()} {' → '.join(map(duration, pair))}")
         else:
             scale, unit = (100, "%") if field.kind == "percent" else (1, " dates" * (field.kind == "dates"))
             absent = "always" if field.kind == "dates" else "none"

@@ -169,7 +169,7 @@ def _formula(coefficients: dict[str, float], narrow: bool) -> str:
         tops = ("".join(shown[first : first + each]).removeprefix("+") for first in range(0, len(shown), each))
         terms += [rf"\frac{{{top}}}{{{denominator}}}" for top in tops]
     error = rf"\frac{{\text{{error}}}}{{10^{{{power}}}}}" if power else r"\text{error}"
-    total = (r" \\ &+ " if narrow else " + ").join([*terms, "O(n^{-3/2})"])
+    total = (r" \\[4pt] &+ " if narrow else " + ").join([*terms, "O(n^{-3/2})"])
     return rf"$$\begin{{aligned}}{error} &= {total}\end{{aligned}}$$"
 
 

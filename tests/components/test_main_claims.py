@@ -94,3 +94,19 @@ def test_labels_follow_their_lines_into_a_zoom():
     assert [label["text"] for label in chart["layout"]["annotations"]] == ["<b>CRR</b>"]  # the others lie above it
     leaves_at = np.interp(curves(chart)["CRR"][1][149], [0.85, 0.8785], [0, 1])
     assert chart["layout"]["annotations"][0]["y"] == pytest.approx(leaves_at, abs=0.03)
+
+
+def test_labels_follow_the_current_lines_and_not_their_ghosts():
+    scenario = "strike=105&maturity=1&spot=100&vol=0.25&rate=0.1&steps=40&lower="
+    zoom = {"convergence": {"xaxis.range[0]": 20, "xaxis.range[1]": 30}}
+    chart = visit(f"/?{scenario}95", {"pin": f"{scenario}60"}, zooms=zoom).figures["convergence"]
+    heights = {label["text"]: label["y"] for label in chart["layout"]["annotations"]}
+    for name in ("CRR", "Adjusted BIL", "Black-Scholes"):
+        leaves_at = np.interp(curves(chart)[name][1][29], chart["layout"]["yaxis"]["range"], [0, 1])
+        assert heights[f"<b>{name}</b>"] == pytest.approx(leaves_at, abs=0.1)
+
+
+def test_a_zoom_frees_the_ticks_of_a_logarithmic_axis():
+    layout = visit("/", zooms={"order": {"xaxis.range[0]": 2.05, "xaxis.range[1]": 2.25}}).figures["order"]["layout"]
+    assert "dtick" not in layout["xaxis"]
+    assert "dtick" in layout["yaxis"]
