@@ -18,7 +18,11 @@ class Note:
 def notes(fields: Iterable[Field], texts: Mapping[str, str], values: Mapping[str, Any]) -> dict[str, Note]:
     readable = [field for field in fields if field.has_box and values.get(field.name) is not None]
     found = {field.name: _note(field, texts.get(field.name, "").strip(), values[field.name]) for field in readable}
-    return {name: note for name, note in found.items() if note}
+    # A barrier of 1.085 beside a spot of 1.08 is not in doubt.
+    levels = [field.name for field in readable if field.kind == "level"]
+    plain = [values[name] for name in levels if not ((note := found[name]) and note.offer)]
+    sure = [name for name in levels if any(other / 2 < values[name] < 2 * other for other in plain)]
+    return {name: note for name, note in found.items() if note and not (note.offer and name in sure)}
 
 
 def _note(field: Field, text: str, value: float) -> Note | None:

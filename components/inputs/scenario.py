@@ -4,6 +4,7 @@ In between stand the *texts*: what each control shows. They keep bad input as it
 """
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -74,6 +75,8 @@ def _with_scenario(settings: Fields) -> list[Field]:
 def _shown(field: Field, text: str) -> str:
     if field.kind in ("choice", "dates"):
         return text.lower()
+    if field.has_box:  # a program writes 1e+06 into a link, where a plus means a space
+        text = re.sub(r"(?<=\d[eE]) (?=\d+$)", "+", text)
     if field.kind == "percent" and "%" not in text:
         with suppress(UnreadableError):
             return exact_text(read_number(text, field.kind).scaleb(2))

@@ -11,6 +11,7 @@ from pricing import PricingError
 
 from ..figures.convergence import NAMES, order_chart, price_chart, price_summary
 from ..figures.dates import dates_chart, dates_code, prices_by_dates
+from ..figures.lattices import steps_text
 from ..findings import results
 from ..findings.results import Sweep
 from ..inputs.controls import choice, pin, switch
@@ -128,7 +129,7 @@ def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMe
     except PricingError as error:
         return card(title, method, "—", "needs more steps" if error.field == "steps" else "out of the page's reach")
     error_text = f"error {signed(sweep.error_of(quote.price))}"
-    taken = f"{quote.steps:,} steps taken" if quote.steps else "no steps needed"
+    taken = f"{steps_text(quote.steps)} taken" if quote.steps else "no steps needed"
     if method == "extrapolated" and quote.steps:
         estimate = "estimate missing" if quote.error is None else f"estimate {size(quote.error, 1)}"
         # With no formula, the limit is itself an extrapolation and cannot measure this one.

@@ -101,3 +101,13 @@ def test_dates_are_offered_only_with_a_barrier():
 @pytest.mark.parametrize("name", ["rate", "dividend", "maturity"])
 def test_a_phone_offers_the_keys_that_a_box_needs(name):
     assert sidebar()[name].inputMode == "text"
+
+
+@pytest.mark.parametrize(("spot", "offered"), [("1.08", False), ("1.081", True), ("1080", True)])
+def test_thousands_are_not_offered_for_a_level_that_fits_a_plain_one(spot, offered):
+    page = visit(f"/?strike=1.085&spot={spot}&vol=0.1&rate=0&maturity=1&steps=4")
+    assert ("Use 1085" in page.text("strike-message")) == offered
+
+
+def test_a_link_may_hold_an_exponent_with_an_unescaped_plus():
+    assert "Pays 1,000,000 " in visit("/?cash=1e+06&spot=100&vol=0.1&rate=0&maturity=1&steps=4").text("contract")
