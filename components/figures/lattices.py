@@ -120,7 +120,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: Laid, touch: Touchab
         add(len(lattices), title, "ink", *level_panel(theme, scenario, curve, touch.n))
 
     y_range = (math.log10(window[0]), math.log10(window[1]))
-    prices = {"type": "log", "range": y_range, "tickvals": _ticks(window), "showgrid": False}
+    prices: Spec = {"type": "log", "range": y_range, "tickvals": _ticks(window), "showgrid": False}
     prices |= {"exponentformat": "B", "minexponent": 3} if window[1] > 5e4 else {}  # the margin holds five digits
     for down, number in rows.items():
         labels = end_labels(theme, [(text, role, math.log10(at)) for text, role, at in marks], y_range, domain=down)

@@ -10,6 +10,7 @@ from .convergence import NAMES
 
 LINES = {"exact": ("Black-Scholes", "ink"), "bil": (NAMES["bil"], "bil"), "crr": (NAMES["crr"], "crr")}  # name and role
 NARROWEST = 0.005  # of the price: a shorter axis would need longer ticks than fit
+SMALL_PRICE = 1e-3  # its ticks are so long that the last could run into the key
 
 
 def level_panel(theme: Theme, scenario: Scenario, curve: Curve, n: int) -> tuple[list[Spec], Spec]:
@@ -30,6 +31,7 @@ def level_panel(theme: Theme, scenario: Scenario, curve: Curve, n: int) -> tuple
     rungs = [(x, y) for layer in curve.layers for x, y in ((low, layer), (high, layer), (float("nan"), layer))]
     style = theme.line("faint", width=0.6)
     layers = line(theme, "Tree's layers", "faint", [x for x, _ in rungs], [y for _, y in rungs], line=style, **SILENT)
-    return [layers, *traces], axis(
-        theme, "Contract's price", range=[low, high], nticks=3 if theme.narrow else 4, tickangle=0
-    )
+    across = axis(theme, "Contract's price", range=[low, high], nticks=3 if theme.narrow else 4, tickangle=0)
+    if high < SMALL_PRICE:
+        across["ticklabeloverflow"] = "hide past domain"
+    return [layers, *traces], across

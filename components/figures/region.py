@@ -48,6 +48,9 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     breaks = (np.diff(time, prepend=-np.inf) > 0) | (np.diff(np.log(spot), prepend=-np.inf) > 3 * mesh.spacing)
     firsts, lasts, step = np.flatnonzero(breaks), np.flatnonzero(np.roll(breaks, -1)), (mesh.spacing / market.vol) ** 2
     bottom, top = spot[firsts] * math.exp(-mesh.spacing / 2), spot[lasts] * math.exp(mesh.spacing / 2)
+    beyond = math.exp(2 * mesh.spacing)  # a run whose next node is off the chart reaches its edge
+    bottom = np.where(spot[firsts] / beyond < low, np.minimum(bottom, low), bottom)
+    top = np.where(spot[lasts] * beyond > high, np.maximum(top, high), top)
     x = time[firsts, None] + step * np.array([-1, 1, 1, -1, np.nan])
     y = np.stack([bottom, bottom, top, top, top * np.nan], axis=1)
     shade = SILENT | {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}

@@ -136,5 +136,5 @@ def _stack(theme: Theme, panels: list[_Panel], x_range: Range, held: bool) -> Sp
         traces += [trace | {"yaxis": f"y{suffix}"} for trace in panel.traces]
         annotations += end_labels(theme, panel.labels, panel.y_range, 0.04, domain)
     xaxis = axis(theme, "Time steps, n", range=list(x_range), anchor=f"y{suffix}", showline=True, spikemode="across")
-    margin = {"l": 72 if theme.narrow else 124 if theme.slide else 116, "t": 20}
+    margin = {"l": 80 if theme.narrow else 124 if theme.slide else 116, "t": 20}
     return figure(theme, traces, margin=margin, xaxis=xaxis, annotations=annotations, hoversubplots="axis", **axes)

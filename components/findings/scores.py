@@ -23,6 +23,7 @@ def scores(field: Contest) -> list[Component]:
     if not most:
         return [scored]
     key = [
+        "A method aligns the levels that it is built to allow for, by placing nodes or by interpolating.",
         f"The largest error is over {steps_range(*field.last_doubling)}; at equal work, over lattices of {least:,.0f} "
         f"to {most:,.0f} node updates. An error of order p falls as 1/nᵖ; ± gives two standard errors where it falls "
         f"unevenly. A dash means too little to measure. Steps and work are those at n = {field.scenario.steps:,}.",
