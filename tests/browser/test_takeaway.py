@@ -54,8 +54,8 @@ def test_nothing_out_of_date_can_be_taken(lab):
 
 
 def test_a_button_that_comes_back_answers_its_first_press(lab):
-    lab.open()
-    for _ in range(2):
-        lab.type("spot", "5.800")
-        lab.press("Use 5800")
-        expect(lab.page.locator("#spot")).to_have_value("5800")
+    lab.open("/?spot=5.800&vol=0.2&rate=0&maturity=1&steps=4")
+    lab.press("Use 5800")
+    lab.page.fill("#spot", "5.800")
+    lab.page.get_by_role("button", name="Use 5800").click()
+    expect(lab.page.locator("#spot")).to_have_value("5800")
