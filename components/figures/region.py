@@ -13,7 +13,7 @@ from ..findings.verdict import listed
 from ..inputs.scenario import Scenario
 from ..numerals import level, size
 from ..theme import Theme
-from .base import SILENT, Range, Spec, axis, figure, level_lines, levels, line
+from .base import SILENT, Range, Spec, axis, figure, level_lines, levels, line, note
 from .labels import end_labels
 from .profile import date_ticks, spot_window
 
@@ -48,6 +48,9 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     breaks = (np.diff(time, prepend=-np.inf) > 0) | (np.diff(np.log(spot), prepend=-np.inf) > 3 * mesh.spacing)
     firsts, lasts, step = np.flatnonzero(breaks), np.flatnonzero(np.roll(breaks, -1)), (mesh.spacing / market.vol) ** 2
     bottom, top = spot[firsts] * math.exp(-mesh.spacing / 2), spot[lasts] * math.exp(mesh.spacing / 2)
+    beyond = math.exp(2 * mesh.spacing)  # a run whose next node is off the chart reaches its edge
+    bottom = np.where(spot[firsts] / beyond < low, np.minimum(bottom, low), bottom)
+    top = np.where(spot[lasts] * beyond > high, np.maximum(top, high), top)
     x = time[firsts, None] + step * np.array([-1, 1, 1, -1, np.nan])
     y = np.stack([bottom, bottom, top, top, top * np.nan], axis=1)
     shade = SILENT | {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}
@@ -64,6 +67,9 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
         annotations=end_labels(theme, marks, (low, high)),
     )
     seen = (spot >= low) & (spot <= high)
+    if seen.any() and theme.slide:  # a saved picture has no summary to say so
+        words = "Shaded: the holder exercises" + ", once knocked in" * bool(knock_in)
+        chart["layout"]["annotations"].append(note(theme, words, "extrapolated", 0, 1, yanchor="bottom"))
     last_moment = _at_the_last_moment(option, (low, high))
     summary = f"{'Otherwise, early' if last_moment else 'Early'} exercise never pays at the prices on this chart."
     if seen.any():
