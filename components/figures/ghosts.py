@@ -28,9 +28,9 @@ def with_ghosts(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[st
         words = "The pinned scenario has nothing to show on this chart."
     tied = words.replace(" → ", TIED_ARROW)
     lines = textwrap.wrap(tied, 48 if theme.narrow else 95, max_lines=3, placeholder=" …")
-    margin, under = chart["layout"]["margin"], chart["layout"]["margin"]["t"] - 8 * theme.scale
+    margin, under = chart["layout"]["margin"], chart["layout"]["margin"]["t"] - 3 * theme.scale
     label = note(theme, "<br>".join(lines).replace(TIED_ARROW, " → "), "ink", 0, 1, 12, yanchor="bottom", yshift=under)
-    room = {"margin": margin | {"t": margin["t"] + round((16 * len(lines) - 4) * theme.scale)}}
+    room = {"margin": margin | {"t": margin["t"] + round((16 * len(lines) + 1) * theme.scale)}}
     layout = chart["layout"] | room | {"annotations": [*chart["layout"].get("annotations", []), label]}
     return {"data": ghosts + chart["data"], "layout": layout}
 

@@ -29,6 +29,8 @@ def scores(field: Contest) -> list[Component]:
         f"unevenly. A dash means too little to measure. Steps and work are those at n = {field.scenario.steps:,}.",
         *filter(None, (_sampling(field, run) for run in field.drawn)),
     ]
+    if not field.is_exact and not field.scenario.option.monitoring and len(field.drawn) > len(field.plain):
+        key.append("An extrapolation may finish on a grid: its steps are then the grid's, and its work is the meshes'.")
     return [scored, html.P(" ".join(key), className="key")]
 
 

@@ -39,9 +39,8 @@ def describe(option: Option) -> str:
     sentence = f"Pays {what} {when} if the asset {' and '.join(conditions)}"
     if barriers and option.rebate:
         hit = "hit" if dates else "touch"
-        sentence += (
-            f"; a {hit} pays {rebate} at once" if option.knock == "out" else f"; no {hit} pays {rebate} at expiry"
-        )
+        knocks_out = option.knock == "out"
+        sentence += f"; a {hit} pays {rebate} at once" if knocks_out else f"; with no {hit}, it pays {rebate} at expiry"
     return sentence + "."
 
 

@@ -29,7 +29,7 @@ def number(name: str | Field) -> Component:
     unit, spoken = UNITS.get(field.kind, ("", ""))
     # A phone's number pad has no minus sign and no letters.
     needs_keyboard = field.kind in ("years", "dates") or (field.slider is not None and field.slider[0] < 0)
-    absent = "always" if field.kind == "dates" else "none"
+    absent = {"dates": "always", "factor": "auto"}.get(field.kind, "none")
     box: list[Component] = [
         dcc.Input(
             id=field.name,

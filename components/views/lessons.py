@@ -9,7 +9,6 @@ from dash.development.base_component import Component
 from pricing import PricingError
 from pricing.core.budget import OverBudgetError
 
-from ..figures.base import Spec
 from ..inputs.controls import pin
 from ..inputs.fields import LESSON_STEPS, Field
 from ..inputs.player import player
@@ -88,19 +87,10 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         "tools": [_go(one.label, settings.link(**one.texts), "lesson-tool") for one in page.tools],
         "questions": _questions(page.questions, settings),
     }
-    figure = _with_headroom(page.figure, theme) if settings["pin"] else page.figure
-    props = _screen(lesson, settings, page.title, contents) | drawn("lesson-figure", figure, page.summary)
-    margin = figure["layout"]["margin"]
+    props = _screen(lesson, settings, page.title, contents) | drawn("lesson-figure", page.figure, page.summary)
+    margin = page.figure["layout"]["margin"]
     props["lesson-figure-frame"]["style"] = {"--least": f"{page.least_height + margin['t'] + margin['b']:.0f}px"}
     return Drawing(props, f"{page.code}\nprint(table.to_string(float_format=str))")
-
-
-def _with_headroom(figure: Spec, theme: Theme) -> Spec:
-    """Keeps the pin's label clear of the labels above the plot."""
-    layout = figure["layout"]
-    return figure | {
-        "layout": layout | {"margin": layout["margin"] | {"t": layout["margin"]["t"] + round(5 * theme.scale)}}
-    }
 
 
 def _screen(lesson: Lesson, settings: Settings, title: str, contents: Mapping[str, object]) -> Props:

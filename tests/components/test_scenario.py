@@ -105,7 +105,7 @@ def test_every_bad_value_is_reported_at_once():
         ),
         (
             {"payoff": "asset", "lower": 8, "upper": 12, "knock": "in", "rebate": 2},
-            "Pays the asset in 1 year if the asset has touched 8 or 12; no touch pays 2 at expiry.",
+            "Pays the asset in 1 year if the asset has touched 8 or 12; with no touch, it pays 2 at expiry.",
         ),
     ],
 )
