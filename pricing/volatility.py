@@ -9,7 +9,7 @@ import numpy as np
 from .analytic.formulas import values_at_vols
 from .contract import Market, Option, PricingError, check_steps, finite_number
 from .core.arguments import checked, computing, finite, several
-from .core.budget import SWEEP_WORK, OverBudgetError, contract_work, require
+from .core.budget import SWEEP_WORK, OverBudgetError, contract_work, require, work_limit
 from .core.numerics import Array
 from .core.rules import decided_value, has_formula, payout_scale
 from .methods import exact
@@ -23,6 +23,8 @@ FORMULA_ROUNDING = 5e-14  # of a formula's largest term
 EXPONENT_ROUNDING = 1e-15  # and this much more for each unit of the exponents in it: a few machine epsilons
 NEGLIGIBLE = 1e-100  # of the payout: such a price counts as 0, well before its terms underflow
 NUMERICAL_ROUNDING = 1e-11  # of the payout, after thousands of steps or dates
+GLANCE_WORK = 0.1  # of a price's budget: a rough price that costs more saves nothing
+CLEAR = 5  # a rough price this many of its errors from the target is surely on that side of it
 
 
 def implied_vols(option: Option, market: Market, price: float) -> tuple[float, ...]:
@@ -41,8 +43,10 @@ def implied_vols(option: Option, market: Market, price: float) -> tuple[float, .
     with computing(option, market, SWEEP_WORK):
         if _is_closed_form(option, market, "auto"):
             return solutions(partial(_formula_samples, option, market), DENSE, target)
-        search = MEDIUM if has_formula(option, market) and (option.monitoring or 0) <= FEW_DATES else SPARSE
-        return solutions(_numerical_curve(option, market, search.vols), search, target)
+        curve = _numerical_curve(option, market)
+        if has_formula(option, market):
+            return solutions(curve, MEDIUM if (option.monitoring or 0) <= FEW_DATES else SPARSE, target)
+        return solutions(_rough_where_clear(option, market, curve, target), SPARSE, target, sure=curve)
 
 
 def prices_at_vols(
@@ -80,21 +84,41 @@ def _largest_term(option: Option, market: Market, vols: Array) -> Array:
     return values_at_vols(digital, market, vols) + option.rebate
 
 
-def _numerical_curve(option: Option, market: Market, scan: Array) -> Curve:
-    """Priced one vol at a time. If every vol of the `scan` is refused, that refusal is the answer."""
+def _numerical_curve(option: Option, market: Market) -> Curve:
+    """Priced one vol at a time. If a whole scan is refused, that refusal is the answer."""
     attempt = cache(lambda vol: _attempt(option, replace(market, vol=vol), "auto", STEPS))
-    refusals = [each for each in map(attempt, scan.tolist()) if isinstance(each, PricingError)]
-    if len(refusals) == scan.size:
-        raise refusals[len(refusals) // 2]
 
     def curve(vols: Array) -> Samples:
         quotes = [attempt(vol) for vol in vols.tolist()]
+        refusals = [each for each in quotes if isinstance(each, PricingError)]
+        if len(refusals) == vols.size >= SPARSE.vols.size:
+            raise refusals[len(refusals) // 2]
         found = [(each.price, each.error or 0) if isinstance(each, Quote) else (np.nan, 0) for each in quotes]
         prices, errors = np.reshape(found, (-1, 2)).T
         rounding = NUMERICAL_ROUNDING * np.fmax(prices, payout_scale(option, market))
         return Samples(vols, prices, np.maximum(errors, rounding), rounding)
 
     return curve
+
+
+def _rough_where_clear(option: Option, market: Market, curve: Curve, target: float) -> Curve:
+    """The same curve, but with a cheap price at each vol where that tells on which side of the target it lies."""
+    glance = choose("auto", option, market).glance
+
+    @cache
+    def rough(vol: float) -> tuple[float, float]:
+        try:
+            with work_limit(GLANCE_WORK * contract_work(option, STEPS)):
+                return glance(option, replace(market, vol=vol)) if glance else (np.nan, np.nan)
+        except PricingError:
+            return np.nan, np.nan
+
+    def mixed(vols: Array) -> Samples:
+        prices, errors = np.reshape([rough(vol) for vol in vols.tolist()], (-1, 2)).T
+        clear = np.abs(prices - target) > CLEAR * errors
+        return Samples(vols, prices, errors, errors)[clear].merged(curve(vols[~clear]))
+
+    return mixed
 
 
 def _attempt(option: Option, market: Market, method: str, steps: int) -> Quote | PricingError:

@@ -14,7 +14,7 @@ from ..trees.crr import tree_spacing
 from ..trees.dated.induction import values_today, work_today
 from ..trees.dated.lattices import dated_trees, mesh_steps_for, require_valid_mesh
 from ..trees.dated.reading import POINTS, mesh_values, mesh_work
-from ..trees.dated.richardson import Extrapolation, extrapolate, first_meshes
+from ..trees.dated.richardson import Extrapolation, extrapolate, first_meshes, glance
 from ..trees.steps import are_valid, require_valid
 from .record import Method, Pricer, Values
 
@@ -198,4 +198,5 @@ EXTRAPOLATED = Method(
     sweep=_extrapolated_sweep,
     cost=_extrapolated_cost,
     updates=_extrapolated_updates,
+    glance=glance,
 )

@@ -25,6 +25,8 @@ UNSEEN = 1e-7  # of the value at stake: the boundary's jitter between nodes, whi
 ABOVE_ZERO = 1e-12  # at a rate of 0, cash now and cash later tie and rho jumps: it is taken from above, as by formula
 FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
 PILOTS = [(2, 1)] * 2  # such cuts in space and time. The first finds the boundary to 0.05 deviations, the next to 0.003
+GLANCE_STRIDE = 4  # a glance takes one time step for this many, and no pilots: a sixth of a price's cost
+GLANCE_UNSEEN = 3e-4  # of the value at stake: what its cells, not crowded at the exercise boundary, can all miss
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,18 @@ def grid_work(option: Option, market: Market) -> float:
 
 def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Limit:
     return _refined(option, market, spots, steps, False, partial(price_target, option, market, spots))
+
+
+def grid_glance(option: Option, market: Market) -> tuple[float, float]:
+    """A rough price and its estimated error."""
+    family, spot = grid_family(option, market, np.zeros(0)), np.array([market.spot])
+    family = replace(family, steps=family.steps // GLANCE_STRIDE)
+    grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
+    levels = [solve(option, market, grid, False).at(option, market, spot) for grid in grids]
+    values, errors = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
+    # A step that carries the payoff's corner over many deviations smears it alike on all three grids.
+    smear = max(1, drift_in_deviations(option, market) / (grids[-1].times.size - 1))
+    return values.item(), (smear * errors + GLANCE_UNSEEN * _stake(option, market, spot)).item()
 
 
 def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> dict[str, Array]:

@@ -17,6 +17,7 @@ from ..core.numerics import Array
 
 LEAST_VOL = 0.001
 STRETCH = 1.25  # vols this far apart that give one price are no longer one solution; a tangent is far narrower
+CLOSE_ENOUGH = 1e-3  # of a price's own error: solving more closely only chases its jitter
 EDGE_HALVINGS = 4  # place the end of such a stretch to 1%, from cells with a ratio of 1.12
 
 
@@ -68,10 +69,14 @@ SPARSE = Search(
 )
 
 
-def solutions(curve: Curve, search: Search, target: float) -> tuple[float, ...]:
-    """Ascending. Raises if there is none, or a whole stretch of them."""
-    samples = curve(search.vols)
-    _require_dependence(samples.priced())
+def solutions(curve: Curve, search: Search, target: float, sure: Curve | None = None) -> tuple[float, ...]:
+    """Ascending. Raises if there is none, or a whole stretch of them.
+
+    `curve` may be rough where it is clear of the target. The prices that a refusal quotes then come from `sure`.
+    """
+    samples, sure = curve(search.vols), sure or curve
+    if _is_flat(samples.priced()):
+        _require_dependence(sure(search.vols).priced())
     for _ in range(search.rounds):
         samples = samples.merged(curve(_closer_look(samples, target, search.parts)))
     samples = samples.priced()
@@ -82,7 +87,7 @@ def solutions(curve: Curve, search: Search, target: float) -> tuple[float, ...]:
     found = [_root(curve, search, target, *samples.vols[bracket]) for bracket in _brackets(samples, target)]
     found += _touches(samples, target, matches, found)
     if not found:
-        raise _out_of_reach(curve, search, samples, target)
+        raise _out_of_reach(sure, search, samples, target)
     return tuple(sorted(found))
 
 
@@ -90,8 +95,12 @@ def _price_at(curve: Curve, vol: float) -> float:
     return float(curve(np.array([vol])).prices[0])
 
 
+def _is_flat(samples: Samples) -> bool:
+    return bool((samples.prices - samples.errors).max() <= (samples.prices + samples.errors).min())
+
+
 def _require_dependence(samples: Samples) -> None:
-    if (samples.prices - samples.errors).max() <= (samples.prices + samples.errors).min():
+    if _is_flat(samples):
         value = samples.prices[samples.errors.argmin()]
         raise PricingError(
             f"The price does not depend on volatility: this contract is worth {value:.10g} at every vol "
@@ -164,14 +173,14 @@ def _brackets(samples: Samples, target: float) -> list[Array]:
 
 def _root(curve: Curve, search: Search, target: float, low: float, high: float) -> float:
     def gap(vol: float) -> float:
-        value = _price_at(curve, vol)
-        if not np.isfinite(value):
+        sample = curve(np.array([vol]))
+        if not np.isfinite(miss := sample.prices.item() - target):
             raise PricingError(
                 f"A vol between {low:.3g} and {high:.3g} gives this price, but the contract cannot be priced at "
                 f"{vol:.3g}. Search there with `price` and more steps.",
                 "price",
             )
-        return float(value - target)
+        return 0.0 if abs(miss) <= CLOSE_ENOUGH * sample.errors.item() else miss
 
     return float(brentq(gap, low, high, xtol=search.root_tolerance * low))
 
@@ -225,7 +234,9 @@ def _out_of_reach(curve: Curve, search: Search, samples: Samples, target: float)
     tips = samples.prices[rows] + height
     may_be_extreme = (tips > samples.prices.max()) | (tips < samples.prices.min())
     samples = _with_turns(curve, search, samples, (rows[may_be_extreme], height[may_be_extreme]))
-    least, most = samples.prices.min() + 0.0, samples.prices.max()
+    extremes = samples[np.array([samples.prices.argmin(), samples.prices.argmax()])]
+    surer = np.array([_price_at(curve, vol) for vol in extremes.vols])
+    least, most = np.where(np.isfinite(surer), surer, extremes.prices) + 0.0
     digits = next((count for count in range(6, 17) if _told_apart(count, target, least, most)), 17)
     return refusal(
         "price",

@@ -25,6 +25,7 @@ EXERCISE = 5e-3  # over the finest mesh's steps: an exercise boundary falls betw
 # A later row serves only if the earlier ones cost too much.
 EUROPEAN_FLOORS = ((16, 64, 0.1), (8, 64, 0.2), (4, 32, 0.3), (2, 16, 0.5))
 AMERICAN_FLOORS = ((4, 250, 0.2), (2, 64, 0.3), (2, 16, 0.5))
+GLANCE_FLOOR = (2, 64, 0.5)
 
 
 @dataclass(frozen=True)
@@ -58,14 +59,26 @@ def first_meshes(option: Option, market: Market, steps: int, probability: Probab
         work = mesh_work(option, market, meshes, np.array([market.spot]), probability)
         return work <= _allowance(option, steps) and can_spend(work)
 
-    for to_a_date, in_all, tilt in AMERICAN_FLOORS if option.exercise == "american" else EUROPEAN_FLOORS:
-        for_drift = option.maturity * (market.vol * steepness(market) / tilt) ** 2
-        least = max(steps / DOUBLING[-1], to_a_date * (option.monitoring or 1), in_all, for_drift)
+    for floor in AMERICAN_FLOORS if option.exercise == "american" else EUROPEAN_FLOORS:
+        least = max(steps / DOUBLING[-1], _least_steps(option, market, *floor))
         meshes = mesh_steps_for(option, least) * DOUBLING
         if is_affordable(meshes):
             return np.asarray(meshes)
     meshes = mesh_steps_for(option, max(least, steps / CLOSE[-2])) * CLOSE
     return np.asarray(meshes if is_affordable(meshes) else meshes[:-1])
+
+
+def _least_steps(option: Option, market: Market, to_a_date: int, in_all: int, tilt: float) -> float:
+    for_drift = option.maturity * (market.vol * steepness(market) / tilt) ** 2
+    return max(to_a_date * (option.monitoring or 1), in_all, for_drift)
+
+
+def glance(option: Option, market: Market) -> tuple[float, float]:
+    """A rough price and its estimated error, from the three coarsest meshes that give one."""
+    meshes = mesh_steps_for(option, _least_steps(option, market, *GLANCE_FLOOR)) * CLOSE[:-1]
+    levels = mesh_values(option, market, meshes, np.array([market.spot]), "martingale")
+    found = Extrapolation(meshes, levels, np.array([payout_scale(option, market)]))
+    return found.limit().item(), found.error(option).item()
 
 
 def extrapolate(
