@@ -38,11 +38,13 @@ def _advice(error: PricingError, option: Option, market: Market) -> list[str]:
     if slips or not isinstance(error, OverBudgetError):
         return slips
     remedies = []
-    if option.lower and option.upper:
+    if option.monitoring:  # the dates fix a mesh's spacing, wherever the levels lie
+        remedies += ["watch on fewer dates"] * (option.monitoring > 1)
+    elif option.lower and option.upper:
         remedies.append(f"move the barriers{' and the strike' if option.strike else ''} further apart")
     elif (option.lower or option.upper) and option.strike:
         remedies.append("move the barrier and the strike further apart")
-    remedies += ["watch on fewer dates"] * bool(option.monitoring) + ["raise vol", "or use fewer steps."]
+    remedies += ["raise vol", "or use fewer steps."]
     return [", ".join(remedies).capitalize()]
 
 

@@ -15,6 +15,7 @@ TAIL_WORK = 700  # one binomial tail probability
 GRID_STEP_WORK = 40_000  # the overhead of one implicit step on a grid, with its search for the exercise boundary
 GRID_NODE_WORK = 30  # and each node of that step
 SWEEP_WORK = 2e10  # under a minute
+MOST_DATED_STEPS = 160_000  # that dates alone may claim: their budget then stays under a sweep's
 
 
 class OverBudgetError(PricingError):
@@ -46,9 +47,9 @@ def price_work(steps: int) -> float:
 
 
 def contract_work(option: Option, steps: int) -> float:
-    """An American contract on dates needs steps to each date: one for every 200 asked for, up to 16, is allowed."""
+    """An American contract on dates needs steps to each date: 2 at the default of 400, and 128 at 3,200."""
     dates = option.monitoring or 0 if option.exercise == "american" else 0
-    return price_work(max(steps, dates * min(steps // 200, 16)))
+    return price_work(max(steps, min(dates * 2 * steps**2 // 400**2, MOST_DATED_STEPS)))
 
 
 def can_spend(nodes: float) -> bool:

@@ -9,6 +9,7 @@ from ..contract import Market, Option, refusal
 from .numerics import Array
 
 MAX_GROWTH = 200  # e^200 times the largest amount is still a finite double
+AMERICAN_TOLERANCE = 3e-5  # of the payout: the documented accuracy of an American price with no formula
 
 
 def has_barrier(option: Option) -> bool:

@@ -8,8 +8,8 @@ from ..contract import Market, Option, PricingError, Probability
 from ..core.arguments import finite
 from ..core.budget import price_work
 from ..core.numerics import Array
-from ..core.rules import has_formula, is_american_digital, is_exercised, payouts, within_bounds
-from ..pde.limit import PRICE_TOLERANCE, grid_glance, grid_prices, grid_work, price_target
+from ..core.rules import AMERICAN_TOLERANCE, has_formula, is_american_digital, is_exercised, payouts, within_bounds
+from ..pde.limit import grid_glance, grid_prices, grid_work, price_target
 from ..trees.mesh import MeshFamily, mesh_family, steepness
 from ..trees.richardson import MeshSequence, mesh_sequence
 from ..trees.steps import are_valid
@@ -92,8 +92,8 @@ def _american_limit(option: Option, market: Market, spots: Array, steps: int, pr
         grid = grid_prices(option, market, spots[rows], steps)
         surest.offer(rows, grid.values[0], grid.errors[0], grid.steps)
     left = price_work(steps) / 2  # the grid stops short of the other half
-    try_meshes(surest.errors > PRICE_TOLERANCE * payouts(option, spots, surest.prices), left)
-    _require_sure(finite(surest.errors), PRICE_TOLERANCE * payouts(option, spots, surest.prices))
+    try_meshes(surest.errors > AMERICAN_TOLERANCE * payouts(option, spots, surest.prices), left)
+    _require_sure(finite(surest.errors), AMERICAN_TOLERANCE * payouts(option, spots, surest.prices))
 
     def values(option: Option, market: Market, spots: Array) -> Array:
         return _pricer(option, market, spots, steps, probability).prices(option, market, spots)
@@ -151,7 +151,7 @@ def _cost(option: Option, market: Market, counts: Array, probability: Probabilit
     if has_formula(option, market):
         return sum(meshes.interpolation(option, market, spot).work(option, market) for meshes in sequences)
     pairs = zip(counts.tolist(), (meshes.work(option, market) for meshes in sequences), strict=True)
-    return counts.size * grid_work(option, market) + sum(work for steps, work in pairs if work <= _cheap_work(steps))
+    return counts.size * grid_work(option, market, spot) + sum(work for steps, work in pairs if work <= _cheap_work(steps))
 
 
 def _updates(option: Option, market: Market, counts: Array, probability: Probability) -> Array:

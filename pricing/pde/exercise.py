@@ -1,7 +1,8 @@
 """One implicit time step with early exercise: a tridiagonal linear complementarity problem.
 
-The unknown is the premium over the payoff, which is 0 where the holder exercises. Those nodes form one interval, so an
-elimination from each end finds its edges (Brennan and Schwartz 1977). Policy iteration then confirms them.
+The unknown is the premium over the payoff, which is 0 where the holder exercises. Those nodes form one interval, or on
+dates a few, so an elimination from each side finds the edges (Brennan and Schwartz 1977). Policy iteration then
+confirms them.
 """
 
 import numpy as np
@@ -29,7 +30,7 @@ class ImplicitStep:
         self._diagonal = self._outflow + shift
         if not self._ever_exercised:
             return self.held(known)
-        self.exercised = self._interval(known)
+        self.exercised = self._intervals(known)
         premium = self.held(known)
         for _ in range(MAX_ROUNDS):
             waiting = known.copy()  # has the sign of the premium that a node would have if it alone were held
@@ -44,6 +45,10 @@ class ImplicitStep:
                 break  # with no yield, waiting and exercise tie, and rounding would swap them for ever
         return premium
 
+    def reconsider(self, candidates: Array) -> None:
+        """Seek the next step's exercise among these nodes."""
+        self.exercised = candidates & self._allowed
+
     def held(self, known: Array) -> Array:
         """The solution that is 0 on the exercised nodes, for each row of `known`."""
         held = ~self.exercised
@@ -51,17 +56,22 @@ class ImplicitStep:
         solution = dgtsv(self._below[1:] * linked, self._diagonal, self._above[:-1] * linked, (known * held).T)[3]
         return np.asarray(solution.T)
 
-    def _interval(self, known: Array) -> Array:
-        """More time never makes exercise better, so the edges are sought among the nodes exercised a step ago."""
-        interval, before = np.zeros(known.shape, dtype=bool), np.flatnonzero(self.exercised)
-        if before.size:
-            first = _edge(self._diagonal, self._coupling, self._below, known, before[0], before[-1])
-            flipped = (array[::-1] for array in (self._diagonal, self._coupling, self._above, known))
-            diagonal, coupling, behind, known = flipped
-            end = known.size - 1
-            last = end - _edge(diagonal, coupling, behind, known, end - before[-1], end - before[0])
-            interval[first : last + 1] = True
-        return interval & self._allowed
+    def _intervals(self, known: Array) -> Array:
+        """More time seldom makes exercise better, so the edges are sought among the nodes exercised a step ago."""
+        intervals, before = np.zeros(known.shape, dtype=bool), np.flatnonzero(self.exercised)
+        if not before.size:
+            return intervals
+        runs = [(before[0], before[-1])]
+        if before[-1] - before[0] >= before.size:
+            breaks = np.flatnonzero(np.diff(before) > 1)
+            runs = list(zip(before[np.append(0, breaks + 1)], before[np.append(breaks, -1)], strict=True))
+        starts, stops = [0, *(last + 1 for _, last in runs[:-1])], [*(first for first, _ in runs[1:]), known.size]
+        for (first, last), start, stop in zip(runs, starts, stops, strict=True):
+            diagonal, coupling, part = self._diagonal[start:stop], self._coupling[start : stop - 1], known[start:stop]
+            left = _edge(diagonal, coupling, self._below[start:stop], part, first - start, last - start)
+            flipped = diagonal[::-1], coupling[::-1], self._above[start:stop][::-1], part[::-1]
+            intervals[start + left : stop - _edge(*flipped, stop - 1 - last, stop - 1 - first)] = True
+        return intervals
 
 
 def _edge(diagonal: Array, coupling: Array, behind: Array, known: Array, first: int, last: int) -> int:

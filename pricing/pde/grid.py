@@ -1,6 +1,7 @@
 """Where the grid's nodes lie: on every level, and crowded wherever the value bends fast.
 
-The grid depends on the contract and not on the spot, so one solution serves a whole curve.
+The grid depends on the contract and not on the spot, so one solution serves a whole curve. Only on dates
+do the spots have a say, in how far it extends.
 """
 
 import math
@@ -21,6 +22,9 @@ WIDEST_LOG = 0.25  # in log price, anywhere: a cubic must still follow the spot 
 AT_LEVEL = 0.01  # a cell at a barrier or the strike, in bending lengths
 AT_BOUNDARY = 6e-4  # and at today's exercise boundary: vega and rho are off by a cell over the distance from it
 STEPS = 40
+DATE_BEND = 5  # one-date deviations to a bending length, for the jump that each date leaves at a barrier
+LEAST_DATE_STEPS = 2  # from one date to the next
+FIRST_DATE_STEPS = 16  # up to the first date; the nearest dates shape the Greeks, so later ones take ever fewer
 
 LEAST_CELLS = 4  # between two levels, however close, so that a cubic fits
 MOST_DRIFT_CELLS = 300  # along the drift's path; past that, refinement decides whether more are worth their cost
@@ -32,10 +36,14 @@ SAME_LEVEL = 1e-7  # standard deviations; across a smaller gap, elimination woul
 class Grid:
     origin: float  # the price at 0
     nodes: Array  # log distances from the origin
-    times: Array  # to maturity, from 0
+    periods: tuple[Array, ...]  # the times back from maturity, and from each earlier date; each starts at 0
     lower: float  # the levels as log distances; each is a node, or else lies beyond the ends
     upper: float
     strike: float
+
+    @property
+    def steps(self) -> int:
+        return sum(times.size - 1 for times in self.periods)
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ class GridFamily:
     samples: Array  # log distances
     cells: Array  # how many cells of the coarsest grid lie below each sample
     maturity: float
-    steps: int
+    steps: Array  # in each period
 
     def grid(self, space: int, time: int) -> Grid:
         """The coarsest grid, with each cell cut in `space` parts and each step in `time`."""
@@ -61,31 +69,34 @@ class GridFamily:
                 inner = np.linspace(start, end, count + 1)
             pieces += [inner[1:-1], np.array([end])]
         # An exercise boundary leaves its start like the root of the time, so the steps are even in that root.
-        times = self.maturity * np.linspace(0, 1, time * self.steps + 1) ** 2
-        return Grid(self.origin, np.concatenate(pieces), times, *self.levels)
+        counts, period = self.steps.tolist(), self.maturity / self.steps.size
+        times = {count: period * np.linspace(0, 1, time * count + 1) ** 2 for count in set(counts)}
+        return Grid(self.origin, np.concatenate(pieces), tuple(times[count] for count in counts), *self.levels)
 
 
-def grid_family(option: Option, market: Market, boundaries: Array) -> GridFamily:
+def grid_family(option: Option, market: Market, spots: Array, boundaries: Array) -> GridFamily:
     """Grids that also crowd around `boundaries`, the log distances at which exercise begins today."""
     deviation = market.vol * math.sqrt(option.maturity)
     origin = option.strike or option.lower or option.upper or 1.0
     lower, upper, _ = levels = _levels(option, origin, deviation)
-    low, high = (lower, upper) if option.knock == "out" else (-math.inf, math.inf)
+    low, high = (lower, upper) if _ends_at_barriers(option) else (-math.inf, math.inf)
     real = [level for level in levels if math.isfinite(level) and low <= level <= high]
+    real += [x for x in _rebate_kink(option, origin) if np.abs(x - np.array(real)).min() > SAME_LEVEL * deviation]
     sources = np.array([*real, *(x for x in _break_even(option, market) if low < x < high)] or [0.0])
+    anchors = np.append(sources, log_ratio(spots, origin)) if option.monitoring else sources
 
     below, above = _reach(option, market)
     ends = (
-        low if math.isfinite(low) else sources.min() - below,
-        high if math.isfinite(high) else sources.max() + above,
+        low if math.isfinite(low) else anchors.min() - below,
+        high if math.isfinite(high) else anchors.max() + above,
     )
-    bend = min(deviation, 2 * _skin(market), upper - lower if option.knock == "out" else math.inf)
+    bend = min(deviation * min(1, DATE_BEND / math.sqrt(option.monitoring or 1)), 2 * _skin(market), high - low)
     foci = np.concatenate([sources, boundaries])
     finest = bend * np.concatenate([np.full(sources.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
     samples = _samples(foci, finest, *ends)
 
     widest = max(min(WIDEST * deviation, _skin(market)), (below + above) / MOST_DRIFT_CELLS)
-    outside = np.maximum(sources[:, None] - below - samples, samples - sources[:, None] - above).clip(0).min(axis=0)
+    outside = np.maximum(anchors[:, None] - below - samples, samples - anchors[:, None] - above).clip(0).min(axis=0)
     graded = np.hypot(finest[:, None], GROWTH * (samples - foci[:, None])).min(axis=0)
     density = 1 / np.minimum(np.minimum(graded, widest + GROWTH * outside), WIDEST_LOG)
     cells = np.append(0.0, np.cumsum(np.diff(samples) * (density[1:] + density[:-1]) / 2))
@@ -94,14 +105,28 @@ def grid_family(option: Option, market: Market, boundaries: Array) -> GridFamily
     )
 
 
+def _ends_at_barriers(option: Option) -> bool:
+    return option.knock == "out" and not option.monitoring
+
+
 def _levels(option: Option, origin: float, deviation: float) -> tuple[float, float, float]:
     lower, upper, strike = (
         float(log_ratio(price, origin))
         for price in (option.lower or 0.0, option.upper or math.inf, option.strike or 0.0)
     )
-    if option.knock == "in":
+    if not _ends_at_barriers(option):
         strike = next((barrier for barrier in (lower, upper) if abs(barrier - strike) < SAME_LEVEL * deviation), strike)
     return lower, upper, strike
+
+
+def _rebate_kink(option: Option, origin: float) -> list[float]:
+    """Past a barrier on a date, the holder takes the better of payoff and rebate. This is where the two are equal."""
+    if not (option.monitoring and option.knock == "out" and option.rebate) or option.payoff == "cash":
+        return []
+    sign = 1 if option.right == "call" else -1
+    kink = option.rebate if option.payoff == "asset" else (option.strike or 0) + sign * option.rebate
+    is_past = kink > 0 and not (option.lower or 0) < kink < (option.upper or math.inf)
+    return [float(log_ratio(kink, origin))] if is_past else []
 
 
 def _break_even(option: Option, market: Market) -> list[float]:
@@ -138,10 +163,14 @@ def drift_in_deviations(option: Option, market: Market) -> float:
     return abs(market.rate - market.dividend) * math.sqrt(option.maturity) / market.vol
 
 
-def _steps(option: Option, market: Market) -> int:
+def _steps(option: Option, market: Market) -> Array:
     """More where the drift carries the payoff's corner far, or a negative yield makes the value grow.
 
     Up to a drift of 3 deviations the last step moves the corner by one cell; up to e^2, the growth by a tenth.
     """
     growth = max(-market.rate, -market.dividend, 0) * option.maturity
-    return math.ceil(STEPS * max(1, min(drift_in_deviations(option, market) / 3, MOST_DRIFT_STEPS), growth / 2))
+    in_all = STEPS * max(1, min(drift_in_deviations(option, market) / 3, MOST_DRIFT_STEPS), growth / 2)
+    dates = option.monitoring or 1
+    # Each date starts the steps afresh, but the jump that it leaves is the smaller, the more dates there are.
+    usual = max(in_all / dates ** (2 / 3), LEAST_DATE_STEPS)
+    return np.ceil(np.maximum(usual, FIRST_DATE_STEPS / np.sqrt(np.arange(dates, 0, -1)))).astype(int)

@@ -14,11 +14,10 @@ import numpy as np
 from ..contract import Market, Option, PricingError
 from ..core.budget import OverBudgetError, price_work
 from ..core.numerics import Array
-from ..core.rules import payouts
+from ..core.rules import AMERICAN_TOLERANCE, payouts
 from .grid import Grid, GridFamily, drift_in_deviations, grid_family
 from .solution import COLUMNS, solution_work, solve
 
-PRICE_TOLERANCE = 3e-5  # of the payout: the documented accuracy of an American price
 GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
 GREEK_FLOOR = 2e-4  # added to that, in the Greek's natural unit, for a Greek may pass through 0
 UNSEEN = 1e-7  # of the value at stake: the boundary's jitter between nodes, which three grids can share
@@ -38,14 +37,15 @@ class Limit:
 
 def price_target(option: Option, market: Market, spots: Array, prices: Array) -> Array:
     """An error small enough to stop at. At a low volatility the payout dwarfs the price, and the stake is the guide."""
-    return np.minimum(PRICE_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots))
+    return np.minimum(AMERICAN_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots))
 
 
-def grid_work(option: Option, market: Market) -> float:
-    """About what a price costs if the first three grids settle it."""
-    family = grid_family(option, market, np.array([market.vol * math.sqrt(option.maturity)]))  # a typical boundary
-    cuts = [*PILOTS, *zip(FIRST_CUTS, FIRST_CUTS, strict=True)]
-    return sum(solution_work(option, family.grid(*each), False) for each in cuts)
+def grid_work(option: Option, market: Market, spots: Array, greeks: bool = False) -> float:
+    """About what a price, or the Greeks, cost if the first three grids settle it."""
+    boundary = np.array([market.vol * math.sqrt(option.maturity)])  # a typical one
+    family = grid_family(option, market, spots, boundary)
+    pilots = sum(solution_work(option, family.grid(*cuts), False) for cuts in PILOTS)
+    return pilots + sum(solution_work(option, family.grid(cuts, cuts), greeks) for cuts in FIRST_CUTS)
 
 
 def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Limit:
@@ -54,13 +54,14 @@ def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Lim
 
 def grid_glance(option: Option, market: Market) -> tuple[float, float]:
     """A rough price and its estimated error."""
-    family, spot = grid_family(option, market, np.zeros(0)), np.array([market.spot])
+    spot = np.array([market.spot])
+    family = grid_family(option, market, spot, np.zeros(0))
     family = replace(family, steps=family.steps // GLANCE_STRIDE)
     grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
     levels = [solve(option, market, grid, False).at(option, market, spot) for grid in grids]
     values, errors = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
     # A step that carries the payoff's corner over many deviations smears it alike on all three grids.
-    smear = max(1, drift_in_deviations(option, market) / (grids[-1].times.size - 1))
+    smear = max(1, drift_in_deviations(option, market) / grids[-1].steps)
     return values.item(), (smear * errors + GLANCE_UNSEEN * _stake(option, market, spot)).item()
 
 
@@ -98,13 +99,13 @@ def _units(option: Option, market: Market, spots: Array) -> Array:
     return np.asarray(_stake(option, market, spots) / changes[:, None])
 
 
-def _fitted_family(option: Option, market: Market) -> GridFamily:
+def _fitted_family(option: Option, market: Market, spots: Array) -> GridFamily:
     """Grids that crowd around today's exercise boundary, which quick first solutions find."""
-    family = grid_family(option, market, np.zeros(0))
+    family = grid_family(option, market, spots, np.zeros(0))
     for cuts in PILOTS:
         if not (boundaries := solve(option, market, family.grid(*cuts), False).boundaries).size:
             break
-        family = grid_family(option, market, boundaries)
+        family = grid_family(option, market, spots, boundaries)
     return family
 
 
@@ -117,7 +118,7 @@ def _refined(
     tolerance: Callable[[Array], Array],
 ) -> Limit:
     """Halve the grid until every spot is within tolerance, or the next grid would cost too much."""
-    family = _fitted_family(option, market)
+    family = _fitted_family(option, market, spots)
     grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
     levels = [solve(option, market, grid, greeks).at(option, market, spots) for grid in grids]
     grid, (values, errors) = grids[-1], _extrapolate(levels, _keeps_up(option, market, grids[-1]))
@@ -133,12 +134,13 @@ def _refined(
         better = _extrapolate(levels, _keeps_up(option, market, finer))
         grid, (values, errors) = finer, np.where(unsettled, better, (values, errors))
     errors[0] += UNSEEN * np.maximum(_stake(option, market, spots), values[0])
-    return Limit(values, errors, grid.times.size - 1)
+    return Limit(values, errors, grid.steps)
 
 
 def _keeps_up(option: Option, market: Market, grid: Grid) -> bool:
     """Whether the drift moves the value by under half a deviation in the longest step. If not, the grid smears it."""
-    return bool(drift_in_deviations(option, market) * (1 - grid.times[-2] / grid.times[-1]) < 0.5)
+    before, end = grid.periods[0][-2:]
+    return bool(drift_in_deviations(option, market) * (end - before) / option.maturity < 0.5)
 
 
 def _extrapolate(levels: list[tuple[Array, Array]], in_order: bool) -> tuple[Array, Array]:

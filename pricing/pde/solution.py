@@ -89,6 +89,11 @@ class _Claim:
             known[1:] = self.step.held(known[1:])
         self._earlier, self.state, self._growth = self.state, state, new * known[0] - past
 
+    def restart(self, state: Array) -> None:
+        """A date has changed the values, so that the holder may again exercise wherever there is no premium."""
+        self.state = self._earlier = state
+        self.step.reconsider(state[0, 1:-1] <= 0)
+
     def boundaries(self, strike: float) -> Array:
         """Where exercise begins, other than at the strike."""
         edges = np.flatnonzero(np.diff(self.step.exercised))
@@ -145,7 +150,7 @@ class Solution:
 
 def solution_work(option: Option, grid: Grid, greeks: bool) -> float:
     claims = 1.6 if option.knock == "in" else 1  # a knock-in's own value needs no search for a boundary
-    return claims * (1.6 if greeks else 1) * grid.times.size * (GRID_STEP_WORK + GRID_NODE_WORK * grid.nodes.size)
+    return claims * (1.6 if greeks else 1) * (grid.steps + 1) * (GRID_STEP_WORK + GRID_NODE_WORK * grid.nodes.size)
 
 
 def solve(option: Option, market: Market, grid: Grid, greeks: bool) -> Solution:
@@ -153,13 +158,16 @@ def solve(option: Option, market: Market, grid: Grid, greeks: bool) -> Solution:
     rows = 3 if greeks else 1
     payoff = _Payoff.of(option, grid.origin * np.exp(grid.nodes), _pays(option, grid))
     holder = _Claim(grid.nodes, payoff, market, rows)
-    ends = _far_ends(payoff, market, grid.times[1:], True)[:, :rows]
-    ends[:, 0] -= holder.payoff[[0, -1]]
-    claim = (
-        _knock_in(option, market, grid, holder, ends)
-        if option.knock == "in"
-        else _knock_out(option, grid, holder, ends)
-    )
+    if option.monitoring:
+        claim = _on_dates(option, market, grid, holder)
+    else:
+        ends = _far_ends(payoff, market, grid.periods[0][1:], True)[:, :rows]
+        ends[:, 0] -= holder.payoff[[0, -1]]
+        claim = (
+            _knock_in(option, market, grid, holder, ends)
+            if option.knock == "in"
+            else _knock_out(option, grid, holder, ends)
+        )
     return Solution(grid, claim.nodes, claim.columns(), claim.step.exercised, holder.boundaries(grid.strike))
 
 
@@ -168,7 +176,7 @@ def _knock_out(option: Option, grid: Grid, claim: _Claim, ends: Array) -> _Claim
         if np.isfinite(barrier):  # the holder may exercise an instant before the hit
             ends[:, :, side] = 0.0
             ends[:, 0, side] = max(option.rebate - claim.payoff[side], 0)
-    for weights, given in zip(_bdf_weights(grid.times), ends, strict=True):
+    for weights, given in zip(_bdf_weights(grid.periods[0]), ends, strict=True):
         claim.advance(weights, given)
     return claim
 
@@ -177,15 +185,56 @@ def _knock_in(option: Option, market: Market, grid: Grid, plain: _Claim, plain_e
     """The claim that waits between the barriers, and on each of them is worth the plain option."""
     live = np.flatnonzero((grid.lower <= grid.nodes) & (grid.nodes <= grid.upper))
     edges, is_barrier, rows = live[[0, -1]], np.isfinite([grid.lower, grid.upper]), len(plain.state)
-    nothing = _Payoff(np.zeros(live.size, dtype=bool), 0.0, np.zeros(live.size))
-    waiting = _Claim(grid.nodes[live], nothing, market, rows, option.rebate)
-    far_ends = _far_ends(_rebate(option, 2), market, grid.times[1:], False)[:, :rows]
-    for weights, given, far in zip(_bdf_weights(grid.times), plain_ends, far_ends, strict=True):
+    waiting = _waiting(option, market, grid.nodes[live], rows)
+    far_ends = _far_ends(_rebate(option, 2), market, grid.periods[0][1:], False)[:, :rows]
+    for weights, given, far in zip(_bdf_weights(grid.periods[0]), plain_ends, far_ends, strict=True):
         plain.advance(weights, given)
         knocked_in = plain.state[:, edges]
         knocked_in[0] += plain.payoff[edges]
         waiting.advance(weights, np.where(is_barrier, knocked_in, far))
     return waiting
+
+
+def _waiting(option: Option, market: Market, nodes: Array, rows: int) -> _Claim:
+    """A knock-in that has not knocked in: it cannot be exercised, and ends with the rebate."""
+    nothing = _Payoff(np.zeros(nodes.size, dtype=bool), 0.0, np.zeros(nodes.size))
+    return _Claim(nodes, nothing, market, rows, option.rebate)
+
+
+def _on_dates(option: Option, market: Market, grid: Grid, holder: _Claim) -> _Claim:
+    """The claim that no date has yet seen past a barrier. The ends are out of every spot's reach, and stay put."""
+    knocks_in = option.knock == "in"
+    own = _waiting(option, market, grid.nodes, len(holder.state)) if knocks_in else holder
+    claims = [holder, own] if knocks_in else [own]
+    past = _share_outside(grid.nodes, grid.lower, grid.upper)
+    weights = {times.size: _bdf_weights(times) for times in {times.size: times for times in grid.periods}.values()}
+    for date, times in enumerate(grid.periods):
+        if knocks_in:
+            hit = past * holder.state
+            hit[0] += past * holder.payoff if date else _paid_past_barriers(option, grid, holder.payoff)
+        else:  # the holder may exercise an instant before the date
+            hit = np.zeros(own.state.shape)
+            hit[0] = past * np.maximum(option.rebate - own.payoff, 0)
+        own.restart((1 - past) * own.state + hit)
+        for step in weights[times.size]:
+            for claim in claims:
+                claim.advance(step, claim.state[:, [0, -1]])
+    return own
+
+
+def _share_outside(nodes: Array, low: float, high: float) -> Array:
+    """How much of each node's cell lies below `low` or above `high`. A node on a jump takes the mean of both sides."""
+    cells = np.diff(nodes, prepend=nodes[0], append=nodes[-1])
+    before = cells[:-1] / (cells[:-1] + cells[1:])
+    return np.asarray(before * ((nodes <= low) | (nodes > high)) + (1 - before) * ((nodes < low) | (nodes >= high)))
+
+
+def _paid_past_barriers(option: Option, grid: Grid, payoff: Array) -> Array:
+    """What a knock-in gets from a first hit at expiry, when the strike is a jump too."""
+    pays = (grid.strike, np.inf) if option.right == "call" else (-np.inf, grid.strike)
+    live = max(pays[0], grid.lower), min(pays[1], grid.upper)
+    unpaid = _share_outside(grid.nodes, *pays)
+    return np.asarray(payoff * ((_share_outside(grid.nodes, *live) if live[0] < live[1] else 1) - unpaid))
 
 
 def _rebate(option: Option, size: int) -> _Payoff:

@@ -9,10 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import MAX_AMOUNT, Market, Option, Probability
+from ..core.budget import can_spend, price_work
 from ..core.numerics import Array
 from ..core.rules import intrinsic_slope, is_american_digital, is_exercised
 from ..methods.dated import BIL
 from ..methods.record import Method, Pricer
+from ..pde.limit import grid_greeks, grid_work
 from .differences import Differences
 
 BOUNDARY_STEPS = 8000
@@ -24,6 +26,8 @@ def dated_profile(
     """The price and each named Greek at each spot, for a contract in its simplest form."""
     pricer = method.pricer(option, market, spots, steps, probability)
     price = pricer.prices(option, market, spots)
+    if names and pricer.error is not None and _suits_grid(option, market, spots, steps):
+        return {"price": price} | grid_greeks(option, market, spots, steps, names)
     found = {name: np.zeros(spots.shape) for name in names} | {"delta": intrinsic_slope(option, spots)}
     held = ~is_exercised(price, option, spots)
     past_kink = (spots >= (option.strike or 0)) & is_american_digital(option)
@@ -33,6 +37,11 @@ def dated_profile(
             for name in names:
                 found[name][rows] = greeks[name]
     return found | {"price": price}
+
+
+def _suits_grid(option: Option, market: Market, spots: Array, steps: int) -> bool:
+    """The grid gives the surest American Greeks. But its steps to each date are costly, and it needs room to refine."""
+    return option.exercise == "american" and can_spend(grid_work(option, market, spots, True) + price_work(steps))
 
 
 def _greeks(differences: Differences, price: Array, names: list[str]) -> dict[str, Array]:

@@ -7,7 +7,7 @@ import numpy as np
 from ...contract import Market, Option, Probability
 from ...core.budget import OverBudgetError, can_spend, contract_work
 from ...core.numerics import Array, lagrange
-from ...core.rules import payout_scale
+from ...core.rules import AMERICAN_TOLERANCE, payout_scale, payouts
 from ..mesh import steepness
 from .lattices import mesh_steps_for
 from .reading import mesh_values, mesh_work
@@ -89,11 +89,12 @@ def extrapolate(
     Each stage comes with the spots that were still unsure, so that none is refined for the sake of another.
     """
     meshes = first_meshes(option, market, steps, probability)
-    payouts = np.array([payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()])
-    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability), payouts)
+    scales = np.array([payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()])
+    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability), scales)
     spent, unsure = mesh_work(option, market, meshes, spots, probability), np.ones(spots.shape, dtype=bool)
     stages = [(unsure, found)]
-    while (unsure := unsure & (found.error(option) > GOAL / steps * payouts)).any():
+    goal = min(GOAL / steps, AMERICAN_TOLERANCE if option.exercise == "american" else np.inf)
+    while (unsure := unsure & (found.error(option) > goal * payouts(option, spots, found.levels[-1]))).any():
         finer = 2 * found.steps[-1:]
         if (spent := spent + mesh_work(option, market, finer, spots, probability)) > _allowance(option, steps):
             break
@@ -101,7 +102,7 @@ def extrapolate(
             level = mesh_values(option, market, finer, spots, probability)
         except OverBudgetError:  # the caller's own limit is tighter, and the estimate says how far we got
             break
-        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]), payouts)
+        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]), scales)
         stages.append((unsure, found))
     return stages
 
