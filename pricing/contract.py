@@ -5,11 +5,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Literal, TypeVar, get_args
+from typing import Literal, TypeGuard, TypeVar, get_args
 
 import numpy as np
 
-from .durations import DATES, in_years
+from .durations import in_years, is_date
 
 Word = TypeVar("Word", bound=str)
 Right = Literal["call", "put"]
@@ -38,6 +38,7 @@ _IF_ABSENT = {
     "upper": " For no barrier, use None.",
     "monitoring": " For barriers that are always watched, use None.",
 }
+_MANY = " To price many contracts at once, use price_table."
 
 
 class PricingError(ValueError):
@@ -83,19 +84,34 @@ def finite_number(field: str, value: object) -> float:
     except (OverflowError, ValueError):
         number = math.inf
     if not math.isfinite(number):
-        raise refusal(field, f"must be a finite number, not {number}.{_IF_ABSENT.get(field, '')}")
+        remedy = _IF_ABSENT.get(field, " Fill in the missing value." if math.isnan(number) else "")
+        raise refusal(field, f"must be a finite number, not {number}.{remedy}")
     return number
 
 
 def _not_a_number(field: str, value: object) -> str:
-    if field == "maturity" and isinstance(value, DATES):
+    if field == "monitoring":
+        return (
+            f"must be a count of evenly spaced dates, such as 12 for monthly over one year, not {_briefly(value)}."
+            f"{_IF_ABSENT[field]}{_MANY if _is_several(value) else ''}"
+        )
+    if field == "maturity" and is_date(value):
         return f"must be a length of time, not the date {value}. Subtract today's date: maturity=expiry - date.today()."
-    if field != "steps" and isinstance(value, Collection) and not isinstance(value, str | bytes) and np.iterable(value):
-        remedy = "Ask for each in turn." if field == "price" else "To price many contracts at once, use price_table."
-        return f"must be one number, not {len(value):,} of them. {remedy}"
+    if field != "steps" and _is_several(value):
+        return f"must be one number, not {_briefly(value)}.{' Ask for each in turn.' if field == 'price' else _MANY}"
+    if isinstance(value, str) and "," in value:
+        return f"must be a number, not {value!r}. Leave out the comma, or give read_csv its `thousands` or `decimal`."
     if field == "maturity":
         return f"must be a number of years or a duration such as timedelta(days=90), not {value!r}."
     return f"must be a number, not {value!r}.{_IF_ABSENT.get(field, '')}"
+
+
+def _is_several(value: object) -> TypeGuard[Collection[object]]:
+    return isinstance(value, Collection) and not isinstance(value, str | bytes) and np.iterable(value)
+
+
+def _briefly(value: object) -> str:
+    return f"a sequence of {len(value):,}" if _is_several(value) else repr(value)
 
 
 def _store(record: object, field: str) -> float:
@@ -108,7 +124,7 @@ def _store(record: object, field: str) -> float:
 def _check_word(record: object, field: str, allowed: tuple[str, ...]) -> None:
     value = getattr(record, field)
     if not isinstance(value, str) and np.iterable(value):
-        raise refusal(field, "must be one word. To price many contracts at once, use price_table.")
+        raise refusal(field, f"must be one word.{_MANY}")
     object.__setattr__(record, field, one_of(field, value, allowed))
 
 
@@ -116,7 +132,8 @@ def _check_level(field: str, level: float) -> None:
     if level <= 0:
         raise refusal(field, f"must be greater than 0, not {level:g}.{_IF_ABSENT.get(field, '')}")
     if not 1 / MAX_AMOUNT <= level <= MAX_AMOUNT:
-        raise refusal(field, f"must lie between {1 / MAX_AMOUNT:g} and {MAX_AMOUNT:g}. Quote it in another unit.")
+        remedy = f"Quote it in another unit.{_IF_ABSENT.get(field, '')}"
+        raise refusal(field, f"must lie between {1 / MAX_AMOUNT:g} and {MAX_AMOUNT:g}. {remedy}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +160,8 @@ class Option:
         if self.monitoring is not None:
             object.__setattr__(self, "monitoring", _count("monitoring", self.monitoring, MAX_DATES))
         if not 0 <= _store(self, "maturity") <= MAX_MATURITY:
-            raise refusal("maturity", f"must be from 0 to {MAX_MATURITY} years, not {self.maturity:g}.")
+            remedy = " If that is in days, divide it by 365." if self.maturity > 0 else ""
+            raise refusal("maturity", f"must be from 0 to {MAX_MATURITY} years, not {self.maturity:g}.{remedy}")
         if 0 < self.maturity < 1 / MAX_AMOUNT:
             raise refusal("maturity", "is too small to compute with. Use 0 for the payoff.")
         for field in ("strike", "lower", "upper"):

@@ -5,10 +5,12 @@ import datetime
 import numpy as np
 import pandas as pd
 
-DATES = (datetime.date, np.datetime64, pd.Period)
-
 _OFFSET_SPANS = {"weeks", "days", "hours", "minutes", "seconds", "milliseconds", "microseconds"}
 YEAR = datetime.timedelta(days=365)
+
+
+def is_date(value: object) -> bool:
+    return isinstance(value, datetime.date | np.datetime64 | pd.Period) and value is not pd.NaT
 
 
 def in_years(value: object) -> float | None:
@@ -19,6 +21,8 @@ def in_years(value: object) -> float | None:
         unit = np.datetime_data(value.dtype)[0]
         if unit in ("Y", "M"):
             return float(value / np.timedelta64(12, "M"))
+        if unit in ("fs", "as"):  # NumPy overflows on the way from these to seconds
+            value = value.astype("m8[ps]")
         return None if unit == "generic" else float(value / np.timedelta64(1, "s")) / YEAR.total_seconds()
     if isinstance(value, pd.offsets.Day | pd.offsets.Tick):
         return value.nanos / 1e9 / YEAR.total_seconds()

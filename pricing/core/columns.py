@@ -67,11 +67,14 @@ def _by_field(frame: pd.DataFrame) -> dict[str, pd.Series]:
             raise refusal(field, f"is given twice, in the columns {given[field].name!r} and {label!r}. Drop one.")
         given[field] = column
     if missing := [field for field in REQUIRED if field not in given]:
-        raise PricingError(f"The table has no column {' or '.join(map(repr, missing))}. {_remedy(frame)}", missing[0])
+        remedy = _remedy(frame, missing)
+        raise PricingError(f"The table has no column {' or '.join(map(repr, missing))}. {remedy}", missing[0])
     return given
 
 
-def _remedy(frame: pd.DataFrame) -> str:
+def _remedy(frame: pd.DataFrame, missing: list[str]) -> str:
+    if any(_tidy(str(name)).lower() in missing for name in frame.index.names):
+        return "It is in the index: call reset_index() first."
     if frame.shape[1] == 1:
         return f"Its one column is {frame.columns[0]!r}: check `sep` and `skiprows` in read_csv."
     return "Add it, or rename the column that holds it."
