@@ -115,7 +115,8 @@ def _rough_where_clear(option: Option, market: Market, curve: Curve, target: flo
 
     def mixed(vols: Array) -> Samples:
         prices, errors = np.reshape([rough(vol) for vol in vols.tolist()], (-1, 2)).T
-        clear = np.abs(prices - target) > CLEAR * errors
+        clear = np.abs(prices - target) >= CLEAR * errors
+        errors = np.maximum(errors, NUMERICAL_ROUNDING * payout_scale(option, market))
         return Samples(vols, prices, errors, errors)[clear].merged(curve(vols[~clear]))
 
     return mixed

@@ -10,11 +10,12 @@ from ..core.arguments import finite
 from ..core.budget import price_work, require, work_limit
 from ..core.numerics import Array
 from ..core.rules import is_exercised, within_bounds
+from ..pde.limit import GLANCE_STRIDE, grid_glance, grid_work
 from ..trees.crr import tree_spacing
 from ..trees.dated.induction import values_today, work_today
 from ..trees.dated.lattices import dated_trees, mesh_steps_for, require_valid_mesh
 from ..trees.dated.reading import POINTS, mesh_values, mesh_work
-from ..trees.dated.richardson import Extrapolation, extrapolate, first_meshes, glance
+from ..trees.dated.richardson import Extrapolation, coarsest_meshes, extrapolate, first_meshes, mesh_glance
 from ..trees.steps import are_valid, require_valid
 from .record import Method, Pricer, Values
 
@@ -190,6 +191,13 @@ def _extrapolated_updates(option: Option, market: Market, counts: Array, probabi
     return np.array([_plain_updates(meshes).sum() for meshes in ladders])
 
 
+def _glance(option: Option, market: Market) -> tuple[float, float]:
+    """Meshes are the cheaper, unless a strong drift needs many steps."""
+    work = mesh_work(option, market, coarsest_meshes(option, market), _spot(market), "martingale")
+    by_grid = work > grid_work(option, market, _spot(market)) / GLANCE_STRIDE
+    return grid_glance(option, market) if by_grid else mesh_glance(option, market)
+
+
 EXTRAPOLATED = Method(
     name="extrapolated",
     title="Extrapolated BIL",
@@ -198,5 +206,5 @@ EXTRAPOLATED = Method(
     sweep=_extrapolated_sweep,
     cost=_extrapolated_cost,
     updates=_extrapolated_updates,
-    glance=glance,
+    glance=_glance,
 )

@@ -83,20 +83,20 @@ def grid_family(option: Option, market: Market, spots: Array, boundaries: Array)
     real = [level for level in levels if math.isfinite(level) and low <= level <= high]
     real += [x for x in _rebate_kink(option, origin) if np.abs(x - np.array(real)).min() > SAME_LEVEL * deviation]
     sources = np.array([*real, *(x for x in _break_even(option, market) if low < x < high)] or [0.0])
-    anchors = np.append(sources, log_ratio(spots, origin)) if option.monitoring else sources
 
     below, above = _reach(option, market)
-    ends = (
-        low if math.isfinite(low) else anchors.min() - below,
-        high if math.isfinite(high) else anchors.max() + above,
-    )
+    starts, stops = sources - below, sources + above
+    if option.monitoring:  # the values at the ends are not known, so no path from a spot may get there
+        here = log_ratio(spots, origin)
+        starts, stops = np.append(starts, here - above), np.append(stops, here + below)
+    ends = low if math.isfinite(low) else starts.min(), high if math.isfinite(high) else stops.max()
     bend = min(deviation * min(1, DATE_BEND / math.sqrt(option.monitoring or 1)), 2 * _skin(market), high - low)
     foci = np.concatenate([sources, boundaries])
     finest = bend * np.concatenate([np.full(sources.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
     samples = _samples(foci, finest, *ends)
 
     widest = max(min(WIDEST * deviation, _skin(market)), (below + above) / MOST_DRIFT_CELLS)
-    outside = np.maximum(anchors[:, None] - below - samples, samples - anchors[:, None] - above).clip(0).min(axis=0)
+    outside = np.maximum(starts[:, None] - samples, samples - stops[:, None]).clip(0).min(axis=0)
     graded = np.hypot(finest[:, None], GROWTH * (samples - foci[:, None])).min(axis=0)
     density = 1 / np.minimum(np.minimum(graded, widest + GROWTH * outside), WIDEST_LOG)
     cells = np.append(0.0, np.cumsum(np.diff(samples) * (density[1:] + density[:-1]) / 2))

@@ -15,7 +15,7 @@ from ..contract import Market, Option, PricingError
 from ..core.budget import OverBudgetError, price_work
 from ..core.numerics import Array
 from ..core.rules import AMERICAN_TOLERANCE, payouts
-from .grid import Grid, GridFamily, drift_in_deviations, grid_family
+from .grid import LEAST_DATE_STEPS, Grid, GridFamily, drift_in_deviations, grid_family
 from .solution import COLUMNS, solution_work, solve
 
 GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
@@ -26,6 +26,7 @@ FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
 PILOTS = [(2, 1)] * 2  # such cuts in space and time. The first finds the boundary to 0.05 deviations, the next to 0.003
 GLANCE_STRIDE = 4  # a glance takes one time step for this many, and no pilots: a sixth of a price's cost
 GLANCE_UNSEEN = 3e-4  # of the value at stake: what its cells, not crowded at the exercise boundary, can all miss
+GLANCE_MARGIN = 0.3  # deviations, or more under a strong drift: two of its coarsest cells
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,20 @@ def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Lim
 
 
 def grid_glance(option: Option, market: Market) -> tuple[float, float]:
-    """A rough price and its estimated error."""
-    spot = np.array([market.spot])
+    """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
+    spot, deviation = np.array([market.spot]), market.vol * math.sqrt(option.maturity)
     family = grid_family(option, market, spot, np.zeros(0))
-    family = replace(family, steps=family.steps // GLANCE_STRIDE)
+    family = replace(family, steps=np.maximum(family.steps // GLANCE_STRIDE, LEAST_DATE_STEPS))
     grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
-    levels = [solve(option, market, grid, False).at(option, market, spot) for grid in grids]
+    solutions = [solve(option, market, grid, False) for grid in grids]
+    levels = [solution.at(option, market, spot) for solution in solutions]
     values, errors = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
     # A step that carries the payoff's corner over many deviations smears it alike on all three grids.
-    smear = max(1, drift_in_deviations(option, market) / grids[-1].steps)
+    smear = max(1, drift_in_deviations(option, market) * math.sqrt(option.monitoring or 1) / grids[-1].steps)
+    margin = GLANCE_MARGIN * deviation * max(1, drift_in_deviations(option, market) / 4)
+    around = spot * np.exp([-margin, 0, margin])
+    if all(solution.at(option, market, around)[1].all() for solution in solutions):
+        return values.item(), 0.0
     return values.item(), (smear * errors + GLANCE_UNSEEN * _stake(option, market, spot)).item()
 
 

@@ -134,6 +134,13 @@ def test_coarse_meshes_that_agree_by_chance_do_not_understate_the_error():
     assert abs(coarse.price - price(option, market, steps=3200)) <= coarse.error
 
 
-def test_thousands_of_dates_get_the_work_that_an_american_price_needs():
-    option = replace(DIGITAL, exercise="american", knock="in", lower=99, monitoring=3000)
-    assert quote(option, MARKET, steps=3200).steps >= 32 * option.monitoring
+def test_a_thousand_dates_get_the_work_that_an_american_price_needs():
+    """Only a barrier beside the spot needs so much."""
+    option = replace(DIGITAL, exercise="american", lower=99, monitoring=1000)
+    assert quote(option, MARKET, steps=3200).error < 1e-5
+
+
+def test_an_american_price_is_refined_to_its_documented_accuracy_by_default():
+    option = replace(PUT, maturity=1.421, strike=172.88, upper=134.05)
+    found = quote(option, Market(spot=122.281, rate=0.03, vol=0.487))
+    assert abs(found.price - 50.606052) <= found.error <= 3e-5 * 122.281  # by finite differences

@@ -7,7 +7,8 @@ import numpy as np
 from ...contract import Market, Option, Probability
 from ...core.budget import OverBudgetError, can_spend, contract_work
 from ...core.numerics import Array, lagrange
-from ...core.rules import AMERICAN_TOLERANCE, payout_scale, payouts
+from ...core.rules import AMERICAN_TOLERANCE, intrinsic, is_exercised, payout_scale, payouts
+from ..crr import tree_spacing
 from ..mesh import steepness
 from .lattices import mesh_steps_for
 from .reading import mesh_values, mesh_work
@@ -26,6 +27,7 @@ EXERCISE = 5e-3  # over the finest mesh's steps: an exercise boundary falls betw
 EUROPEAN_FLOORS = ((16, 64, 0.1), (8, 64, 0.2), (4, 32, 0.3), (2, 16, 0.5))
 AMERICAN_FLOORS = ((4, 250, 0.2), (2, 64, 0.3), (2, 16, 0.5))
 GLANCE_FLOOR = (2, 64, 0.5)
+GLANCE_MARGIN = 4  # layers of its coarsest mesh, which misplaces an exercise boundary by about one
 
 
 @dataclass(frozen=True)
@@ -73,11 +75,19 @@ def _least_steps(option: Option, market: Market, to_a_date: int, in_all: int, ti
     return max(to_a_date * (option.monitoring or 1), in_all, for_drift)
 
 
-def glance(option: Option, market: Market) -> tuple[float, float]:
-    """A rough price and its estimated error, from the three coarsest meshes that give one."""
-    meshes = mesh_steps_for(option, _least_steps(option, market, *GLANCE_FLOOR)) * CLOSE[:-1]
-    levels = mesh_values(option, market, meshes, np.array([market.spot]), "martingale")
-    found = Extrapolation(meshes, levels, np.array([payout_scale(option, market)]))
+def coarsest_meshes(option: Option, market: Market) -> Array:
+    """The three cheapest step counts that give an estimate of the error."""
+    return np.asarray(mesh_steps_for(option, _least_steps(option, market, *GLANCE_FLOOR)) * CLOSE[:-1])
+
+
+def mesh_glance(option: Option, market: Market) -> tuple[float, float]:
+    """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
+    meshes = coarsest_meshes(option, market)
+    around = market.spot * np.exp(np.array([0, -1, 1]) * GLANCE_MARGIN * tree_spacing(option, market, meshes[0]))
+    levels = mesh_values(option, market, meshes, around, "martingale")
+    if is_exercised(levels, option, around).all():
+        return float(intrinsic(option, around)[0]), 0.0
+    found = Extrapolation(meshes, levels[:, :1], np.array([payout_scale(option, market)]))
     return found.limit().item(), found.error(option).item()
 
 
