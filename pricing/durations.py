@@ -10,7 +10,7 @@ YEAR = datetime.timedelta(days=365)
 
 
 def is_date(value: object) -> bool:
-    return isinstance(value, datetime.date | np.datetime64 | pd.Period) and value is not pd.NaT
+    return value is not pd.NaT and isinstance(value, datetime.date | np.datetime64 | pd.Period)
 
 
 def in_years(value: object) -> float | None:

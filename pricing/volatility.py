@@ -11,7 +11,7 @@ from .contract import Market, Option, PricingError, check_steps, finite_number
 from .core.arguments import checked, computing, finite, several
 from .core.budget import SWEEP_WORK, OverBudgetError, contract_work, require, work_limit
 from .core.numerics import Array
-from .core.rules import decided_value, has_formula, payout_scale
+from .core.rules import decided_value, exercises_at_first_chance, has_formula, payout_scale
 from .methods import exact
 from .methods.table import choose, method_name
 from .prices import Quote, quote
@@ -41,8 +41,8 @@ def implied_vols(option: Option, market: Market, price: float) -> tuple[float, .
             "price",
         )
     with computing(option, market, SWEEP_WORK):
-        if _is_closed_form(option, market, "auto"):
-            return solutions(partial(_formula_samples, option, market), DENSE, target)
+        if _is_closed_form(same := _in_cash(option, market), market, "auto"):
+            return solutions(partial(_formula_samples, same, market), DENSE, target)
         curve = _numerical_curve(option, market)
         if has_formula(option, market):
             return solutions(curve, MEDIUM if (option.monitoring or 0) <= FEW_DATES else SPARSE, target)
@@ -62,6 +62,14 @@ def prices_at_vols(
             return finite(values_at_vols(option, market, np.array([each.vol for each in markets])))
     quotes = (_attempt(option, each, method, steps) for each in markets)
     return np.array([each.price if isinstance(each, Quote) else np.nan for each in quotes])
+
+
+def _in_cash(option: Option, market: Market) -> Option:
+    """An asset digital that is exercised at the first chance pays a known sum: the spot, or else the strike."""
+    if option.payoff != "asset" or option.knock == "in" or not exercises_at_first_chance(option, market):
+        return option
+    nearest = max if option.right == "call" else min
+    return replace(option, payoff="cash", cash=nearest(market.spot, option.strike or 0.0))
 
 
 def _is_closed_form(option: Option, market: Market, method: str) -> bool:

@@ -151,7 +151,9 @@ def _cost(option: Option, market: Market, counts: Array, probability: Probabilit
     if has_formula(option, market):
         return sum(meshes.interpolation(option, market, spot).work(option, market) for meshes in sequences)
     pairs = zip(counts.tolist(), (meshes.work(option, market) for meshes in sequences), strict=True)
-    return counts.size * grid_work(option, market, spot) + sum(work for steps, work in pairs if work <= _cheap_work(steps))
+    return counts.size * grid_work(option, market, spot) + sum(
+        work for steps, work in pairs if work <= _cheap_work(steps)
+    )
 
 
 def _updates(option: Option, market: Market, counts: Array, probability: Probability) -> Array:

@@ -26,7 +26,9 @@ FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
 PILOTS = [(2, 1)] * 2  # such cuts in space and time. The first finds the boundary to 0.05 deviations, the next to 0.003
 GLANCE_STRIDE = 4  # a glance takes one time step for this many, and no pilots: a sixth of a price's cost
 GLANCE_UNSEEN = 3e-4  # of the value at stake: what its cells, not crowded at the exercise boundary, can all miss
-GLANCE_MARGIN = 0.3  # deviations, or more under a strong drift: two of its coarsest cells
+GLANCE_MARGIN = 0.3  # deviations: two of its coarsest cells
+GLANCE_DRIFT = 10  # deviations to maturity; from about here its steps and cells smear the value
+GLANCE_SMEAR = 1 / 8  # of the drift: about four times the width of that smear
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ class Limit:
 
 def price_target(option: Option, market: Market, spots: Array, prices: Array) -> Array:
     """An error small enough to stop at. At a low volatility the payout dwarfs the price, and the stake is the guide."""
-    return np.minimum(AMERICAN_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots))
+    return np.minimum(
+        AMERICAN_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots)
+    )
 
 
 def grid_work(option: Option, market: Market, spots: Array, greeks: bool = False) -> float:
@@ -55,20 +59,27 @@ def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Lim
 
 def grid_glance(option: Option, market: Market) -> tuple[float, float]:
     """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
-    spot, deviation = np.array([market.spot]), market.vol * math.sqrt(option.maturity)
-    family = grid_family(option, market, spot, np.zeros(0))
+    drift, around = drift_in_deviations(option, market), _around(option, market)
+    family = grid_family(option, market, around, np.zeros(0))
     family = replace(family, steps=np.maximum(family.steps // GLANCE_STRIDE, LEAST_DATE_STEPS))
     grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
-    solutions = [solve(option, market, grid, False) for grid in grids]
-    levels = [solution.at(option, market, spot) for solution in solutions]
-    values, errors = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
-    # A step that carries the payoff's corner over many deviations smears it alike on all three grids.
-    smear = max(1, drift_in_deviations(option, market) * math.sqrt(option.monitoring or 1) / grids[-1].steps)
-    margin = GLANCE_MARGIN * deviation * max(1, drift_in_deviations(option, market) / 4)
-    around = spot * np.exp([-margin, 0, margin])
-    if all(solution.at(option, market, around)[1].all() for solution in solutions):
-        return values.item(), 0.0
-    return values.item(), (smear * errors + GLANCE_UNSEEN * _stake(option, market, spot)).item()
+    levels = [solve(option, market, grid, False).at(option, market, around) for grid in grids]
+    (prices,), (errors,) = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
+    if all(exercised.all() for _, exercised in levels):
+        return float(prices[0]), 0.0
+    error = errors[0] + GLANCE_UNSEEN * _stake(option, market, around)[0]
+    if drift > GLANCE_DRIFT:  # all three grids may smear a corner or a jump alike, so any bend nearby is in doubt
+        chord = np.interp(around, around[[1, -1]], prices[[1, -1]])
+        error += np.abs(prices - chord).max()
+    return float(prices[0]), float(error)
+
+
+def _around(option: Option, market: Market) -> Array:
+    """The spot, then a run of spots as far to each side as a glance's grids may blur the value."""
+    width = max(GLANCE_MARGIN, GLANCE_SMEAR * drift_in_deviations(option, market))
+    spots = market.spot * np.exp(np.linspace(-1, 1, 9) * min(width * market.vol * math.sqrt(option.maturity), 10))
+    walls = (0.0, np.inf) if option.monitoring else (option.lower or 0.0, option.upper or np.inf)
+    return np.append(market.spot, np.clip(spots, *walls))
 
 
 def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> dict[str, Array]:

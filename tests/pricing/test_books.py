@@ -205,6 +205,7 @@ def test_a_table_with_no_rows_has_no_prices():
         *(((read(CSV).drop(columns=name),), f"no column '{name}'") for name in ("spot", "rate", "vol", "maturity")),
         ((read(CSV).drop(columns=["rate", "vol"]),), "'rate' or 'vol'"),
         ((read(CSV.replace(",", ";")),), "check `sep`"),
+        ((read(CSV).set_index("spot"),), "reset_index"),
         ((read(CSV).assign(Spot=1),), "twice, in the columns 'spot' and 'Spot'"),
         (("book.csv",), "must be a pandas DataFrame"),
         ((read(CSV), "best"), "method must be"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from pricing import Greeks, Market, Option, greeks, price, spot_profile
+from pricing import Greeks, Market, Option, greeks, price, spot_profile, work_limit
 from tests import dated_oracles
 from tests.cases import payout
 from tests.dated_cases import DIGITAL, MARKET, PUT, dated_case
@@ -64,6 +64,44 @@ def test_an_american_digital_has_the_greeks_of_its_first_passage(spot):
     found, units = greeks(*case, steps=3200), np.array([30, 30**2, 0.3, 0.3])  # a deviation in each input
     errors = np.array([found.delta, found.gamma, found.vega, found.rho]) - bumped(dated_oracles.first_passage, *case)
     assert np.abs(errors * units).tolist() == pytest.approx([0] * 4, abs=2e-3 if spot > 104 else 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("option", "market", "expected"),
+    [
+        (
+            replace(PUT, maturity=3.241, strike=113.4, upper=121.97, monitoring=4),
+            Market(spot=100, rate=0.0368, vol=0.183),
+            (-0.672759, 0.0209206, -0.45252, 43.6706, -77.265),
+        ),
+        (  # just outside the exercise region, and past the barrier
+            replace(PUT, maturity=0.595, strike=85.15, lower=96.1, upper=None, rebate=1.08, monitoring=4),
+            Market(spot=65.129, rate=0.0488, vol=0.376),
+            (-0.992008, 0.0149071, -0.33978, 0.43964, -0.63162),
+        ),
+        (
+            replace(
+                PUT, maturity=0.508, strike=94.85, right="call", payoff="asset", upper=126.18, knock="in", rebate=2.03
+            ),
+            Market(spot=126.99, rate=0.0318, vol=0.179),
+            (4.21399, -0.439953, 100.262, -20.7318, 66.423),
+        ),
+    ],
+)
+def test_american_greeks_are_those_of_bumped_finite_differences(option, market, expected):
+    """The figures come from a separate solver in the spot itself, on several thousand nodes."""
+    assert astuple(greeks(option, market)) == pytest.approx(expected, rel=2e-3)
+
+
+def test_a_drift_that_carries_the_spot_far_from_every_level_stays_on_the_grid():
+    option = replace(PUT, maturity=4, strike=60, lower=62, upper=None, knock="in", rebate=5, monitoring=2)
+    assert greeks(option, Market(spot=100, rate=0.06, vol=0.02)).rho == pytest.approx(-20 * math.exp(-0.24), rel=1e-4)
+
+
+def test_under_a_tight_limit_the_meshes_give_american_greeks():
+    with work_limit(2e8):
+        by_meshes = greeks(PUT, MARKET)
+    assert astuple(by_meshes) == pytest.approx(astuple(greeks(PUT, MARKET)), rel=1e-2)
 
 
 def test_an_american_put_far_from_its_barrier_has_the_plain_greeks():

@@ -12,8 +12,10 @@ from scipy.stats import norm
 from benchmarks import peer
 from benchmarks.contracts import AMERICAN_PUT
 from pricing import Market, Option, PricingError, implied_vols, price, work_limit
+from pricing.core.arguments import computing
+from pricing.pde.limit import grid_glance
 from pricing.risk.implied import DENSE, SPARSE, Samples, solutions
-from pricing.volatility import prices_at_vols
+from pricing.volatility import CLEAR, prices_at_vols
 from tests.cases import AT_100, formula_cases, has_formula, payout, random_case
 
 CALL = Option(maturity=1, strike=100, payoff="vanilla")
@@ -145,6 +147,29 @@ def test_a_stretch_does_not_hide_a_solution_elsewhere():
 @pytest.mark.parametrize("vol", [0.08, 0.6])
 def test_an_american_put_gives_back_quantlibs_vol(vol):
     assert implied_vols(AMERICAN_PUT, AT_100, quantlibs_american(AMERICAN_PUT, vol)) == pytest.approx([vol], abs=5e-5)
+
+
+@pytest.mark.parametrize(("right", "strike", "vol"), [("call", 110, 0.0058), ("call", 110, 0.2), ("put", 95, 0.2)])
+def test_an_asset_digital_that_is_exercised_at_its_strike_takes_no_lattice(right, strike, vol):
+    option = Option(maturity=1, strike=strike, right=right, payoff="asset", lower=90, exercise="american")
+    worth = price(replace(option, payoff="cash", cash=strike), at(vol))
+    with work_limit(1e7):
+        assert pytest.approx(vol) in implied_vols(option, AT_100, worth)
+
+
+@pytest.mark.parametrize("vol", [0.001, 0.003, 0.0058, 0.05, 1])
+@pytest.mark.parametrize("strike", [105, 110, 110.5])
+def test_a_rough_price_is_honest_where_the_drift_ends_beside_the_strike(strike, vol):
+    option = Option(maturity=1, strike=strike, payoff="asset", lower=90, exercise="american")
+    with computing(option, at(vol), 1e8):
+        rough, error = grid_glance(option, at(vol))
+    assert abs(rough - price(replace(option, payoff="cash", cash=strike), at(vol))) < CLEAR / 2 * error
+
+
+def test_the_range_of_an_american_price_is_not_a_rough_one():
+    with pytest.raises(PricingError, match="cannot be reached") as error, work_limit(4e8):
+        implied_vols(AMERICAN_PUT, AT_100, 200)
+    assert numbers_after("prices", error)[1] == pytest.approx(quantlibs_american(AMERICAN_PUT, 5), abs=3e-3)
 
 
 def test_a_barrier_watched_only_at_expiry_has_the_vols_of_a_digital():
