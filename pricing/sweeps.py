@@ -7,7 +7,7 @@ import pandas as pd
 
 from .contract import Market, Option, Probability, check_steps, one_of
 from .core.arguments import checked, computing, probability_name, several, step_counts
-from .core.budget import SWEEP_WORK
+from .core.budget import SWEEP_WORK, check_work
 from .core.rules import decided_value
 from .methods import exact
 from .methods.table import METHODS, choose, objection
@@ -50,7 +50,7 @@ def affordable_steps(
 
     Thinning keeps neighbouring pairs, so that odd and even n both show, and the first few n, which cost little.
     """
-    option, steps = checked(option, market), check_steps(steps)
+    option, steps, work = checked(option, market), check_steps(steps), check_work("work", work)
     probability, names = probability_name(probability), _names(methods)
     counts = every = np.arange(1, steps + 1)
     pairs = steps / 2

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from ..contract import Option, PricingError
+from ..contract import Option, PricingError, finite_number
 
 STEP_WORK = 2_000  # NumPy's overhead for one time step, whatever its width
 TAIL_WORK = 700  # one binomial tail probability
@@ -31,10 +31,15 @@ class _Allowance:
 _allowances: ContextVar[tuple[_Allowance, ...]] = ContextVar("allowances", default=())
 
 
+def check_work(field: str, value: object) -> float:
+    """Any number will do, and infinity sets no limit."""
+    return value if isinstance(value, float) else finite_number(field, value)
+
+
 @contextmanager
 def work_limit(nodes: float) -> Iterator[None]:
     """Refuse, with a PricingError, whatever would take the pricing inside this block past `nodes` node updates."""
-    token = _allowances.set((*_allowances.get(), _Allowance(nodes)))
+    token = _allowances.set((*_allowances.get(), _Allowance(check_work("nodes", nodes))))
     try:
         yield
     finally:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pricing
 from pricing import Market, Option, PricingError, convergence, error_terms, greeks, lattice, price, quote, spot_profile
 from tests.cases import AT_100, PAPER, TABLE_1
 
@@ -61,6 +62,13 @@ def test_a_duration_is_read_in_years(duration, years):
 def test_a_refusal_says_what_to_write_instead(terms, words):
     with pytest.raises(PricingError, match=words):
         replace(TABLE_1, **terms)
+
+
+def test_work_must_be_a_number():
+    with pytest.raises(PricingError, match="work must be a number"):
+        pricing.affordable_steps(TABLE_1, PAPER, 100, "1e8")
+    with pytest.raises(PricingError, match="nodes must be a number"), pricing.work_limit(None):
+        price(TABLE_1, PAPER)
 
 
 def test_words_are_read_in_any_letter_case():
