@@ -14,17 +14,21 @@ import numpy as np
 from ..contract import Market, Option, PricingError
 from ..core.budget import OverBudgetError, price_work
 from ..core.numerics import Array
-from ..core.rules import payouts
-from .grid import Grid, GridFamily, drift_in_deviations, grid_family
+from ..core.rules import AMERICAN_TOLERANCE, payouts
+from .grid import LEAST_DATE_STEPS, Grid, GridFamily, drift_in_deviations, grid_family
 from .solution import COLUMNS, solution_work, solve
 
-PRICE_TOLERANCE = 3e-5  # of the payout: the documented accuracy of an American price
 GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
 GREEK_FLOOR = 2e-4  # added to that, in the Greek's natural unit, for a Greek may pass through 0
 UNSEEN = 1e-7  # of the value at stake: the boundary's jitter between nodes, which three grids can share
 ABOVE_ZERO = 1e-12  # at a rate of 0, cash now and cash later tie and rho jumps: it is taken from above, as by formula
 FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
 PILOTS = [(2, 1)] * 2  # such cuts in space and time. The first finds the boundary to 0.05 deviations, the next to 0.003
+GLANCE_STRIDE = 4  # a glance takes one time step for this many, and no pilots: a sixth of a price's cost
+GLANCE_UNSEEN = 3e-4  # of the value at stake: what its cells, not crowded at the exercise boundary, can all miss
+GLANCE_MARGIN = 0.3  # deviations: two of its coarsest cells
+GLANCE_DRIFT = 10  # deviations to maturity; from about here its steps and cells smear the value
+GLANCE_SMEAR = 1 / 8  # of the drift: about four times the width of that smear
 
 
 @dataclass(frozen=True)
@@ -36,18 +40,46 @@ class Limit:
 
 def price_target(option: Option, market: Market, spots: Array, prices: Array) -> Array:
     """An error small enough to stop at. At a low volatility the payout dwarfs the price, and the stake is the guide."""
-    return np.minimum(PRICE_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots))
+    return np.minimum(
+        AMERICAN_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _stake(option, market, spots)
+    )
 
 
-def grid_work(option: Option, market: Market) -> float:
-    """About what a price costs if the first three grids settle it."""
-    family = grid_family(option, market, np.array([market.vol * math.sqrt(option.maturity)]))  # a typical boundary
-    cuts = [*PILOTS, *zip(FIRST_CUTS, FIRST_CUTS, strict=True)]
-    return sum(solution_work(option, family.grid(*each), False) for each in cuts)
+def grid_work(option: Option, market: Market, spots: Array, greeks: bool = False) -> float:
+    """About what a price, or the Greeks, cost if the first three grids settle it."""
+    boundary = np.array([market.vol * math.sqrt(option.maturity)])  # a typical one
+    family = grid_family(option, market, spots, boundary)
+    pilots = sum(solution_work(option, family.grid(*cuts), False) for cuts in PILOTS)
+    return pilots + sum(solution_work(option, family.grid(cuts, cuts), greeks) for cuts in FIRST_CUTS)
 
 
 def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Limit:
     return _refined(option, market, spots, steps, False, partial(price_target, option, market, spots))
+
+
+def grid_glance(option: Option, market: Market) -> tuple[float, float]:
+    """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
+    drift, around = drift_in_deviations(option, market), _around(option, market)
+    family = grid_family(option, market, around, np.zeros(0))
+    family = replace(family, steps=np.maximum(family.steps // GLANCE_STRIDE, LEAST_DATE_STEPS))
+    grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
+    levels = [solve(option, market, grid, False).at(option, market, around) for grid in grids]
+    (prices,), (errors,) = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
+    if all(exercised.all() for _, exercised in levels):
+        return float(prices[0]), 0.0
+    error = errors[0] + GLANCE_UNSEEN * _stake(option, market, around)[0]
+    if drift > GLANCE_DRIFT:  # all three grids may smear a corner or a jump alike, so any bend nearby is in doubt
+        chord = np.interp(around, around[[1, -1]], prices[[1, -1]])
+        error += np.abs(prices - chord).max()
+    return float(prices[0]), float(error)
+
+
+def _around(option: Option, market: Market) -> Array:
+    """The spot, then a run of spots as far to each side as a glance's grids may blur the value."""
+    width = max(GLANCE_MARGIN, GLANCE_SMEAR * drift_in_deviations(option, market))
+    spots = market.spot * np.exp(np.linspace(-1, 1, 9) * min(width * market.vol * math.sqrt(option.maturity), 10))
+    walls = (0.0, np.inf) if option.monitoring else (option.lower or 0.0, option.upper or np.inf)
+    return np.append(market.spot, np.clip(spots, *walls))
 
 
 def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> dict[str, Array]:
@@ -84,13 +116,13 @@ def _units(option: Option, market: Market, spots: Array) -> Array:
     return np.asarray(_stake(option, market, spots) / changes[:, None])
 
 
-def _fitted_family(option: Option, market: Market) -> GridFamily:
+def _fitted_family(option: Option, market: Market, spots: Array) -> GridFamily:
     """Grids that crowd around today's exercise boundary, which quick first solutions find."""
-    family = grid_family(option, market, np.zeros(0))
+    family = grid_family(option, market, spots, np.zeros(0))
     for cuts in PILOTS:
         if not (boundaries := solve(option, market, family.grid(*cuts), False).boundaries).size:
             break
-        family = grid_family(option, market, boundaries)
+        family = grid_family(option, market, spots, boundaries)
     return family
 
 
@@ -103,7 +135,7 @@ def _refined(
     tolerance: Callable[[Array], Array],
 ) -> Limit:
     """Halve the grid until every spot is within tolerance, or the next grid would cost too much."""
-    family = _fitted_family(option, market)
+    family = _fitted_family(option, market, spots)
     grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
     levels = [solve(option, market, grid, greeks).at(option, market, spots) for grid in grids]
     grid, (values, errors) = grids[-1], _extrapolate(levels, _keeps_up(option, market, grids[-1]))
@@ -119,12 +151,13 @@ def _refined(
         better = _extrapolate(levels, _keeps_up(option, market, finer))
         grid, (values, errors) = finer, np.where(unsettled, better, (values, errors))
     errors[0] += UNSEEN * np.maximum(_stake(option, market, spots), values[0])
-    return Limit(values, errors, grid.times.size - 1)
+    return Limit(values, errors, grid.steps)
 
 
 def _keeps_up(option: Option, market: Market, grid: Grid) -> bool:
     """Whether the drift moves the value by under half a deviation in the longest step. If not, the grid smears it."""
-    return bool(drift_in_deviations(option, market) * (1 - grid.times[-2] / grid.times[-1]) < 0.5)
+    before, end = grid.periods[0][-2:]
+    return bool(drift_in_deviations(option, market) * (end - before) / option.maturity < 0.5)
 
 
 def _extrapolate(levels: list[tuple[Array, Array]], in_order: bool) -> tuple[Array, Array]:

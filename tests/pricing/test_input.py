@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pricing
 from pricing import Market, Option, PricingError, convergence, error_terms, greeks, lattice, price, quote, spot_profile
 from tests.cases import AT_100, PAPER, TABLE_1
 
@@ -20,6 +21,7 @@ from tests.cases import AT_100, PAPER, TABLE_1
         (np.timedelta64(12, "h"), 0.5 / 365),
         (np.timedelta64(73, "D").astype("m8[ns]"), 0.2),
         (np.datetime64("2025-07") - np.datetime64("2025-04"), 0.25),
+        (np.timedelta64(10**18, "as"), 1 / 86400 / 365),
         (timedelta(days=73), 0.2),
         (date(2026, 1, 1) - date(2025, 1, 1), 1),
         (pd.Timedelta("36h"), 1.5 / 365),
@@ -41,6 +43,12 @@ def test_a_duration_is_read_in_years(duration, years):
             for day in (date(2027, 1, 1), datetime(2027, 1, 1), np.datetime64("2027"), pd.Timestamp("2027"))
         ),
         ({"maturity": np.timedelta64("NaT", "D")}, "finite"),
+        ({"maturity": pd.NaT}, "duration such as"),
+        ({"maturity": math.nan}, "Fill in the missing value"),
+        ({"maturity": 180}, "divide it by 365"),
+        ({"strike": "1,000"}, "`thousands` or `decimal`"),
+        ({"upper": 1e300}, "use None"),
+        *(({"monitoring": bad}, "count of evenly spaced dates") for bad in ("daily", [0.5, 1], timedelta(days=1))),
         ({"maturity": timedelta(days=-1)}, "from 0 to"),
         ({"maturity": pd.DateOffset(month=6)}, "duration such as"),
         ({"maturity": pd.offsets.BDay(5)}, "duration such as"),
@@ -54,6 +62,13 @@ def test_a_duration_is_read_in_years(duration, years):
 def test_a_refusal_says_what_to_write_instead(terms, words):
     with pytest.raises(PricingError, match=words):
         replace(TABLE_1, **terms)
+
+
+def test_work_must_be_a_number():
+    with pytest.raises(PricingError, match="work must be a number"):
+        pricing.affordable_steps(TABLE_1, PAPER, 100, "1e8")
+    with pytest.raises(PricingError, match="nodes must be a number"), pricing.work_limit(None):
+        price(TABLE_1, PAPER)
 
 
 def test_words_are_read_in_any_letter_case():

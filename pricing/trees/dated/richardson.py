@@ -7,7 +7,8 @@ import numpy as np
 from ...contract import Market, Option, Probability
 from ...core.budget import OverBudgetError, can_spend, contract_work
 from ...core.numerics import Array, lagrange
-from ...core.rules import payout_scale
+from ...core.rules import AMERICAN_TOLERANCE, intrinsic, is_exercised, payout_scale, payouts
+from ..crr import tree_spacing
 from ..mesh import steepness
 from .lattices import mesh_steps_for
 from .reading import mesh_values, mesh_work
@@ -25,6 +26,8 @@ EXERCISE = 5e-3  # over the finest mesh's steps: an exercise boundary falls betw
 # A later row serves only if the earlier ones cost too much.
 EUROPEAN_FLOORS = ((16, 64, 0.1), (8, 64, 0.2), (4, 32, 0.3), (2, 16, 0.5))
 AMERICAN_FLOORS = ((4, 250, 0.2), (2, 64, 0.3), (2, 16, 0.5))
+GLANCE_FLOOR = (2, 64, 0.5)
+GLANCE_MARGIN = 4  # layers of its coarsest mesh, which misplaces an exercise boundary by about one
 
 
 @dataclass(frozen=True)
@@ -58,14 +61,34 @@ def first_meshes(option: Option, market: Market, steps: int, probability: Probab
         work = mesh_work(option, market, meshes, np.array([market.spot]), probability)
         return work <= _allowance(option, steps) and can_spend(work)
 
-    for to_a_date, in_all, tilt in AMERICAN_FLOORS if option.exercise == "american" else EUROPEAN_FLOORS:
-        for_drift = option.maturity * (market.vol * steepness(market) / tilt) ** 2
-        least = max(steps / DOUBLING[-1], to_a_date * (option.monitoring or 1), in_all, for_drift)
+    for floor in AMERICAN_FLOORS if option.exercise == "american" else EUROPEAN_FLOORS:
+        least = max(steps / DOUBLING[-1], _least_steps(option, market, *floor))
         meshes = mesh_steps_for(option, least) * DOUBLING
         if is_affordable(meshes):
             return np.asarray(meshes)
     meshes = mesh_steps_for(option, max(least, steps / CLOSE[-2])) * CLOSE
     return np.asarray(meshes if is_affordable(meshes) else meshes[:-1])
+
+
+def _least_steps(option: Option, market: Market, to_a_date: int, in_all: int, tilt: float) -> float:
+    for_drift = option.maturity * (market.vol * steepness(market) / tilt) ** 2
+    return max(to_a_date * (option.monitoring or 1), in_all, for_drift)
+
+
+def coarsest_meshes(option: Option, market: Market) -> Array:
+    """The three cheapest step counts that give an estimate of the error."""
+    return np.asarray(mesh_steps_for(option, _least_steps(option, market, *GLANCE_FLOOR)) * CLOSE[:-1])
+
+
+def mesh_glance(option: Option, market: Market) -> tuple[float, float]:
+    """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
+    meshes = coarsest_meshes(option, market)
+    around = market.spot * np.exp(np.array([0, -1, 1]) * GLANCE_MARGIN * tree_spacing(option, market, meshes[0]))
+    levels = mesh_values(option, market, meshes, around, "martingale")
+    if is_exercised(levels, option, around).all():
+        return float(intrinsic(option, around)[0]), 0.0
+    found = Extrapolation(meshes, levels[:, :1], np.array([payout_scale(option, market)]))
+    return found.limit().item(), found.error(option).item()
 
 
 def extrapolate(
@@ -76,11 +99,12 @@ def extrapolate(
     Each stage comes with the spots that were still unsure, so that none is refined for the sake of another.
     """
     meshes = first_meshes(option, market, steps, probability)
-    payouts = np.array([payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()])
-    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability), payouts)
+    scales = np.array([payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()])
+    found = Extrapolation(meshes, mesh_values(option, market, meshes, spots, probability), scales)
     spent, unsure = mesh_work(option, market, meshes, spots, probability), np.ones(spots.shape, dtype=bool)
     stages = [(unsure, found)]
-    while (unsure := unsure & (found.error(option) > GOAL / steps * payouts)).any():
+    goal = min(GOAL / steps, AMERICAN_TOLERANCE if option.exercise == "american" else np.inf)
+    while (unsure := unsure & (found.error(option) > goal * payouts(option, spots, found.levels[-1]))).any():
         finer = 2 * found.steps[-1:]
         if (spent := spent + mesh_work(option, market, finer, spots, probability)) > _allowance(option, steps):
             break
@@ -88,7 +112,7 @@ def extrapolate(
             level = mesh_values(option, market, finer, spots, probability)
         except OverBudgetError:  # the caller's own limit is tighter, and the estimate says how far we got
             break
-        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]), payouts)
+        found = Extrapolation(np.append(found.steps[1:], finer), np.vstack([found.levels[1:], level]), scales)
         stages.append((unsure, found))
     return stages
 
