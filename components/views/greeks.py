@@ -8,7 +8,7 @@ import pandas as pd
 from dash import Output, html
 from dash.development.base_component import Component
 
-from pricing import PricingError, greeks
+from pricing import PricingError, greeks, work_limit
 
 from ..figures.profile import Curves, profile_chart
 from ..figures.region import region_chart, region_code
@@ -31,6 +31,7 @@ UNITS = {
 }
 DESK_UNITS = {"theta": (365, "per day"), "vega": (100, "per point"), "rho": (100, "per point")}
 AXIS_TITLES = {"theta": "Theta, per year", "vega": "Vega, per 100%", "rho": "Rho, per 100%"}
+DATED_WORK = 4e8  # for sure American Greeks on dates; the rest of a request is for rough ones and the exercise region
 NOISE = 1e-9  # of a Greek's natural size: rounding in the prices, over the square of the nudge that gives gamma
 
 
@@ -106,29 +107,35 @@ def _on_dates(scenario: Scenario, settings: Settings, found: Profile) -> list[st
 
 @part("region", *chart_outputs("region"), Output("region-frame", "hidden"), Output("greek-cards", "children"))
 def draw_cards(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
-    american, values = scenario.option.exercise == "american", _greeks(scenario)
+    american, (values, method) = scenario.option.exercise == "american", _greeks(scenario)
     region, code = (BLANK, "No exercise region can be drawn for this contract."), []
     if values:
-        code.append("print(pricing.greeks(option, market))")
+        code.append(f'print(pricing.greeks(option, market, "{method}"))')
     if american:
         with suppress(PricingError):
             region = region_chart(theme, scenario)
             code.append(region_code(scenario))
     props: Props = drawn("region", *region) | {"region-frame": {"hidden": not american}}
-    return Drawing(props | {"greek-cards": {"children": _cards(scenario, values)}}, "\n".join(code))
+    return Drawing(props | {"greek-cards": {"children": _cards(scenario, values, method)}}, "\n".join(code))
 
 
-def _greeks(scenario: Scenario) -> dict[str, float]:
+def _greeks(scenario: Scenario) -> tuple[dict[str, float], str]:
+    """With the method that gave them. An American contract on many dates gets rough ones, which the cards call so."""
+    option, market = scenario.option, scenario.market
+    is_costly = option.exercise == "american" and option.monitoring is not None
+    with suppress(PricingError), work_limit(DATED_WORK if is_costly else math.inf):
+        return asdict(greeks(option, market)), "auto"
     with suppress(PricingError):
-        return asdict(greeks(scenario.option, scenario.market))
-    return {}
+        if is_costly:
+            return asdict(greeks(option, market, "bil")), "bil"
+    return {}, "auto"
 
 
-def _cards(scenario: Scenario, values: dict[str, float]) -> list[Component]:
+def _cards(scenario: Scenario, values: dict[str, float], method: str) -> list[Component]:
     if not values:
         return [card(name.title(), "ink", "—", "out of the page's reach") for name in UNITS]
     exact = has_formula(scenario)
-    digits, how = (5, "exact") if exact else (3, "numerical")
+    digits, how = (5, "exact") if exact else (3, "numerical") if method == "auto" else (2, "rough")
     noise = _noise(scenario) if exact else dict.fromkeys(UNITS, 0.0)
     cards = []
     for name, value in values.items():
@@ -158,7 +165,9 @@ def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     """The curves; then the cards and the implied volatilities, which every row repeats."""
     found, solved = _computed(scenario, settings)
     curves = pd.concat([frame.add_prefix(f"{name}_") for name, frame in found.frames.items()], axis=1).sort_index()
-    repeated = {f"scenario_{name}": value for name, value in _greeks(scenario).items()}
+    values, method = _greeks(scenario)
+    prefix = "scenario" if method == "auto" else "scenario_rough"
+    repeated = {f"{prefix}_{name}": value for name, value in values.items()}
     if solved:
         repeated |= {"market_price": solved.price} | {f"implied_vol_{k}": vol for k, vol in enumerate(solved.vols, 1)}
     return curves.assign(**repeated)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import MAX_AMOUNT, Market, Option, Probability
-from ..core.budget import can_spend, price_work
+from ..core.budget import OverBudgetError, can_spend
 from ..core.numerics import Array
 from ..core.rules import intrinsic_slope, is_american_digital, is_exercised
 from ..methods.dated import BIL
@@ -26,7 +26,8 @@ def dated_profile(
     """The price and each named Greek at each spot, for a contract in its simplest form."""
     pricer = method.pricer(option, market, spots, steps, probability)
     price = pricer.prices(option, market, spots)
-    if names and pricer.error is not None and _suits_grid(option, market, spots, steps):
+    if names and pricer.error is not None and option.exercise == "american":
+        _require_grid(option, market, spots)
         return {"price": price} | grid_greeks(option, market, spots, steps, names)
     found = {name: np.zeros(spots.shape) for name in names} | {"delta": intrinsic_slope(option, spots)}
     held = ~is_exercised(price, option, spots)
@@ -39,9 +40,12 @@ def dated_profile(
     return found | {"price": price}
 
 
-def _suits_grid(option: Option, market: Market, spots: Array, steps: int) -> bool:
-    """The grid gives the surest American Greeks. But its steps to each date are costly, and it needs room to refine."""
-    return option.exercise == "american" and can_spend(grid_work(option, market, spots, True) + price_work(steps))
+def _require_grid(option: Option, market: Market, spots: Array) -> None:
+    """Differences of the meshes are no substitute: they estimate no error, and can be far off near the boundary."""
+    if not can_spend(grid_work(option, market, spots, True)):
+        raise OverBudgetError(
+            'American Greeks within 1% on these dates would pass the work budget; method="bil" gives rough ones.'
+        )
 
 
 def _greeks(differences: Differences, price: Array, names: list[str]) -> dict[str, Array]:

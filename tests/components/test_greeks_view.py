@@ -70,6 +70,15 @@ def test_a_plain_calls_curves_are_blacks_formula_along_each_axis(axis):
         assert (prices[place], vegas[place]) == pytest.approx((black.value(), black.vega(years)), abs=1e-5)
 
 
+@pytest.mark.parametrize(("dates", "how"), [(4, "numerical"), (252, "rough")])
+def test_an_american_greek_on_dates_is_sure_or_is_called_rough(dates, how):
+    contract = "payoff=vanilla&exercise=american&right=put&strike=113.4&upper=121.97&maturity=3.241"
+    page = visit(f"/greeks?{contract}&spot=100&rate=0.0368&vol=0.183&monitoring={dates}&tree=4")
+    assert page.text("greek-cards").count(f", {how} ") == 5
+    assert how == "rough" or "−0.453 per year" in page.text("greek-cards")  # −0.45252 by a separate solver
+    assert page.figures["region"]["data"]
+
+
 def test_the_cards_give_desk_units_in_sizes_that_suit_a_million():
     page = visit("/greeks?strike=100&maturity=1&spot=100&vol=0.25&rate=0.1&cash=1000000")
     growth = math.exp(0.1)

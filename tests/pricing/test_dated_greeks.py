@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from pricing import Greeks, Market, Option, greeks, price, spot_profile, work_limit
+from pricing import Greeks, Market, Option, PricingError, greeks, price, spot_profile, work_limit
 from tests import dated_oracles
 from tests.cases import payout
 from tests.dated_cases import DIGITAL, MARKET, PUT, dated_case
@@ -98,10 +98,12 @@ def test_a_drift_that_carries_the_spot_far_from_every_level_stays_on_the_grid():
     assert greeks(option, Market(spot=100, rate=0.06, vol=0.02)).rho == pytest.approx(-20 * math.exp(-0.24), rel=1e-4)
 
 
-def test_under_a_tight_limit_the_meshes_give_american_greeks():
+def test_a_tight_limit_gives_the_same_american_greeks_or_names_a_rough_method():
     with work_limit(2e8):
-        by_meshes = greeks(PUT, MARKET)
-    assert astuple(by_meshes) == pytest.approx(astuple(greeks(PUT, MARKET)), rel=1e-2)
+        within = greeks(PUT, MARKET)
+    assert within == greeks(PUT, MARKET)
+    with work_limit(2e8), pytest.raises(PricingError, match=r'method="bil" gives rough ones\. Watch on fewer dates'):
+        greeks(replace(PUT, monitoring=252), MARKET)
 
 
 def test_an_american_put_far_from_its_barrier_has_the_plain_greeks():
