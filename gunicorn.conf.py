@@ -9,3 +9,10 @@ timeout = 30
 preload_app = True  # the workers share the memory of the imported libraries
 control_socket_disable = True  # it needs a writable home directory, which a host may not give
 raw_env = ["OPENBLAS_NUM_THREADS=1"]  # the workers already use every core
+
+
+def when_ready(_server: object) -> None:
+    """Runs before the workers are forked, so they share the result."""
+    from components.server import plotly_script
+
+    plotly_script.prepare()

@@ -8,15 +8,14 @@ from .server import assets, plotly_script
 from .views import VIEWS
 from .widgets import attributes
 
-# Dash finds plotly.js already on the page, and so does not fetch its own copy.
+# Dash starts only after our plotly.js has run. If it found none, it would fetch its own, which takes seconds to start.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%css%}{%assets%}
-<script defer src="{%plotly%}"></script></head>
+<head>{%metas%}<title>{%title%}</title><link rel="preload" as="script" href="{%plotly%}">{%css%}{%assets%}</head>
 <body>
 <noscript>Barrier Lab needs JavaScript.</noscript>
 {%app_entry%}
-<div hidden>{%config%}{%scripts%}{%renderer%}</div>
+<div hidden>{%config%}{%scripts%}<script src="{%plotly%}"></script>{%renderer%}</div>
 </body>
 </html>"""
 

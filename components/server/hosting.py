@@ -98,13 +98,13 @@ def _compress(response: Response, static: bool) -> None:
     response.vary.add("Accept-Encoding")
     response.direct_passthrough = False
     if request.accept_encodings["gzip"] and len(data := response.get_data()) > 1000:
-        response.set_data(_gzip_once(data) if static else gzip.compress(data, 1))
+        response.set_data(gzip_once(data) if static else gzip.compress(data, 1))
         response.headers["Content-Encoding"] = "gzip"
         if tag := response.get_etag()[0]:
             response.set_etag(tag, weak=True)  # the same content, in other bytes
 
 
 @lru_cache(maxsize=32)
-def _gzip_once(data: bytes) -> bytes:
+def gzip_once(data: bytes) -> bytes:
     """Compressing plotly.js anew for each visitor would cost more than pricing does."""
     return gzip.compress(data, 6)

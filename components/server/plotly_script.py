@@ -12,7 +12,7 @@ import plotly
 from flask import Response
 from plotly.offline import get_plotlyjs
 
-from .hosting import YEAR
+from .hosting import YEAR, gzip_once
 
 PATH = f"_scripts/plotly-scatter-{plotly.__version__}.js"
 _EVERY_CHART_TYPE = re.compile(r"\.register\(\[(?:[\w$]+\(\),){30,}[\w$]+\(\)\]\)")
@@ -21,6 +21,11 @@ _EVERY_CHART_TYPE = re.compile(r"\.register\(\[(?:[\w$]+\(\),){30,}[\w$]+\(\)\]\
 @cache
 def _script() -> bytes:
     return _EVERY_CHART_TYPE.sub(".register([])", get_plotlyjs(), count=1).encode()
+
+
+def prepare() -> None:
+    """Compresses it now, so that no visitor waits for that."""
+    gzip_once(_script())
 
 
 def serve() -> Response:

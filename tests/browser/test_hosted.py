@@ -32,6 +32,17 @@ def test_it_works_behind_a_proxy_that_strips_the_prefix(lab):
         lab.page.unroute_all(behavior="ignoreErrors")
 
 
+def test_a_slow_network_does_not_make_dash_fetch_a_second_plotly(lab):
+    fetched, held = [], []
+    lab.on("request", lambda request: "plotly" in request.url and fetched.append(request.url))
+    lab.page.route("**/plotly-scatter-*", lambda route: held.append(route))
+    lab.page.goto(lab.site, wait_until="commit")
+    lab.page.wait_for_timeout(2000)
+    held[0].continue_()
+    lab.settle()
+    assert len(fetched) == 1
+
+
 def test_a_course_page_can_embed_it(lab, tmp_path):
     (tmp_path / "course.html").write_text(f'<iframe src="{lab.site}/" width="1200" height="700"></iframe>', "utf-8")
     lab.page.goto((tmp_path / "course.html").as_uri())
