@@ -25,7 +25,7 @@ from .serving import ROOT, chromium, procfile, serving, settle
 from .visitor import visit
 
 RELEASE = "76eafeb"
-ROUNDS = 3  # the two versions take turns, so that a busy spell on the machine falls on both
+ROUNDS = 5  # the two versions take turns, so that a busy spell on the machine falls on both
 DRAG_SECONDS = 4
 EXAMPLES = {name: query for name, query in PRESETS.items() if name.startswith("Paper")}
 
