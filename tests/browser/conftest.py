@@ -1,9 +1,18 @@
+import json
 import os
 from contextlib import contextmanager
 
 import pytest
 
 from benchmarks.serving import APP, CHROMIUM, chromium, serving, settle
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all the browser tests, so that there is one Chromium and one server."""
+    for item in items:
+        if "lab" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("browser"))
 
 
 @pytest.fixture(scope="session")
@@ -76,13 +85,15 @@ class Lab:
         self.settle()
 
     def plot(self, chart, expression):
-        return self.page.eval_on_selector(f"#{chart} .js-plotly-plot", f"(plot) => {expression}")
+        """As one text, for Playwright is slow to carry thousands of numbers one by one."""
+        script = f"(selector) => ((plot) => JSON.stringify({expression}))(document.querySelector(selector))"
+        return json.loads(self.page.evaluate(script, f"#{chart} .js-plotly-plot"))
 
     def traces(self, chart="convergence"):
         return {trace["name"]: trace for trace in self.plot(chart, "plot.data")}
 
     def exact(self):
-        return self.traces()["Black-Scholes"]["y"][0]
+        return self.plot("convergence", "plot.data.find((trace) => trace.name === 'Black-Scholes').y[0]")
 
 
 @pytest.fixture(scope="session")

@@ -5,16 +5,35 @@ from playwright.sync_api import expect
 VIEWS = ["/", "/error", "/tree", "/lattice", "/methods", "/greeks", "/paper", "/lessons?lesson=2"]
 
 
-@pytest.mark.parametrize("link", [*VIEWS, "/?zoom=close"])
-def test_axe_finds_nothing_serious_in_light_or_dark(lab, link):
-    lab.open(link)
-    if "zoom" in link:
-        lab.type("vol", "x")  # an out-of-date chart, with its message
-    for scheme in ("light", "dark"):
+def assert_a_projector_shows_it_whole(lab):
+    chart = lab.page.locator(".chart").first.bounding_box()
+    assert chart["y"] + chart["height"] <= 720
+    assert lab.page.eval_on_selector("#controls", "(side) => side.scrollHeight <= side.clientHeight")
+
+
+def assert_axe_finds_nothing_serious(lab):
+    """In the dark only the colours differ, so only their rules are run again."""
+    for scheme, rules in (("light", {}), ("dark", {"runOnly": ["cat.color"]})):
         lab.page.emulate_media(color_scheme=scheme)
         lab.settle()
-        found = Axe().run(lab.page).response["violations"]
-        assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == []
+        found = Axe().run(lab.page, options={"resultTypes": ["violations"], **rules}).response
+        assert "color-contrast" in [rule["id"] for rule in found["passes"]]
+        serious = [rule for rule in found["violations"] if rule["impact"] in ("serious", "critical")]
+        assert [(rule["id"], rule["nodes"][0]["html"]) for rule in serious] == []
+
+
+@pytest.mark.parametrize("link", VIEWS)
+def test_a_view_suits_a_projector_and_passes_axe_in_light_and_dark(lab, link):
+    lab.open(link)
+    if link in VIEWS[:6]:
+        assert_a_projector_shows_it_whole(lab)
+    assert_axe_finds_nothing_serious(lab)
+
+
+def test_an_out_of_date_chart_and_its_message_pass_axe(lab):
+    lab.open("/?zoom=close")
+    lab.type("vol", "x")
+    assert_axe_finds_nothing_serious(lab)
 
 
 @pytest.mark.parametrize("link", VIEWS)
@@ -25,12 +44,10 @@ def test_a_phone_does_not_scroll_sideways(lab, link):
     assert link == "/paper" or lab.page.locator(".plot").first.bounding_box()["y"] < 400
 
 
-@pytest.mark.parametrize("link", [*VIEWS[:6], "/lessons", "/lessons?present=on"])
-def test_a_projector_shows_the_controls_and_the_chart_whole(lab, link):
+@pytest.mark.parametrize("link", ["/lessons", "/lessons?present=on"])
+def test_a_projector_shows_a_lesson_whole(lab, link):
     lab.open(link)
-    chart = lab.page.locator(".chart").first.bounding_box()
-    assert chart["y"] + chart["height"] <= 720
-    assert lab.page.eval_on_selector("#controls", "(side) => side.scrollHeight <= side.clientHeight")
+    assert_a_projector_shows_it_whole(lab)
 
 
 def test_the_charts_follow_the_system_into_the_dark(lab):

@@ -202,6 +202,8 @@ def test_a_zoom_moves_the_labels_and_a_double_click_undoes_it(lab):
     zoomed = lab.plot("convergence", "plot.layout")
     assert zoomed["xaxis"]["range"] == pytest.approx([80, 200], abs=3)
     assert zoomed["annotations"] != whole["annotations"]
+    # Plotly times a double click by the clock, and a busy machine can take too long between the two.
+    lab.page.evaluate("() => { const now = Date.now() + 1000; Date.prototype.getTime = () => now; }")
     lab.page.mouse.dblclick(box["x"] + 50, box["y"] + 20)
     lab.settle()
     assert lab.plot("convergence", "plot.layout.yaxis.range") == whole["yaxis"]["range"]
