@@ -80,7 +80,7 @@ def main() -> None:
     )
     latencies = statistics.quantiles([visit.latency for visit in visits], n=100)
     rows = [
-        ["Requests, errors, wrong results", f"{len(visits):,}, {errors}, {wrong}"],
+        ["Changes, errors, wrong results", f"{len(visits):,}, {errors}, {wrong}"],
         ["Latency: median, 95%, 99%", ", ".join(duration(latencies[k]) for k in (49, 94, 98))],
         ["Workers' memory at 10, 35 and 60 s", ", ".join(f"{size / 1e6:.0f} MB" for size in memory)],
     ]
