@@ -4,6 +4,7 @@ import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
+from typing import Any
 from urllib.parse import urlencode
 
 import foureng
@@ -27,17 +28,17 @@ SINC_STEPS = np.geomspace(0.1, 1.6, 13)
 Row = list[object]
 
 
-def hilbert(option: Option, **grid: float) -> float:
+def hilbert(option: Option, **grid: Any) -> float:
     value = foureng.hilbert_barrier_price(
         "bsm",
         foureng.ForwardSpec(S0=MARKET.spot, r=MARKET.rate, q=MARKET.dividend, T=option.maturity),
         foureng.BsmParams(MARKET.vol),
-        strike=option.strike,
-        barrier=option.lower or option.upper,
+        strike=option.strike or 0,
+        barrier=option.lower or option.upper or 0,
         maturity=option.maturity,
         barrier_type="down_out" if option.lower else "up_out",
         cp=1 if option.right == "call" else -1,
-        n_monitor=option.monitoring,
+        n_monitor=option.monitoring or 0,
         **grid,
     )
     return float(value)
