@@ -128,3 +128,8 @@ def doublings(steps: int) -> list[int]:
     """The paper's n = 100, 200, 400 … and the largest n; for short sweeps, smaller doublings."""
     first = 100 if steps > 400 else 25 if steps > 50 else 1
     return [*(n for n in (first << power for power in range(8)) if n < steps), steps]
+
+
+def may_finish_on_a_grid(scenario: Scenario, reference: Quote) -> bool:
+    """Whether an extrapolation's steps may be a grid's and not a mesh's, which its quote does not say."""
+    return reference.method != "exact" and scenario.option.monitoring is None

@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 
 from ..widgets import table
 from .contest import WORK_PER_DOUBLING, Contest, Run
+from .results import may_finish_on_a_grid
 from .slopes import fit
 from .verdict import error_text, steps_range
 
@@ -29,7 +30,7 @@ def scores(field: Contest) -> list[Component]:
         f"unevenly. A dash means too little to measure. Steps and work are those at n = {field.scenario.steps:,}.",
         *filter(None, (_sampling(field, run) for run in field.drawn)),
     ]
-    if not field.is_exact and not field.scenario.option.monitoring and len(field.drawn) > len(field.plain):
+    if may_finish_on_a_grid(field.scenario, field.reference) and len(field.drawn) > len(field.plain):
         key.append("An extrapolation may finish on a grid: its steps are then the grid's, and its work is the meshes'.")
     return [scored, html.P(" ".join(key), className="key")]
 

@@ -134,7 +134,7 @@ def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMe
         estimate = "estimate missing" if quote.error is None else f"estimate {size(quote.error, 1)}"
         # With no formula, the limit is itself an extrapolation and cannot measure this one.
         error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error {estimate}"
-        may_be_a_grid = sweep.reference.method != "exact" and scenario.option.monitoring is None
+        may_be_a_grid = results.may_finish_on_a_grid(scenario, sweep.reference)
         finest = f"{'mesh or grid of' if may_be_a_grid else 'finest mesh'} {quote.steps:,} steps"
         taken = finest if quote.method == method else "keeps BIL's own price"
     return card(title, method, money(quote.price), error_text, taken)
