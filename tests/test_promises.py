@@ -1,4 +1,4 @@
-"""What worked at the release, commit 76eafeb, still works. tests/released holds what that commit gave."""
+"""What worked at a release, commit 76eafeb or d0099ec, still works. tests/released holds what those commits gave."""
 
 import io
 import json
@@ -9,9 +9,14 @@ import pandas as pd
 import pytest
 
 import pricing
-from tests.released import program
+from components.views import VIEWS
+from tests.released import program, program_1_1
 
 RELEASED = json.loads((program.HERE / "output.json").read_text(encoding="utf-8"))
+RELEASED_1_1 = json.loads((program.HERE / "output_1_1.json").read_text(encoding="utf-8"))
+RELEASES = pytest.mark.parametrize(
+    ("script", "then"), [(program, RELEASED), (program_1_1, RELEASED_1_1)], ids=["1.0", "1.1"]
+)
 
 
 def assert_keeps(now, then, rel=1e-9, where=""):
@@ -33,15 +38,37 @@ def unpickled(name):
 
 
 def test_every_public_name_remains():
-    assert set(RELEASED["names"]) <= {name for name in pricing.__all__ if hasattr(pricing, name)}
+    released = {*RELEASED["names"], *RELEASED_1_1["names"]}
+    assert released <= {name for name in pricing.__all__ if hasattr(pricing, name)}
 
 
-def test_a_program_gets_the_same_answers():
-    assert_keeps(program.plain(program.exact_answers()), RELEASED["exact"])
+@RELEASES
+def test_a_program_gets_the_same_answers(script, then):
+    assert_keeps(program.plain(script.exact_answers()), then["exact"])
 
 
-def test_a_program_gets_nearly_the_same_estimates():
-    assert_keeps(program.plain(program.estimates()), RELEASED["estimates"], rel=1e-3)
+@RELEASES
+def test_a_program_gets_nearly_the_same_estimates(script, then):
+    assert_keeps(program.plain(script.estimates()), then["estimates"], rel=1e-3)
+
+
+@pytest.mark.parametrize(("route", "parameters"), program_1_1.PARAMETERS.items())
+def test_a_route_reads_its_parameters(route, parameters):
+    assert program_1_1.download(f"/{route}").status_code == 200
+    assert set(parameters) <= {field.name for field in VIEWS[route].fields}
+
+
+@pytest.mark.parametrize("link", RELEASED_1_1["csv"])
+def test_each_views_csv_keeps_its_columns_and_values(link):
+    response = program_1_1.download(link)
+    assert (response.status_code, response.mimetype) == (200, "text/csv")
+    then = pd.read_csv(io.StringIO("\n".join(RELEASED_1_1["csv"][link])))
+    now = pd.read_csv(io.StringIO(response.text), nrows=len(then))
+    assert_keeps(program.plain(now), program.plain(then), rel=1e-7)
+
+
+def test_a_pickled_contract_keeps_its_dates():
+    assert unpickled("option_1_1") == program_1_1.MONTHLY
 
 
 @pytest.mark.parametrize("link", RELEASED["links"])
