@@ -14,7 +14,7 @@ from werkzeug.serving import make_server
 
 from components import callbacks, shell
 from components.server import assets, export, hosting, plotly_script
-from components.views import VIEWS
+from components.views.registry import VIEWS
 
 __all__ = ["main", "server"]
 

@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from components.inputs.scenario import FIRST_EXAMPLE, texts_from_query
-from components.views import VIEWS
+from components.views.registry import VIEWS
 from pricing import paper, price
 
 from .report import duration, machine, table

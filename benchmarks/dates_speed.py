@@ -10,8 +10,8 @@ from urllib.parse import urlencode
 import foureng
 import numpy as np
 
-from components.figures.dates import prices_by_dates
-from components.findings import results
+from components.results import compute
+from components.views.convergence.dates_chart import prices_by_dates
 from pricing import Market, Option, price
 
 from .report import duration, machine, ratio, seconds, table
@@ -83,7 +83,7 @@ def lattice_errors() -> Iterator[Row]:
 
 def main_view(option: Option) -> None:
     """Every request that the page makes for `/`, with nothing remembered."""
-    results.sweep.cache_clear()
+    compute.sweep.cache_clear()
     prices_by_dates.cache_clear()
     terms = {name: value for name, value in (asdict(option) | asdict(MARKET)).items() if value is not None}
     if not visit(f"/?{urlencode(terms)}").is_current:

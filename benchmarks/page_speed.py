@@ -17,8 +17,8 @@ from playwright.sync_api import Browser, Page
 
 from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
-from components.views import VIEWS
-from components.views.methods import SWITCHES
+from components.views.methods.view import SWITCHES
+from components.views.registry import VIEWS
 
 from .report import duration, machine, ratio, seconds, table
 from .serving import ROOT, chromium, procfile, serving, settle

@@ -10,7 +10,7 @@ from plotly.io.json import to_json_plotly
 import app
 from components.callbacks import frame, parts
 from components.callbacks.request import Request
-from components.views import VIEWS
+from components.views.registry import VIEWS
 
 CALLBACK = "/_dash-update-component"
 

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from pricing import PricingError, work_limit
 
-from .figures.ghosts import with_ghosts
-from .figures.labels import zoomed
-from .findings.results import REQUEST_WORK
-from .findings.wording import differences
+from .charts.labels import zoomed
+from .charts.pinned import with_ghosts
 from .inputs.scenario import FIRST_EXAMPLE, Scenario, message, read, texts_from_query
+from .results.compute import REQUEST_WORK
+from .results.wording import differences
 from .theme import Theme
 from .views.view import Drawing, Part, Settings, View
 

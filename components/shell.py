@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from .inputs.controls import sidebar, switch
 from .server import assets, plotly_script
-from .views import VIEWS
+from .views.registry import VIEWS
 from .widgets import attributes
 
 # Dash starts only after our plotly.js has run. If it found none, it would fetch its own, which takes seconds to start.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
 
-from pricing.methods.table import METHODS
+from pricing.explain import METHODS
 
 _COLOURS = {  # light, dark; assets/style.css has the same values for the page around the charts
     "paper": ("#ffffff", "#171b21"),

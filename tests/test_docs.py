@@ -4,7 +4,7 @@ import pytest
 
 import pricing
 from benchmarks.serving import ROOT
-from components.views import VIEWS
+from components.views.registry import VIEWS
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/dates.md"])
@@ -15,10 +15,9 @@ def test_the_example_prints_what_its_comments_say(page, capsys):
 
 
 def test_every_public_name_and_link_parameter_is_documented():
-    api, page = ((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("api.md", "page.md"))
-    page += (ROOT / "docs" / "views.md").read_text(encoding="utf-8")
-    assert [name for name in pricing.__all__ if not re.search(rf"`(with |pricing\.)?{name}\b", api)] == []
-    assert [one.name for view in VIEWS.values() for one in view.fields if f"`{one.name}`" not in page] == []
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
+    assert [name for name in pricing.__all__ if not re.search(rf"`(with |pricing\.)?{name}\b", manual)] == []
+    assert [one.name for view in VIEWS.values() for one in view.fields if f"`{one.name}`" not in manual] == []
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pricing
-from components.views import VIEWS
+from components.views.registry import VIEWS
 from tests.released import program, program_1_1
 
 RELEASED = json.loads((program.HERE / "output.json").read_text(encoding="utf-8"))

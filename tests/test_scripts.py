@@ -5,7 +5,7 @@ import re
 import app
 from benchmarks.serving import ROOT
 from components.inputs.fields import SCENARIO
-from components.views import VIEWS
+from components.views.registry import VIEWS
 
 SCRIPT = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "assets").glob("*.js"))
 

@@ -6,7 +6,7 @@
 Every request carries all the texts, so the server keeps nothing.
 """
 
-from ..views import VIEWS
+from ..views.registry import VIEWS
 from . import frame, gate, parts, pictures
 
 

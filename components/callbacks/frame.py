@@ -23,7 +23,7 @@ from ..inputs.scenario import (
 )
 from ..inputs.sliders import slider_props
 from ..server.export import script
-from ..views import NO_VIEW, VIEWS
+from ..views.registry import NO_VIEW, VIEWS
 from ..views.view import View
 from ..widgets import Props
 from .parts import notice, page_class

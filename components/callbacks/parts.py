@@ -6,9 +6,9 @@ from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from ..drawing import InputError, draw, inputs
-from ..findings.wording import describe, status
 from ..inputs.fields import SCENARIO
 from ..inputs.scenario import read
+from ..results.wording import describe, status
 from ..views.view import Part, View
 from ..widgets import Props
 from .request import Request, unless_shown

@@ -5,11 +5,11 @@ import textwrap
 
 from dash import Input, Output, callback
 
+from ..charts.base import Spec
 from ..drawing import InputError, draw, inputs
-from ..figures.base import Spec
-from ..findings.wording import describe, describe_market
+from ..results.wording import describe, describe_market
 from ..theme import Theme
-from ..views import VIEWS
+from ..views.registry import VIEWS
 from .request import Request
 
 SLIDE = {"width": 960, "height": 540}  # 16:9; a PNG is drawn at twice this size

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pricing.contract import MAX_DATES
+from pricing.explain import MAX_DATES
 
 MAX_SWEEP = 10_000
 MAX_DRAWN = 60

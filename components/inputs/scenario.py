@@ -14,7 +14,7 @@ from typing import Any, cast
 from urllib.parse import parse_qs, urlencode
 
 from pricing import Market, Option, PricingError, paper
-from pricing.contract import Probability
+from pricing.explain import Probability
 
 from ..numerals import exact_text, shortened
 from .fields import CONTRACT, FIELDS, MARKET, SCENARIO, Field, field_of

@@ -1,8 +1,28 @@
 """The course, in the order in which it is taught. A lesson's `number` is its name in a link, and never changes."""
 
-from . import american, averaging, contract, dates, mesh, one_level, pace, recap, staircase, teeth
+from . import (
+    bil_convergence,
+    contract,
+    early_exercise,
+    error_jumps,
+    many_steps,
+    mesh,
+    more_steps,
+    other_methods,
+    recap,
+    watched_dates,
+)
 from .lesson import Lesson
 
-COURSE: tuple[Lesson, ...] = tuple(
-    module.LESSON for module in (contract, averaging, pace, teeth, mesh, staircase, one_level, american, dates, recap)
+COURSE: tuple[Lesson, ...] = (
+    contract.LESSON,
+    many_steps.LESSON,
+    more_steps.LESSON,
+    error_jumps.LESSON,
+    mesh.LESSON,
+    bil_convergence.LESSON,
+    other_methods.LESSON,
+    early_exercise.LESSON,
+    watched_dates.LESSON,
+    recap.LESSON,
 )

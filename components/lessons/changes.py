@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
-from pricing.comparison import least_steps
-from pricing.core.rules import decided_value, simplest
+from pricing.explain import decided_value, least_steps, simplest
 
-from ..findings.causes import level_names
 from ..inputs.fields import MAX_DRAWN
 from ..inputs.scenario import Scenario, read, texts_of
 from ..numerals import exact_text, level
+from ..results.causes import level_names
 from .lesson import Change, InapplicableError
 
 ALWAYS = Change("Watch it always", {"monitoring": ""})

@@ -5,15 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pricing import Option
-from pricing.core.rules import has_barrier
-from pricing.explain.paths import PATHS, path_outcomes, sample_paths
+from pricing.explain import PATHS, has_barrier, path_outcomes, sample_paths
 
-from ..figures.paths import paths_chart
-from ..findings.contest import reference
 from ..inputs.scenario import Scenario
 from ..numerals import level, money, size
+from ..results.comparison import reference
 from ..theme import Theme
 from .changes import barrier_moves, new_vol, strike_moves
+from .contract_chart import paths_chart
 from .lesson import Case, Experiment, Lesson, Page, Readings
 
 PAYING = "Paths that pay"

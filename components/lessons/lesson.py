@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ..figures.base import Spec
+from ..charts.base import Spec
 from ..inputs.presets import PRESETS
 from ..inputs.scenario import Scenario, texts_from_query
 from ..theme import Theme

@@ -8,15 +8,15 @@ import pandas as pd
 
 from pricing import Option
 
-from ..figures.base import Spec
-from ..figures.locking import MOST_LAYERS, locking_chart, window_of
-from ..findings.causes import level_names, strike_matters
-from ..findings.locks import Grid, Mesh, is_midway, mesh_of, tree_grid
-from ..findings.verdict import listed
+from ..charts.base import Spec
 from ..numerals import level, size
+from ..results.causes import level_names, strike_matters
+from ..results.conclusions import listed
 from ..theme import Theme
+from .alignment import Grid, Mesh, is_midway, mesh_of, tree_grid
 from .changes import ALWAYS, barrier_moves, distance, require_lattice, strike_moves
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
+from .mesh_chart import MOST_LAYERS, locking_chart, window_of
 
 FURTHEST = 6  # deviations from the spot, for a level to share a picture with it
 LOCKED = "Locked levels"

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pricing.contract import MAX_VOL
+from pricing.explain import MAX_VOL
 
-from ..figures.errors import signed_errors_chart
-from ..findings import results
-from ..findings.contest import Contest, reference
-from ..findings.verdict import error_text, thinning
 from ..inputs.scenario import Scenario
 from ..numerals import level, money, size
+from ..results import compute
+from ..results.comparison import Contest, reference
+from ..results.conclusions import error_text, thinning
 from ..theme import Theme
 from .changes import barrier_moves, new_vol
+from .error_chart import signed_errors_chart
 from .lesson import Case, Experiment, Lesson, Page, Question, Readings
 from .sweeps import error_code, error_table, swept
 
@@ -52,7 +52,7 @@ def _compared(first: float, second: float, tolerance: float, choices: tuple[str,
 def _one_more_step(field: Contest) -> Question:
     n, choices = field.scenario.steps, ("Grows", "Shrinks", "Stays")
     before, after = (
-        abs(results.quote_at(field.scenario, "crr", one).price - field.reference.price) for one in (n, n + 1)
+        abs(compute.quote_at(field.scenario, "crr", one).price - field.reference.price) for one in (n, n + 1)
     )
     right = _compared(before, after, 2 * field.floor, choices)
     digits = next((count for count in range(2, 8) if size(before, count) != size(after, count)), 2)
@@ -71,7 +71,7 @@ def _steps_to_match(field: Contest) -> Question:
     (low, high), (tree, mesh) = field.last_doubling, field.runs
     target, errors = field.worst_at_equal_n(tree), field.errors(mesh).abs()
     within = errors.index[errors[::-1].cummax()[::-1] <= target]
-    taken = results.quote_at(field.scenario, "bil", int(within[0]) if within.size else high).steps or 0
+    taken = compute.quote_at(field.scenario, "bil", int(within[0]) if within.size else high).steps or 0
     bounds = (high // 16, high // 4)
     choices = (f"Up to {bounds[0]:,}", f"{bounds[0] + 1:,} to {bounds[1]:,}", "More")
     text = f"With {low:,} to {high:,} steps CRR is within {size(target)}. How many does BIL need for that?"

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..findings.contest import Contest, Run, contest
 from ..inputs.fields import MAX_SWEEP
 from ..inputs.scenario import Scenario
 from ..numerals import size
+from ..results.comparison import Contest, Run, contest
 from .changes import USUAL_STEPS, new_steps, require_steps
 from .lesson import InapplicableError
 

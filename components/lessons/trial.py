@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pricing import PricingError
 
-from ..findings.wording import is_out_of_reach
 from ..inputs.scenario import Scenario
+from ..results.wording import is_out_of_reach
 from .changes import applied, still_open
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Readings, example
 

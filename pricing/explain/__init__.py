@@ -1,1 +1,71 @@
-"""Why a lattice gives the price that it does: its error term by term, and its nodes laid open."""
+"""What the page needs from the library beyond its public functions. This package is internal, so it may change.
+
+The page imports only `pricing`, `pricing.paper` and the names listed here.
+"""
+
+from ..comparison import least_steps, objection, plain_updates, steps_taken, steps_within
+from ..contract import MAX_DATES, MAX_MATURITY, MAX_STEPS, MAX_VOL, MIN_VOL, Probability
+from ..core.budget import OverBudgetError, require
+from ..core.numerics import Array
+from ..core.rules import (
+    decided_value,
+    exercises_at_first_chance,
+    has_barrier,
+    intrinsic,
+    is_american_digital,
+    payout_scale,
+    simplest,
+)
+from ..methods.record import Method
+from ..methods.table import METHODS
+from ..risk.implied import LEAST_VOL, SPARSE, Samples, solutions
+from ..trees.steps import are_valid
+from ..volatility import NUMERICAL_ROUNDING
+from . import textbook
+from .paths import PATHS, path_outcomes, sample_paths, watched_moves
+from .shortcut import BETA, STEPS, shortcut_table
+from .textbook import Node, Tree, Worth, textbook_tree
+
+__all__ = [
+    "BETA",
+    "LEAST_VOL",
+    "MAX_DATES",
+    "MAX_MATURITY",
+    "MAX_STEPS",
+    "MAX_VOL",
+    "METHODS",
+    "MIN_VOL",
+    "NUMERICAL_ROUNDING",
+    "PATHS",
+    "SPARSE",
+    "STEPS",
+    "Array",
+    "Method",
+    "Node",
+    "OverBudgetError",
+    "Probability",
+    "Samples",
+    "Tree",
+    "Worth",
+    "are_valid",
+    "decided_value",
+    "exercises_at_first_chance",
+    "has_barrier",
+    "intrinsic",
+    "is_american_digital",
+    "least_steps",
+    "objection",
+    "path_outcomes",
+    "payout_scale",
+    "plain_updates",
+    "require",
+    "sample_paths",
+    "shortcut_table",
+    "simplest",
+    "solutions",
+    "steps_taken",
+    "steps_within",
+    "textbook",
+    "textbook_tree",
+    "watched_moves",
+]

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.visitor import visit
-from components.figures.dates import NAMES, dates_chart, dates_code
 from components.theme import Theme
+from components.views.convergence.dates_chart import NAMES, dates_chart, dates_code
 from pricing import price
 from tests import dated_oracles
 from tests.cases import payout

@@ -10,8 +10,8 @@ import QuantLib as ql
 
 import pricing
 from benchmarks.visitor import visit
-from components.findings.implied import implied
 from components.inputs.presets import BOTH_LEVELS, PRESETS
+from components.views.greeks.implied import implied
 from pricing.core.budget import require
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
@@ -119,7 +119,7 @@ def test_two_solutions_either_side_of_a_turn_are_found_where_the_mesh_only_touch
 
 
 def test_solutions_too_costly_to_settle_are_given_as_the_meshs(monkeypatch):
-    monkeypatch.setattr("components.findings.implied._settled", lambda *_: require(math.inf))
+    monkeypatch.setattr("components.views.greeks.implied._settled", lambda *_: require(math.inf))
     scenario = scenario_of(AMERICAN)
     found = implied(scenario, 5.5)
     assert "a price of 5.5 by Adjusted BIL at n = 600:" in found.sentence

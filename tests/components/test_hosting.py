@@ -11,7 +11,7 @@ from app import server
 from benchmarks.visitor import CALLBACK, bodies, callback_body
 from components.inputs.scenario import texts_from_query
 from components.server import assets, plotly_script
-from components.views import VIEWS
+from components.views.registry import VIEWS
 from pricing import convergence
 from tests.cases import PAPER, TABLE_2
 

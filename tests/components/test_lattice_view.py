@@ -181,7 +181,7 @@ def test_a_reference_out_of_reach_leaves_the_lattices_on_show(monkeypatch):
     def refuse(_scenario):
         raise PricingError("steps must be larger.", "steps")
 
-    monkeypatch.setattr("components.findings.results.sweep", refuse)
+    monkeypatch.setattr("components.results.compute.sweep", refuse)
     page = visit(f"/lattice?{BOTH_LEVELS}")
     assert page.is_current
     assert "raise the volatility" in page.text("trail-summary")

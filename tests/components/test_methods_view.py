@@ -8,7 +8,7 @@ import pytest
 import pricing
 from benchmarks.visitor import visit
 from components.inputs.presets import BOTH_LEVELS, PRESETS
-from components.views.methods import SWITCHES
+from components.views.methods.view import SWITCHES
 from pricing.methods.table import METHODS
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 

@@ -7,7 +7,7 @@ from components.callbacks import pictures
 from components.callbacks.request import Request
 from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
-from components.views import VIEWS
+from components.views.registry import VIEWS
 
 LINKS = [
     *(f"/{path}?{PRESETS['Both levels matter']}" for path in VIEWS if path != "lessons"),

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.visitor import visit
-from components.findings.wording import describe
 from components.inputs.fields import FIELDS
 from components.inputs.scenario import Scenario, query_from_texts, read, texts_from_query
+from components.results.wording import describe
 from pricing import Option
 from tests.cases import PAPER, TABLE_1, TABLE_2, random_case
 

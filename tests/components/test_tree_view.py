@@ -9,7 +9,7 @@ import pricing
 from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
-from components.views.tree import EXERCISES
+from components.views.tree.view import EXERCISES
 from tests.components.claims import PUT, VANILLA, axis_titles, csv_of, queries, run_python, scenario_of
 
 HULL = "payoff=vanilla&right=put&exercise=american&strike=50&spot=50&vol=0.4&rate=0.1&maturity=5/12&n=5"

@@ -11,11 +11,11 @@ import plotly.graph_objects as go
 import pytest
 
 from benchmarks.visitor import visit
-from components.figures.convergence import fitted_slope, price_summary
-from components.findings.results import Sweep
+from components.charts.convergence import fitted_slope, price_summary
 from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
-from components.views import VIEWS
+from components.results.compute import Sweep
+from components.views.registry import VIEWS
 from pricing import Quote
 from tests.cases import roomy_cases
 

@@ -1,0 +1,1 @@
+"""Charts that several views share. A figure is a plain Plotly dictionary, which costs nothing to build."""

@@ -1,1 +1,0 @@
-"""Figures as plain Plotly dictionaries, which cost nothing to build. The tests validate them."""

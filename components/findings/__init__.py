@@ -1,1 +1,0 @@
-"""What views ask of the library, and the sentences derived from the answers."""

@@ -1,1 +1,0 @@
-"""The words and sums of `/tree`."""

@@ -1,0 +1,1 @@
+"""The view at `/`: CRR's price against n, beside Adjusted BIL's."""

@@ -1,0 +1,1 @@
+"""The view at `/error`: where CRR's error comes from."""

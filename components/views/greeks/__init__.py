@@ -1,0 +1,1 @@
+"""The view at `/greeks`: sensitivities, implied volatility and early exercise."""

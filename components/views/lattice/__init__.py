@@ -1,0 +1,1 @@
+"""The view at `/lattice`: where the nodes fall."""

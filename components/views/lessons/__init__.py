@@ -1,0 +1,1 @@
+"""The view at `/lessons`, which shows the course in components/lessons."""

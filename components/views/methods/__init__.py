@@ -1,0 +1,1 @@
+"""The view at `/methods`: other methods beside CRR and Adjusted BIL."""

@@ -1,0 +1,116 @@
+"""`/methods`: the other cures beside CRR and Adjusted BIL."""
+
+import pandas as pd
+from dash import Output, html
+from dash.development.base_component import Component
+
+from components.inputs.controls import choice, pin, switch
+from components.inputs.fields import on_or_off
+from components.inputs.presets import BOTH_LEVELS, PRESETS
+from components.inputs.scenario import Scenario, texts_from_query
+from components.results.comparison import BIL, EXTRAPOLATED, RIVALS, Contest, contest
+from components.results.conclusions import beside_the_winner, verdict
+from components.theme import Theme
+from components.widgets import attributes, chart, chart_outputs, drawn, filled_by
+from pricing.explain import Method
+
+from ..view import Drawing, Settings, View, part
+from .chart import errors_chart, prices_chart
+from .table import scores
+
+OPENING = ("boyle-lau", "trinomial")
+SWITCHES = {one.name: on_or_off(one.name, one.title, "on" if one.name in OPENING else "off") for one in RIVALS}
+EXAMPLES = {  # each with the methods that it is about
+    "Digital: the cures oscillate": (BOTH_LEVELS, (*OPENING, "derman-kani")),
+    "Vanilla: trinomial beats BIL": (PRESETS["Down-and-out call"], OPENING),
+    "Near barrier: thousands of steps": (
+        "payoff=vanilla&strike=100&lower=99.5&maturity=1&spot=100&vol=0.25&rate=0.1&steps=3200",
+        OPENING,
+    ),
+}
+
+
+def layout() -> list[Component]:
+    switches = html.Div(
+        list(map(_switch, RIVALS)), className="switches", role="group", **attributes(aria_label="Methods")
+    )
+    outcome = [html.P(id="verdict", **filled_by("rival-errors")), html.Div(id="outcomes", className="try")]
+    compared = [html.H2("The methods compared"), html.Div(id="scores", **filled_by("rival-errors"))]
+    return [
+        chart("rivals", "Price by method", pin(), switches, size="hero"),
+        html.Div(outcome, className="panel"),
+        chart("rival-errors", "How fast each error falls", choice("against")),
+        html.Section(compared, className="panel"),
+    ]
+
+
+def _switch(method: Method) -> Component:
+    light, dark = (Theme(dark).colour(method.name) for dark in (False, True))
+    return html.Div(switch(SWITCHES[method.name], role=""), style={"--role": f"light-dark({light}, {dark})"})
+
+
+def _chosen(settings: Settings) -> list[str]:
+    """BIL comes last, so that it is drawn on top."""
+    return [*(name for name in SWITCHES if settings[name] == "on"), BIL.name]
+
+
+@part("rivals", *chart_outputs("rivals"), pinned=("rivals",))
+def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    return Drawing(drawn("rivals", *prices_chart(theme, contest(scenario, _chosen(settings)))))
+
+
+@part(
+    "rival-errors",
+    *chart_outputs("rival-errors"),
+    *(Output(name, "children") for name in ("verdict", "outcomes", "scores")),
+    pinned=("rival-errors",),
+)
+def draw_errors(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    field = contest(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    children = {
+        "verdict": [html.Strong(verdict(field)), " ", beside_the_winner(field)],
+        "outcomes": _examples(settings),
+        "scores": scores(field),
+    }
+    props = drawn("rival-errors", *errors_chart(theme, field, settings["against"]))
+    return Drawing(props | {name: {"children": child} for name, child in children.items()}, _code(field))
+
+
+def _examples(settings: Settings) -> list[Component]:
+    buttons: list[Component] = []
+    for number, (label, (query, names)) in enumerate(EXAMPLES.items(), 1):
+        texts = texts_from_query(query, ()) | {name: "on" if name in names else "off" for name in SWITCHES}
+        link = settings.link(**texts, pin="")
+        buttons.append(html.Button(label, id=f"outcome-{number}", **attributes(data_go=link)))
+    return buttons
+
+
+def _code(field: Contest) -> str:
+    limit = '"exact"' if field.is_exact else f'"extrapolated", {field.reference_steps}, probability'
+    lines = [f"reference = pricing.price(option, market, {limit})", f'print("{field.reference_name}", reference)']
+    lines += ["sweeps = {", *(f'    "{run.method.name}": {_in_python(run.prices.index)},' for run in field.drawn), "}"]
+    return (
+        "\n".join(lines)
+        + """
+for method, counts in sweeps.items():
+    prices = pricing.convergence(option, market, counts, probability, [method])[[method]]
+    prices["error"] = prices[method] - reference
+    print(prices.to_string(float_format=str))
+    print("Largest error over the last doubling", prices["error"][prices.index >= steps / 2].abs().max())"""
+    )
+
+
+def _in_python(n: "pd.Index[int]") -> str:
+    return f"range({n[0]}, {n[-1] + 1})" if n.size == n[-1] - n[0] + 1 else str(n.tolist())
+
+
+def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
+    field = contest(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    columns: dict[str, pd.Series[float]] = {}
+    for run in field.drawn:
+        name = run.method.name
+        columns |= {name: run.prices, f"{name}_error": field.errors(run), f"{name}_work": run.work}
+    return pd.DataFrame(columns).assign(reference=field.reference.price).rename_axis("n")
+
+
+VIEW = View("methods", "Methods", layout, (draw_prices, draw_errors), numbers, (*SWITCHES.values(), "against", "pin"))

@@ -1,0 +1,1 @@
+"""The view at `/paper`: the paper's tables, computed again."""

@@ -1,0 +1,150 @@
+"""`/paper`: the paper's tables and plots computed afresh, and its errata with the evidence."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from dash import Output, dcc, html
+from dash.development.base_component import Component
+
+from components.charts.base import Spec
+from components.charts.convergence import NAMES, price_chart, price_summary
+from components.inputs.controls import choice
+from components.inputs.scenario import Scenario
+from components.numerals import money
+from components.results import compute
+from components.results.compute import Sweep
+from components.results.wording import describe, describe_market
+from components.theme import Theme
+from components.widgets import Props, chart, chart_outputs, drawn, table
+from pricing import paper
+from pricing.explain import Probability
+
+from ..view import Drawing, Settings, View, part
+from .errata import errata, residual_chart
+
+TITLES = ("Table 1: barrier 60, strike 100", "Table 2: strike 60, barrier 100")
+LAST_DIGIT = 1e-6
+
+
+def layout() -> list[Component]:
+    link = html.A("arXiv:1401.2900", href="https://arxiv.org/abs/1401.2900", target="_blank", rel="noopener")
+    credit: list[str | Component] = [
+        "Elisa Appolloni and Andrea Ligori, ",
+        html.Cite("Efficient tree methods for pricing digital barrier options"),
+        " (2014), ",
+        link,
+        ". Both examples are a down-and-out call that pays 1 in a year, with spot 150, rate 10% and volatility 25%.",
+    ]
+    tables = [
+        html.Section([html.H2(title), html.Div(id=f"table-{i}")], className="panel") for i, title in enumerate(TITLES)
+    ]
+    plots = [
+        chart(f"plot-{i}-{method}", f"{name}, {TITLES[i].split(':')[0]}", size="short", part="paper")
+        for i in (0, 1)
+        for method, name in NAMES.items()
+    ]
+    return [
+        html.Section(
+            [
+                html.H2("The paper, reproduced"),
+                html.P(credit),
+                html.Div([choice("tables"), html.P(id="agreement")], className="tools"),
+            ],
+            className="panel",
+        ),
+        html.Div(tables + plots, className="pair"),
+        html.Section(
+            [
+                html.H2("Errata"),
+                html.P("The method and its conclusions stand. These slips matter only to a reader who implements it."),
+                dcc.Markdown(id="errata", mathjax=True),
+            ],
+            className="panel prose",
+        ),
+        html.Div(
+            [chart(f"residual-{i}", f"Theorem {i + 1}: residual × n√n", size="short", part="paper") for i in (0, 1)],
+            className="pair",
+        ),
+    ]
+
+
+@part(
+    "paper",
+    *chart_outputs(*(f"plot-{i}-{method}" for i in (0, 1) for method in NAMES), "residual-0", "residual-1"),
+    *(Output(name, "children") for name in ("table-0", "table-1", "agreement", "errata")),
+)
+def draw(_scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    probability, props = settings["tables"], Props()
+    for i, printed in enumerate(paper.TABLES):
+        sweep = _sweep(i, probability)
+        props[f"table-{i}"] = {"children": _table(TITLES[i], printed, sweep)}
+        for method in NAMES:
+            props |= drawn(
+                f"plot-{i}-{method}", _own(price_chart(theme, sweep, [method]), printed), price_summary(sweep, [method])
+            )
+        residuals, summary = residual_chart(theme, i)
+        props |= drawn(f"residual-{i}", _own(residuals, printed), summary)
+    agreement = f"This up-probability gives {_matches(probability)} of the 24 printed lattice prices to the last digit."
+    code = f"""for table in pricing.paper.TABLES:
+    prices = pricing.convergence(table.option, pricing.paper.MARKET, pricing.paper.STEPS, "{probability}")
+    print(prices.to_string(float_format=str))"""
+    return Drawing(
+        props
+        | {
+            "agreement": {"children": agreement},
+            "errata": {"children": errata(_matches("martingale"), _matches("log-drift"))},
+        },
+        code,
+    )
+
+
+def _own(figure: Spec, printed: paper.Table) -> Spec:
+    """With its own contract, for a saved picture."""
+    return figure | {"layout": figure["layout"] | {"meta": [describe(printed.option), describe_market(paper.MARKET)]}}
+
+
+@cache  # of four possible arguments
+def _sweep(number: int, probability: Probability) -> Sweep:
+    return compute.sweep(Scenario(paper.TABLES[number].option, paper.MARKET, paper.STEPS[-1], probability))
+
+
+def _table(title: str, printed: paper.Table, sweep: Sweep) -> Component:
+    def cells(ours: float, theirs: float) -> list[str]:
+        gap = round((ours - theirs) / LAST_DIGIT)
+        return [money(ours), money(theirs), f"{gap:+d}".replace("-", "−") if gap else "0"]
+
+    ours = sweep.prices.loc[list(paper.STEPS)]
+    rows = [
+        [f"{n:,}", *cells(ours["crr"].iloc[k], printed.crr[k]), *cells(ours["bil"].iloc[k], printed.bil[k])]
+        for k, n in enumerate(paper.STEPS)
+    ]
+    rows.append(["Exact", *cells(sweep.reference.price, printed.exact) * 2])
+    return table(title, ["n", "CRR", "Printed", "Gap × 10⁶", "Adjusted BIL", "Printed", "Gap × 10⁶"], rows)
+
+
+def _matches(probability: Probability) -> int:
+    gaps = [
+        _sweep(i, probability).prices.loc[list(paper.STEPS), method] - np.array(getattr(printed, method))
+        for i, printed in enumerate(paper.TABLES)
+        for method in NAMES
+    ]
+    return int((np.abs(gaps) <= LAST_DIGIT / 2).sum())
+
+
+def numbers(_scenario: Scenario, settings: Settings) -> pd.DataFrame:
+    tables = {
+        i + 1: _sweep(i, settings["tables"])
+        .prices.loc[list(paper.STEPS)]
+        .assign(
+            printed_crr=printed.crr,
+            printed_bil=printed.bil,
+            printed_exact=printed.exact,
+            probability=settings["tables"],
+        )
+        for i, printed in enumerate(paper.TABLES)
+    }
+    return pd.concat(tables, names=["table"])
+
+
+VIEW = View("paper", "Paper", layout, (draw,), numbers, ("tables",), uses_scenario=False)

@@ -1,0 +1,1 @@
+"""The view at `/tree`: a small tree with its numbers."""

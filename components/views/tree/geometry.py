@@ -1,0 +1,201 @@
+"""Where a tree's boxes lie and how large they are. Across, a unit is one step; upward, the gap between two nodes."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from components.theme import Theme
+from pricing.explain import Node, Tree
+
+from .digits import Digits
+
+Point = tuple[float, float]  # across and upward
+
+
+class Screen(NamedTuple):
+    """In pixels."""
+
+    room: Point  # for the tree and its labels
+    largest_type: float
+    smallest_type: Point  # to which a lack of width, and of height, may bring it; below that the page scrolls
+
+
+SCREENS = {
+    "page": Screen((896, 360), 18, (10, 11)),  # in a window of 1280×720
+    "present": Screen((1196, 375), 24, (10, 12)),
+    "phone": Screen((356, 400), 14, (9, 12)),  # 390 wide
+    "slide": Screen((960, 320), 17, (1, 1)),  # a saved picture cannot scroll
+}
+EASY_TYPE = 12  # the boxes are rearranged, and then crowded, before their type falls below this
+LEAST_TYPE = 9  # in a window that is narrower than usual; below that the picture scrolls
+TALLEST_ROW = 5.5  # in type sizes, as are the next two
+DIGIT, BOLD_DIGIT = 0.64, 0.7  # those of DejaVu Sans, the widest face that the page may fall back on
+LEADING = 1.12
+PADDING, GAP = (8, 4), (12, 3)  # inside a box and between boxes
+LEAST_PADDING, LEAST_GAP = 3, 2  # across
+KNOCK_IN_ROOM = 45  # that its longer key and sum take from the height
+KEY_ROOM = {"page": 72, "present": 52}  # that it gains instead, with its key inside the picture
+STAGGERED_GAP = 7  # upward, which is where a staggered tree shows its branches
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A tree as it is on show."""
+
+    tree: Tree
+    digits: Digits
+    first: int  # the earliest step whose values are shown
+    theme: Theme
+    labelled: bool = True  # the levels are named beside their lines, and not in the key
+    staggered: bool = False  # a box is half as high and twice as wide, reaching in between those of the next steps
+    grouped: bool = True  # thousands are set off by commas
+
+    @classmethod
+    def of(cls, tree: Tree, first: int, theme: Theme) -> "Sheet":
+        """The plainest arrangement that is easy to read."""
+        sheet = cls(tree, Digits.of(tree), first, theme)
+        for saving in sheet.savings:
+            if sheet._widest_type(PADDING[0] + GAP[0]) < EASY_TYPE:
+                sheet = replace(sheet, **saving)  # type: ignore[arg-type]  # only the flags are replaced
+        return sheet
+
+    @property
+    def savings(self) -> list[dict[str, bool]]:
+        """Ways to gain width, the least felt first."""
+        return [{"labelled": False}, {"staggered": True}] * self.theme.narrow + [{"grouped": False}]
+
+    @property
+    def has_key_inside(self) -> bool:
+        """A large knock-in needs all the height, and a tree that is about level leaves its upper left corner free."""
+        is_large = self.tree.option.knock == "in" and self.tree.steps >= 6
+        return is_large and abs(self.fall - 0.5) < 0.1 and self._medium in KEY_ROOM
+
+    def texts(self, node: Node) -> list[str]:
+        values = [self.digits.value(worth.value) for worth in (node.own, node.plain) if worth]
+        return [str(one).replace(",", "," * self.grouped) for one in (self.digits.spot(node.spot), *values)]
+
+    @property
+    def shown(self) -> list[Node]:
+        return [node for node in self.tree.nodes if node.step >= self.first]
+
+    # In the plot's units
+
+    @property
+    def fall(self) -> float:
+        """A down move's share of the gap between nodes. Where it is not the true share, the picture is sheared."""
+        return 0.5 if self.staggered else min(max(self._true_fall, 0.0), 1.0)
+
+    @property
+    def is_sheared(self) -> bool:
+        return not math.isclose(self.fall, self._true_fall)
+
+    @property
+    def _true_fall(self) -> float:
+        return -self.tree.move.log_down / (self.tree.move.log_up - self.tree.move.log_down)
+
+    @property
+    def span(self) -> Point:
+        """Of a cell: a box and its share of the space around it."""
+        return (2, 0.5) if self.staggered else (1, 1)
+
+    @property
+    def ranges(self) -> tuple[Point, Point]:
+        (wide, high), steps = self.span, self.tree.steps
+        return (-wide / 2, steps + wide / 2), (-steps * self.fall - high / 2, steps * (1 - self.fall) + high / 2)
+
+    def centre(self, node: Node) -> Point:
+        return node.step, node.ups - node.step * self.fall
+
+    def height(self, price: float, step: float) -> float:
+        move = self.tree.move
+        ups = (math.log(price / self.tree.root.spot) - step * move.log_down) / (move.log_up - move.log_down)
+        return ups - step * self.fall
+
+    # In pixels
+
+    @property
+    def screen(self) -> Screen:
+        return SCREENS[self._medium]
+
+    @property
+    def _medium(self) -> str:
+        theme = self.theme
+        return "slide" if theme.slide else "phone" if theme.narrow else "present" if theme.present else "page"
+
+    @cached_property
+    def margin(self) -> dict[str, int]:
+        slide, scale = self.theme.slide, max(1, self.theme.scale)
+        sides = {
+            "l": 30 if slide else 2,
+            "r": (72 if slide else 62 * scale) if self.labelled else 2,
+            "t": 24 if slide else 2,
+        }
+        return {side: round(pixels) for side, pixels in (sides | {"b": 40 * scale}).items()}
+
+    @cached_property
+    def type(self) -> float:
+        screen, crowded = self.screen, self._widest_type(LEAST_PADDING + LEAST_GAP)
+        across = max(self._widest_type(PADDING[0] + GAP[0]), min(crowded, EASY_TYPE), screen.smallest_type[0])
+        upward = max((self._room[1] - PADDING[1] - GAP[1]) / self._ems[1], screen.smallest_type[1])
+        return math.floor(10 * min(across, upward, screen.largest_type)) / 10
+
+    @property
+    def text(self) -> Point:
+        """The largest in any box."""
+        return self.type * self._ems[0], self.type * self._ems[1]
+
+    @cached_property
+    def cell(self) -> Point:
+        """On a screen of the usual size. On any other, assets/tree.css scales boxes and type together."""
+        row = self._room[1] if self.theme.slide else min(self._room[1], TALLEST_ROW * self.type)
+        gap = STAGGERED_GAP if self.staggered else GAP[1]
+        return max(self._room[0], self.text[0] + LEAST_PADDING + LEAST_GAP), max(row, self.text[1] + PADDING[1] + gap)
+
+    @cached_property
+    def box(self) -> Point:
+        wide, high = (cell - text for cell, text in zip(self.cell, self.text, strict=True))
+        across = min(max(0.4 * wide, LEAST_PADDING), PADDING[0] + self.type)
+        upward = PADDING[1] + min((high - PADDING[1] - GAP[1]) / 3, self.type / 2) * (not self.staggered)
+        return self.text[0] + across, self.text[1] + upward
+
+    @property
+    def size(self) -> Point:
+        """Of the plot."""
+        return self.cell[0] * self._cells[0], self.cell[1] * self._cells[1]
+
+    @property
+    def least_width(self) -> float:
+        return self.size[0] * min(1, LEAST_TYPE / self.type)
+
+    @property
+    def least_height(self) -> float:
+        """With the key inside it has taken all the height there is, and gives some back to a longer caption."""
+        return self.size[1] * (min(1, SCREENS["page"].smallest_type[1] / self.type) if self.has_key_inside else 1)
+
+    @property
+    def _cells(self) -> Point:
+        return self.tree.steps / self.span[0] + 1, self.tree.steps / self.span[1] + 1
+
+    @property
+    def _room(self) -> Point:
+        """For one cell."""
+        width, height = self.screen.room
+        if self.has_key_inside:
+            height += KEY_ROOM[self._medium]
+        elif self.tree.option.knock == "in" and not self.theme.slide:
+            height -= KNOCK_IN_ROOM
+        return (width - self.margin["l"] - self.margin["r"]) / self._cells[0], height / self._cells[1]
+
+    @cached_property
+    def _ems(self) -> Point:
+        boxes = [self.texts(node) for node in self.tree.nodes]
+        widths = (
+            (len(text) - (text.count(",") + text.count(".")) / 2) * (BOLD_DIGIT if line == 1 else DIGIT)
+            for box in boxes
+            for line, text in enumerate(box)
+        )
+        return max(widths), LEADING * len(boxes[0])
+
+    def _widest_type(self, spacing: float) -> float:
+        return (self._room[0] - spacing) / self._ems[0]
