@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pricing import PricingError, work_limit
 
 from .charts.labels import zoomed
-from .charts.pinned import with_ghosts
+from .charts.pinned import with_pinned
 from .inputs.scenario import FIRST_EXAMPLE, Scenario, message, read, texts_from_query
 from .results.compute import REQUEST_WORK
 from .results.wording import differences
@@ -65,7 +65,7 @@ def _with_pinned(part: Part, drawing: Drawing, scenario: Scenario, settings: Set
         before = part.draw(settings["pin"], settings, theme)
     changes = differences(settings["pin"], scenario)
     figures = {
-        name: with_ghosts(theme, drawing.props[name]["figure"], before.props.get(name, {}).get("figure"), changes)
+        name: with_pinned(theme, drawing.props[name]["figure"], before.props.get(name, {}).get("figure"), changes)
         for name in part.pinned
         if "figure" in drawing.props.get(name, {})
     }

@@ -13,7 +13,7 @@ from ..theme import Theme
 
 Spec = dict[str, Any]
 Range = tuple[float, float]
-SILENT: Spec = {"hoverinfo": "skip", "hovertemplate": None}
+NO_HOVER: Spec = {"hoverinfo": "skip", "hovertemplate": None}
 FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 
 

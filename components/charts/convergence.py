@@ -9,7 +9,7 @@ from ..numerals import money, size
 from ..results.compute import Kind, Sweep
 from ..results.slopes import fit
 from ..theme import Theme
-from .base import SILENT, Spec, axis, dots, figure, line, note, span
+from .base import NO_HOVER, Spec, axis, dots, figure, line, note, span
 from .labels import end_labels
 
 NAMES: dict[Kind, str] = {"crr": "CRR", "bil": "Adjusted BIL"}
@@ -151,7 +151,7 @@ def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
         late = shown & (n >= n[shown][-1] / 2)
         along = 1.6 * (sizes * n**power)[late].max() / ends_n**power
         traces.append(line(theme, f"{NAMES[method]} error", method, n[shown], sizes[shown], digits=".2e"))
-        traces.append(line(theme, guide, "muted", ends_n, along, **SILENT))
+        traces.append(line(theme, guide, "muted", ends_n, along, **NO_HOVER))
         typical = float(np.log10(np.median(sizes[late])))
         ends += [(guide, "muted", float(np.log10(along[1]))), (NAMES[method], method, typical)]
         extent += [*np.log10(along), typical - 0.8]

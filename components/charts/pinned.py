@@ -3,20 +3,20 @@
 import textwrap
 
 from ..theme import Theme
-from .base import SILENT, Range, Spec, note
+from .base import NO_HOVER, Range, Spec, note
 from .labels import PINNED, with_ranges
 
 OPACITY = 0.3
 TIED_ARROW = "\xa0→\xa0"  # no line breaks at it
 
 
-def with_ghosts(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[str]) -> Spec:
+def with_pinned(theme: Theme, chart: Spec, pinned: Spec | None, changes: list[str]) -> Spec:
     """`pinned` is the same chart for the pinned scenario, if it can be drawn."""
     if not chart["data"]:
         return chart
     shared = _shared_axes(chart["layout"], pinned["layout"]) if pinned else []
     ghosts = [
-        trace | SILENT | {"name": trace["name"] + PINNED, "opacity": OPACITY}
+        trace | NO_HOVER | {"name": trace["name"] + PINNED, "opacity": OPACITY}
         for trace in (pinned["data"] if pinned else [])
         if all(f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}" in shared for letter in "xy")
     ]

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ..charts.base import SILENT, dots
+from ..charts.base import NO_HOVER, dots
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
 from ..numerals import size
 from ..results.causes import level_names
-from ..results.comparison import Contest
+from ..results.comparison import Comparison
 from ..results.conclusions import thinning
 from ..theme import Theme
 from .alignment import mesh_of
@@ -23,7 +23,7 @@ STAIRS = "Stairs"
 MOST_MARKED = 60
 
 
-def _measured(scenario: Scenario) -> tuple[Contest, int, "pd.Series[float]"]:
+def _measured(scenario: Scenario) -> tuple[Comparison, int, "pd.Series[float]"]:
     """The first n on show, and the error at each n that starts a new mesh."""
     field = swept(scenario, ["bil"])
     errors = field.errors(field.runs[0]).loc[scenario.steps // 8 :]
@@ -49,7 +49,7 @@ def teach(case: Case, theme: Theme) -> Page:
     summary = f"From n = {first:,} to {scenario.steps:,} there {count}. The error ends at {size(stairs.iloc[-1])}."
     figure = signed_errors_chart(theme, field, first)
     if stairs.size <= MOST_MARKED:
-        figure["data"].append(dots(theme, "New mesh", "bil", stairs.index, stairs, 8, **SILENT))
+        figure["data"].append(dots(theme, "New mesh", "bil", stairs.index, stairs, 8, **NO_HOVER))
         figure = with_key(theme, figure, [("●", "bil", "one dot for each mesh")])
     title = "Why BIL is monotone here" if monotone else "Why BIL moves in stairs"
     idea = f"{_why_stairs(field)} Many values of n therefore share one mesh and one price: a flat stair."
@@ -61,7 +61,7 @@ def teach(case: Case, theme: Theme) -> Page:
     return Page(title, idea, heading, figure, summary, error_table(field, first), error_code(field, first))
 
 
-def _why_stairs(field: Contest) -> str:
+def _why_stairs(field: Comparison) -> str:
     scenario, coarsest = field.scenario, int(field.runs[0].prices.index[0])
     if scenario.option.monitoring:
         return "A mesh must take the same even number of steps from each date to the next."

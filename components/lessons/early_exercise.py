@@ -9,7 +9,7 @@ import pandas as pd
 from pricing import Option, spot_profile, work_limit
 from pricing.explain import exercises_at_first_chance, intrinsic, payout_scale
 
-from ..charts.base import SILENT, line
+from ..charts.base import NO_HOVER, line
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
 from ..numerals import level, size
@@ -61,7 +61,7 @@ def teach(case: Case, theme: Theme) -> Page:
     curves = {("American", "bil"): table["american"], ("European", "ink"): table["european"]}
     figure = profile_chart(theme, scenario, {"Price": curves})
     if (now := _exercised(scenario, option, table)).any():
-        band = {"line": theme.line("extrapolated", width=10, dash="solid"), "opacity": 0.35, **SILENT}
+        band = {"line": theme.line("extrapolated", width=10, dash="solid"), "opacity": 0.35, **NO_HOVER}
         figure["data"].insert(
             0, line(theme, EXERCISE, "extrapolated", table.index, table["american"].where(now), **band)
         )

@@ -2,12 +2,12 @@
 
 from ..charts.base import Spec, axis, figure, line, note, span
 from ..charts.labels import End, end_labels
-from ..results.comparison import Contest
+from ..results.comparison import Comparison
 from ..results.conclusions import thinning
 from ..theme import Theme
 
 
-def signed_errors_chart(theme: Theme, field: Contest, first: int, gap: float = 0.06) -> Spec:
+def signed_errors_chart(theme: Theme, field: Comparison, first: int, gap: float = 0.06) -> Spec:
     """From n = `first` on. `gap` is the least between labels, as a share of the height."""
     errors = [(run.method, field.errors(run).loc[first:]) for run in field.runs]
     top, y_range = field.scenario.steps, span([0], *(error for _, error in errors))

@@ -11,7 +11,7 @@ from pricing.explain import is_american_digital
 from ..inputs.scenario import Scenario, texts_of
 from ..numerals import level
 from ..results.causes import Cause, causes, explanation, level_names
-from ..results.comparison import Contest
+from ..results.comparison import Comparison
 from ..results.conclusions import listed, thinning
 from ..theme import Theme
 from ..views.error.chart import teeth_chart
@@ -23,7 +23,7 @@ SYMBOLS = {"strike": "Δᴷ", "lower": "Δᴸ", "upper": "Δᴴ"}
 PANEL = 44  # pixels, on average, that keep the ticks of two panels apart
 
 
-def _measured(scenario: Scenario) -> tuple[Contest, "pd.Series[float]", pd.DataFrame]:
+def _measured(scenario: Scenario) -> tuple[Comparison, "pd.Series[float]", pd.DataFrame]:
     if not level_names(scenario.option):
         raise InapplicableError("This contract has no strike and no barrier for a node to cross.")
     if scenario.option.monitoring:

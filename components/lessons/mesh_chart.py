@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..charts.base import SILENT, Range, Spec, axis, dots, figure, line, note
+from ..charts.base import NO_HOVER, Range, Spec, axis, dots, figure, line, note
 from ..charts.labels import end_labels
 from ..charts.legend import Entry, with_key
 from ..inputs.scenario import Scenario
@@ -101,7 +101,7 @@ def _nodes(theme: Theme, scenario: Scenario, grid: Grid, role: str, window: Rang
 
 def _level(theme: Theme, name: str, price: float, seen: float, times: Range, locked: bool) -> list[Spec]:
     role, (start, end) = name.lower(), times
-    own = line(theme, f"{name} {level(price)}", role, times, [price] * 2, **SILENT)
+    own = line(theme, f"{name} {level(price)}", role, times, [price] * 2, **NO_HOVER)
     if locked:
         return [
             own,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..charts.base import SILENT, Spec, line, note
+from ..charts.base import NO_HOVER, Spec, line, note
 from ..charts.labels import with_ranges
 from ..charts.legend import with_key
 from ..inputs.fields import MAX_SWEEP
 from ..numerals import size
-from ..results.comparison import Contest
+from ..results.comparison import Comparison
 from ..results.conclusions import thinning
 from ..results.slopes import fit
 from ..theme import Theme
@@ -35,7 +35,7 @@ class Box:
     worst: float
 
 
-def _measured(case: Case) -> tuple[Contest, "pd.Series[float]", Box, Box]:
+def _measured(case: Case) -> tuple[Comparison, "pd.Series[float]", Box, Box]:
     field = swept(case.scenario, ["crr"])
     errors, top = field.errors(field.runs[0]), case.scenario.steps
     if errors.index[0] > top // 8:
@@ -75,14 +75,14 @@ def teach(case: Case, theme: Theme) -> Page:
     )
 
 
-def _figure(theme: Theme, field: Contest, *boxes: Box) -> Spec:
+def _figure(theme: Theme, field: Comparison, *boxes: Box) -> Spec:
     chart, limit = prices_chart(theme, field)[0], field.reference.price
     tallest = 1.3 * max(box.worst for box in boxes)
     for box in boxes:
         x = [box.first, box.last, box.last, box.first, box.first]
         y = [limit + side * box.worst for side in (-1, -1, 1, 1, -1)]
         style = {"fill": "toself", "fillcolor": theme.colour("ink", 0.06), "line": theme.line("muted", dash="solid")}
-        chart["data"].insert(0, line(theme, "Largest error", "muted", x, y, **SILENT | style))
+        chart["data"].insert(0, line(theme, "Largest error", "muted", x, y, **NO_HOVER | style))
         place: Spec = {
             "xref": "x",
             "yref": "y",

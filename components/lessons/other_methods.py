@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from ..inputs.scenario import Scenario
 from ..results.causes import level_names, strike_matters
-from ..results.comparison import Contest
-from ..results.conclusions import LEVEL, error_text, listed, thinning
+from ..results.comparison import Comparison
+from ..results.conclusions import TIE, error_text, listed, thinning
 from ..theme import Theme
 from .changes import ALWAYS, barrier_moves, barriers, distance, strike_moves
 from .error_chart import signed_errors_chart
@@ -22,7 +22,7 @@ NEAR = 2  # deviations from the spot; few paths go further
 FAR_BEHIND = 5  # times BIL's error. Methods of one order differ by less, through their constants
 
 
-def _contest(scenario: Scenario) -> Contest:
+def _contest(scenario: Scenario) -> Comparison:
     option = scenario.option
     if not level_names(option):
         raise InapplicableError("This contract has no strike and no barrier to cure.")
@@ -54,7 +54,7 @@ def _verdict(scenario: Scenario, worst: dict[str, float]) -> tuple[str, str]:
     """The title, and how the cures compare with BIL."""
     close = [title for title in (BARRIER_CURE, STRIKE_CURE) if worst[title] <= FAR_BEHIND * worst[BIL]]
     if close:
-        ahead = [title for title in close if LEVEL * worst[title] < worst[BIL]]
+        ahead = [title for title in close if TIE * worst[title] < worst[BIL]]
         groups = {"beat{} BIL": ahead, "keep{} near BIL": [title for title in close if title not in ahead]}
         told = [f"{listed(cures)} {how.format('s' * (len(cures) == 1))}" for how, cures in groups.items() if cures]
         return "Here one cure is enough", f"Here {', and '.join(told)}.{_why(scenario, close)}"
@@ -83,7 +83,7 @@ def _has_near_barrier(scenario: Scenario) -> bool:
     return any(abs(distance(scenario, field)) < NEAR for field in barriers(scenario))
 
 
-def _readings(field: Contest) -> Readings:
+def _readings(field: Comparison) -> Readings:
     return {run.method.title: error_text(field, field.worst_at_equal_n(run)) for run in field.runs}
 
 

@@ -8,7 +8,7 @@ from pricing.explain import MAX_VOL
 from ..inputs.scenario import Scenario
 from ..numerals import level, money, size
 from ..results import compute
-from ..results.comparison import Contest, reference
+from ..results.comparison import Comparison, reference
 from ..results.conclusions import error_text, thinning
 from ..theme import Theme
 from .changes import barrier_moves, new_vol
@@ -23,7 +23,7 @@ RECAP = (
 )
 
 
-def _contest(scenario: Scenario) -> Contest:
+def _contest(scenario: Scenario) -> Comparison:
     return swept(scenario, ["crr", "bil"])
 
 
@@ -49,7 +49,7 @@ def _compared(first: float, second: float, tolerance: float, choices: tuple[str,
     return choices[2] if abs(second - first) <= tolerance else choices[second < first]
 
 
-def _one_more_step(field: Contest) -> Question:
+def _one_more_step(field: Comparison) -> Question:
     n, choices = field.scenario.steps, ("Grows", "Shrinks", "Stays")
     before, after = (
         abs(compute.quote_at(field.scenario, "crr", one).price - field.reference.price) for one in (n, n + 1)
@@ -66,7 +66,7 @@ def _one_more_step(field: Contest) -> Question:
     )
 
 
-def _steps_to_match(field: Contest) -> Question:
+def _steps_to_match(field: Comparison) -> Question:
     """In the steps that the mesh really takes, which can be many more than its n."""
     (low, high), (tree, mesh) = field.last_doubling, field.runs
     target, errors = field.worst_at_equal_n(tree), field.errors(mesh).abs()
@@ -82,7 +82,7 @@ def _steps_to_match(field: Contest) -> Question:
     )
 
 
-def _more_volatility(field: Contest) -> Question:
+def _more_volatility(field: Comparison) -> Question:
     scenario, choices = field.scenario, ("Rises", "Falls", "Stays")
     vol = float(f"{scenario.market.vol * (1.2 if 1.3 * scenario.market.vol < MAX_VOL else 0.8):.2g}")
     after = reference(replace(scenario, market=replace(scenario.market, vol=vol)))[0]

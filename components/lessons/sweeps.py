@@ -7,17 +7,17 @@ import pandas as pd
 from ..inputs.fields import MAX_SWEEP
 from ..inputs.scenario import Scenario
 from ..numerals import size
-from ..results.comparison import Contest, Run, contest
+from ..results.comparison import Comparison, Run, compare
 from .changes import USUAL_STEPS, new_steps, require_steps
 from .lesson import InapplicableError
 
 CLEAR = 10  # times the least error that can be measured: above that, an error's sign and size are its own
 
 
-def swept(scenario: Scenario, names: Sequence[str]) -> Contest:
+def swept(scenario: Scenario, names: Sequence[str]) -> Comparison:
     """Each method has a price in the last doubling of n, and some error is worth a lesson."""
     require_steps(scenario)
-    field = contest(scenario, names)
+    field = compare(scenario, names)
     for run in field.runs:
         if run.reason or run.prices.index[-1] < scenario.steps:
             reason = run.reason or f"{run.method.title} takes more work than the page allows here."
@@ -30,16 +30,16 @@ def swept(scenario: Scenario, names: Sequence[str]) -> Contest:
     return field
 
 
-def since(field: Contest, run: Run, first: int) -> "pd.Series[float]":
+def since(field: Comparison, run: Run, first: int) -> "pd.Series[float]":
     return field.errors(run).loc[first:]
 
 
-def error_table(field: Contest, first: int) -> pd.DataFrame:
+def error_table(field: Comparison, first: int) -> pd.DataFrame:
     errors = {f"{run.method.name}_error": since(field, run, first) for run in field.runs}
     return pd.DataFrame(errors).rename_axis("n")
 
 
-def error_code(field: Contest, first: int) -> str:
+def error_code(field: Comparison, first: int) -> str:
     def listed(run: Run) -> str:
         n = since(field, run, first).index.tolist()
         return f"range({n[0]}, {n[-1] + 1})" if n[-1] - n[0] < len(n) else str(n)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from pricing.explain import has_barrier, payout_scale
 
-from ..charts.base import SILENT, dots
+from ..charts.base import NO_HOVER, dots
 from ..charts.legend import Entry, with_key
 from ..inputs.scenario import Scenario
 from ..numerals import size
@@ -46,7 +46,7 @@ def teach(case: Case, theme: Theme) -> Page:
         f"unseen, so there are fewer hits. For the numbers of dates drawn, that {effect} the price."
     )
     if scenario.option.monitoring is None:
-        ring = {"marker": {"symbol": "circle-open", "line": {"width": 2}}, **SILENT}
+        ring = {"marker": {"symbol": "circle-open", "line": {"width": 2}}, **NO_HOVER}
         figure["data"].append(dots(theme, PRICE, "ink", table.index[-1:], table["continuous"].iloc[-1:], 15, **ring))
     key: list[Entry] = [("●", "ink", "the price with m dates")]
     own = "this contract" + ", watched always" * (scenario.option.monitoring is None)

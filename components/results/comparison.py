@@ -27,7 +27,7 @@ from ..inputs.scenario import Scenario
 from . import compute
 
 BIL, EXTRAPOLATED = METHODS["bil"], METHODS["extrapolated"]
-RIVALS = [method for method in METHODS.values() if method.aligns and method not in (BIL, EXTRAPOLATED)]
+OTHER_METHODS = [method for method in METHODS.values() if method.aligns and method not in (BIL, EXTRAPOLATED)]
 
 METHOD_WORK = 5e7  # node updates for one method's sweep, so that all of them and the reference fit in one request
 ROUNDING = 1e-12  # of the payout: one rounding error for each of the 10,000 steps that the page allows
@@ -46,7 +46,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Contest:
+class Comparison:
     scenario: Scenario
     reference: Quote
     reference_steps: int
@@ -65,7 +65,7 @@ class Contest:
     def spare(self) -> list[Method]:
         """The rivals that cover the contract and are switched off."""
         option, market, entered = self.scenario.option, self.scenario.market, [run.method for run in self.runs]
-        return [one for one in RIVALS if one not in entered and not objection(option, market, one.name)]
+        return [one for one in OTHER_METHODS if one not in entered and not objection(option, market, one.name)]
 
     @property
     def is_exact(self) -> bool:
@@ -132,8 +132,8 @@ class Contest:
         return run.tried < self.scenario.steps
 
 
-def contest(scenario: Scenario, names: Iterable[str]) -> Contest:
-    return Contest(scenario, *reference(scenario), [_run(scenario, METHODS[name]) for name in names])
+def compare(scenario: Scenario, names: Iterable[str]) -> Comparison:
+    return Comparison(scenario, *reference(scenario), [_run(scenario, METHODS[name]) for name in names])
 
 
 def reference(scenario: Scenario) -> tuple[Quote, int]:

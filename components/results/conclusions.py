@@ -4,19 +4,19 @@ import math
 from collections.abc import Callable, Sequence
 
 from ..numerals import money, size
-from .comparison import BIL, EXTRAPOLATED, Contest, Run
+from .comparison import BIL, EXTRAPOLATED, Comparison, Run
 
-LEVEL = 1.1  # errors closer than this are a tie: a sawtooth's peak moves by as much with the range of n
+TIE = 1.1  # errors closer than this are a tie: a sawtooth's peak moves by as much with the range of n
 
 
-def error_text(contest: Contest, error: float) -> str:
+def error_text(contest: Comparison, error: float) -> str:
     """No digits that the reference cannot vouch for."""
     if contest.floor == contest.rounding:
         return "rounding" if error <= contest.floor else size(error)
     return f"under {size(3 * contest.floor, 1)}" if error <= 1.5 * contest.floor else size(error)
 
 
-def price_summary(contest: Contest) -> str:
+def price_summary(contest: Comparison) -> str:
     where, price = steps_range(*contest.last_doubling), money(contest.reference.price)
     target = "the Black-Scholes price" if contest.is_exact else "the extrapolated reference"
     errors = _measured(contest, contest.worst_at_equal_n)
@@ -31,7 +31,7 @@ def price_summary(contest: Contest) -> str:
     return " ".join(filter(None, [lead, *extents, thinning(contest), *_absences(contest)]))
 
 
-def _extent(contest: Contest, run: Run) -> str:
+def _extent(contest: Comparison, run: Run) -> str:
     """Where a line starts late, stops early, or stands for far more steps than its n."""
     (first, last), n, title = contest.last_doubling, run.prices.index, run.method.title
     if n[-1] < last:
@@ -42,7 +42,7 @@ def _extent(contest: Contest, run: Run) -> str:
     return f"{title} really takes {taken:,.0f} steps at n = {last:,}." if taken >= 2 * last else ""
 
 
-def _absences(contest: Contest) -> list[str]:
+def _absences(contest: Comparison) -> list[str]:
     """Methods with one reason share a sentence."""
     titles: dict[str, list[str]] = {}
     for run in contest.runs:
@@ -54,12 +54,12 @@ def _absences(contest: Contest) -> list[str]:
     ]
 
 
-def thinning(contest: Contest) -> str:
+def thinning(contest: Comparison) -> str:
     thinned = [f"{run.method.title} at {run.tried:,}" for run in contest.plain if contest.is_thinned(run)]
     return f"Thinned: {listed(thinned)} of the {contest.scenario.steps:,} values of n." if thinned else ""
 
 
-def verdict(contest: Contest) -> str:
+def verdict(contest: Comparison) -> str:
     """Who wins at equal n, and whether the work changes that."""
     at_n, at_work = (_measured(contest, worst) for worst in (contest.worst_at_equal_n, contest.worst_at_equal_work))
     where = steps_range(*contest.last_doubling)
@@ -78,22 +78,22 @@ def verdict(contest: Contest) -> str:
     return f"At {where}, {aside}{first}; {second}."
 
 
-def _measured(contest: Contest, worst: Callable[[Run], float]) -> dict[str, float]:
+def _measured(contest: Comparison, worst: Callable[[Run], float]) -> dict[str, float]:
     """By title, the least error first."""
     errors = [(run.method.title, worst(run)) for run in contest.plain]
     return dict(sorted((pair for pair in errors if not math.isnan(pair[1])), key=lambda pair: pair[1]))
 
 
-def _leaders(contest: Contest, errors: dict[str, float]) -> list[str]:
+def _leaders(contest: Comparison, errors: dict[str, float]) -> list[str]:
     """The reference's own error can add to one method's and take from another's."""
     best = min(errors.values())
-    return [title for title, error in errors.items() if error <= max(LEVEL * best, best + 2 * contest.floor)]
+    return [title for title, error in errors.items() if error <= max(TIE * best, best + 2 * contest.floor)]
 
 
-def _at_equal_n(contest: Contest, errors: dict[str, float], leaders: Sequence[str]) -> str:
+def _at_equal_n(contest: Comparison, errors: dict[str, float], leaders: Sequence[str]) -> str:
     best, last = errors[leaders[0]], errors[leaders[-1]]
     if len(leaders) > 1:
-        if last > LEVEL * best or last <= contest.floor:
+        if last > TIE * best or last <= contest.floor:
             return f"{listed(leaders)} tie, for {_floor_name(contest)} hides any difference"
         return f"{listed(leaders)} tie, with errors of up to {size(last)}"
     beaten = [title for rank, title in enumerate(errors) if rank == 1 or (rank and title == BIL.title)]
@@ -104,7 +104,7 @@ def _at_equal_n(contest: Contest, errors: dict[str, float], leaders: Sequence[st
     return f"{leaders[0]} wins, with {own} against {others}"
 
 
-def _at_equal_work(contest: Contest, at_n: dict[str, float], errors: dict[str, float], before: Sequence[str]) -> str:
+def _at_equal_work(contest: Comparison, at_n: dict[str, float], errors: dict[str, float], before: Sequence[str]) -> str:
     absent = [title for title in at_n if title not in errors]
     lacking = f"{listed(absent)} {'has' if len(absent) == 1 else 'have'} no lattice at that work" if absent else ""
     if len(errors) < 2:
@@ -117,7 +117,7 @@ def _at_equal_work(contest: Contest, at_n: dict[str, float], errors: dict[str, f
     return outcome + f" ({lacking})" * bool(absent)
 
 
-def beside_the_winner(contest: Contest) -> str:
+def beside_the_winner(contest: Comparison) -> str:
     """Extrapolation, which does not compete."""
     run = next((run for run in contest.drawn if run.method is EXTRAPOLATED), None)
     if run is None or math.isnan(error := contest.worst_at_equal_n(run)) or not run.work.any():
@@ -128,7 +128,7 @@ def beside_the_winner(contest: Contest) -> str:
     return f"{run.method.title} does not compete, for it combines several meshes; it {reaches}."
 
 
-def _floor_name(contest: Contest) -> str:
+def _floor_name(contest: Comparison) -> str:
     return "rounding" if contest.floor == contest.rounding else f"the reference's own error of {size(contest.floor, 1)}"
 
 

@@ -39,16 +39,16 @@ def test_a_typed_market_price_is_marked_on_the_volatility_axis_or_refused(lab):
 
 def test_a_switch_adds_a_method_and_an_example_changes_the_winner(lab):
     lab.open("/methods")
-    chart = lab.page.locator("#rivals-frame").bounding_box()
+    chart = lab.page.locator("#method-prices-frame").bounding_box()
     assert chart["y"] + chart["height"] <= 720
     lab.press("Leisen-Reimer")
-    assert "Leisen-Reimer" in lab.traces("rivals")
-    expect(lab.page.locator("#verdict")).to_contain_text("Leisen-Reimer wins")
+    assert "Leisen-Reimer" in lab.traces("method-prices")
+    expect(lab.page.locator("#winner")).to_contain_text("Leisen-Reimer wins")
     lab.press("Vanilla: trinomial beats BIL")
-    expect(lab.page.locator("#verdict")).to_contain_text("Trinomial wins")
+    expect(lab.page.locator("#winner")).to_contain_text("Trinomial wins")
     expect(lab.page.locator("#lower")).to_have_value("90")
     lab.press("Work")
-    assert lab.traces("rival-errors")["Trinomial"]["x"][-1] == 400**2
+    assert lab.traces("method-errors")["Trinomial"]["x"][-1] == 400**2
 
 
 @pytest.mark.parametrize(("width", "height", "scheme"), [(1280, 720, "light"), (390, 844, "dark")])

@@ -21,7 +21,7 @@ QUERIES = {
 }
 
 
-def lines(page, chart="rivals"):
+def lines(page, chart="method-prices"):
     return {one["name"]: pd.Series(one["y"], one["x"], dtype=float) for one in page.figures[chart]["data"]}
 
 
@@ -71,7 +71,7 @@ def check_contest(query):
         assert scores[title]["Aligns"] == METHODS[name].aligns
         assert (title in drawn) == covers(scenario, name), title
         if title not in drawn:
-            assert scores[title]["Largest error"].partition(title)[2] in page.text("rivals-summary")
+            assert scores[title]["Largest error"].partition(title)[2] in page.text("method-prices-summary")
             continue
         assert data[name].dropna().to_dict() == drawn[title].to_dict()
         errors = (drawn[title] - reference).abs()
@@ -80,8 +80,8 @@ def check_contest(query):
         check_cell(scores[title]["Largest error"], at_n[title])
         check_cell(scores[title]["At equal work"], at_work[title])
         if (errors.index.diff() > 1).any():
-            assert re.search(rf"Thinned: .*{title} at", page.text("rivals-summary"))
-    verdict = page.text("verdict")
+            assert re.search(rf"Thinned: .*{title} at", page.text("method-prices-summary"))
+    verdict = page.text("winner")
     if clauses := re.match(r"At n = [\d,]+ to [\d,]+, (?:which .*? here, )?(.*?); (.*?)\.\s", verdict + " "):
         check_leaders(clauses[1], at_n)
         for error, title in re.findall(rf"(\S+) for ({TITLE})", clauses[1]):
@@ -117,15 +117,15 @@ def test_on_the_digital_example_the_barriers_cures_still_oscillate():
         errors = (drawn[title] - drawn["Black-Scholes"]).loc[100:]
         assert np.count_nonzero(np.diff(np.sign(errors))) >= 2
         assert errors.abs().max() > 10 * (drawn["Adjusted BIL"] - drawn["Black-Scholes"]).loc[100:].abs().max()
-    assert "Adjusted BIL wins" in page.text("verdict")
+    assert "Adjusted BIL wins" in page.text("winner")
 
 
 def test_on_the_vanilla_example_the_trinomial_tree_beats_bil():
-    assert re.search(r"Trinomial wins, .* for Adjusted BIL;", example(1).text("verdict"))
+    assert re.search(r"Trinomial wins, .* for Adjusted BIL;", example(1).text("winner"))
 
 
 def test_on_the_near_barrier_example_the_cures_need_thousands_of_steps():
-    summary, first = example(2).text("rivals-summary"), (0.25 / np.log(100 / 99.5)) ** 2  # σ²T/d²
+    summary, first = example(2).text("method-prices-summary"), (0.25 / np.log(100 / 99.5)) ** 2  # σ²T/d²
     assert f"Trinomial has no lattice below n = {np.ceil(first):,.0f}." in summary
     assert f"Boyle-Lau really takes {np.floor(4 * first):,.0f} steps at n = 3,200." in summary
 
@@ -144,7 +144,7 @@ def test_an_uneven_error_has_its_order_with_a_margin():
 @pytest.mark.parametrize(("against", "reach"), [("n", 2), ("work", 4)])
 def test_an_errors_line_is_its_largest_over_a_doubling(against, reach):
     page = visit(f"/methods?{BOTH_LEVELS}&against={against}")
-    drawn, data = lines(page, "rival-errors"), csv_of(page)
+    drawn, data = lines(page, "method-errors"), csv_of(page)
     assert "Extrapolated BIL" in drawn
     for name in ("boyle-lau", "trinomial", "bil"):
         places = data["n" if against == "n" else f"{name}_work"]
@@ -161,14 +161,16 @@ def test_python_prints_every_price_drawn(preset):
 
 def test_on_dates_the_page_says_why_the_rivals_are_missing_and_offers_one_that_is_not():
     page = visit(f"/methods?{PRESETS['Watched monthly']}")
-    assert "Each of Boyle-Lau and Trinomial applies a barrier at every step" in page.text("rivals-summary")
-    assert "switch on CRR" in page.text("verdict")
+    assert "Each of Boyle-Lau and Trinomial applies a barrier at every step" in page.text("method-prices-summary")
+    assert "switch on CRR" in page.text("winner")
 
 
 def test_a_method_that_stops_short_is_not_said_to_lose():
     page = visit(f"/methods?{PRESETS['Paper: Table 1'].replace('steps=400', 'steps=10000')}&leisen-reimer=on")
-    assert f"Leisen-Reimer stops at n = {lines(page)['Leisen-Reimer'].index[-1]:,}" in page.text("rivals-summary")
-    assert "which Leisen-Reimer cannot reach here" in page.text("verdict")
+    assert f"Leisen-Reimer stops at n = {lines(page)['Leisen-Reimer'].index[-1]:,}" in page.text(
+        "method-prices-summary"
+    )
+    assert "which Leisen-Reimer cannot reach here" in page.text("winner")
 
 
 def test_pin_keeps_the_earlier_lines_on_both_charts():
@@ -176,6 +178,6 @@ def test_pin_keeps_the_earlier_lines_on_both_charts():
         visit(f"/methods?{BOTH_LEVELS}"),
         visit(f"/methods?{BOTH_LEVELS}&pin={quoted(BOTH_LEVELS)}", {"lower": "90"}),
     )
-    for chart in ("rivals", "rival-errors"):
+    for chart in ("method-prices", "method-errors"):
         assert lines(page, chart)["Trinomial, pinned"].equals(lines(before, chart)["Trinomial"])
         assert not lines(page, chart)["Trinomial"].equals(lines(before, chart)["Trinomial"])

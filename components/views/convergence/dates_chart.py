@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from components.charts.base import SILENT, Spec, axis, dots, figure, line, span
+from components.charts.base import NO_HOVER, Spec, axis, dots, figure, line, span
 from components.charts.labels import end_labels
 from components.inputs.scenario import Scenario
 from components.numerals import money, size
@@ -34,7 +34,7 @@ def dates_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     ]
     if (here := table[table.index == own]).size:
         ring = {"symbol": "circle-open", "line": {"width": 2}}
-        traces.append(dots(theme, "This contract", "ink", here.index, here["dated"], 15, marker=ring, **SILENT))
+        traces.append(dots(theme, "This contract", "ink", here.index, here["dated"], 15, marker=ring, **NO_HOVER))
     y_range = span(table[list(NAMES)])
     ends = [(title, roles[name], float(table[name].iloc[-1])) for name, title in NAMES.items() if m.size]
     chart = figure(

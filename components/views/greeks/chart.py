@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from components.charts.base import SILENT, Range, Spec, axis, dots, figure, levels, line, note, span
+from components.charts.base import NO_HOVER, Range, Spec, axis, dots, figure, levels, line, note, span
 from components.charts.labels import End, end_labels
 from components.inputs.scenario import Scenario
 from components.numerals import level
@@ -105,7 +105,7 @@ def date_ticks(theme: Theme, option: Option, heights: Sequence[float], **more: o
         return []
     x, y = np.meshgrid(option.maturity * np.arange(1, dates + 1) / dates, heights)
     tick = {"symbol": "line-ns", "line": {"color": theme.colour("barrier"), "width": 2 if dates < 60 else 1}}
-    return [dots(theme, "Watched dates", "barrier", x.ravel(), y.ravel(), 10, marker=tick, **SILENT, **more)]
+    return [dots(theme, "Watched dates", "barrier", x.ravel(), y.ravel(), 10, marker=tick, **NO_HOVER, **more)]
 
 
 def _ticks(ends: Range) -> Spec:
@@ -125,8 +125,8 @@ def _curve(theme: Theme, name: str, role: str, values: "pd.Series[float]") -> Sp
 def _market(theme: Theme, window: Range, price: float, solutions: Sequence[tuple[str, float]]) -> list[Spec]:
     vols, ring = [vol for _, vol in solutions], {"line": {"color": theme.colour("paper"), "width": 1.5}}
     return [
-        line(theme, "Market price", "extrapolated", window, [price] * 2, **SILENT),
-        dots(theme, "Implied volatility", "extrapolated", vols, [price] * len(vols), 11, marker=ring, **SILENT),
+        line(theme, "Market price", "extrapolated", window, [price] * 2, **NO_HOVER),
+        dots(theme, "Implied volatility", "extrapolated", vols, [price] * len(vols), 11, marker=ring, **NO_HOVER),
     ]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from components.charts.base import SILENT, Range, Spec, axis, figure, level_lines, levels, line, note
+from components.charts.base import NO_HOVER, Range, Spec, axis, figure, level_lines, levels, line, note
 from components.charts.labels import end_labels
 from components.inputs.scenario import Scenario
 from components.numerals import level, size
@@ -52,7 +52,7 @@ def region_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
     top = np.where(spot[lasts] * beyond > high, np.maximum(top, high), top)
     x = time[firsts, None] + step * np.array([-1, 1, 1, -1, np.nan])
     y = np.stack([bottom, bottom, top, top, top * np.nan], axis=1)
-    shade = SILENT | {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}
+    shade = NO_HOVER | {"fill": "toself", "fillcolor": theme.colour("region"), "line": {"width": 0}}
 
     marks = [mark for mark in levels(option) if low < mark[2] < high]
     barriers = [price for _, role, price in marks if role == "barrier"]

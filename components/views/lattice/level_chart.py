@@ -1,6 +1,6 @@
 """The contract's price against one of its levels, on its side, so that it shares the lattices' vertical axis."""
 
-from components.charts.base import SILENT, Spec, axis, dots, line, span
+from components.charts.base import NO_HOVER, Spec, axis, dots, line, span
 from components.charts.convergence import NAMES
 from components.inputs.scenario import Scenario
 from components.results.causes import level_names
@@ -31,7 +31,7 @@ def level_panel(theme: Theme, scenario: Scenario, curve: Curve, n: int) -> tuple
     low, high = min(low, high - NARROWEST * abs(high)), max(high, low + NARROWEST * abs(low))
     rungs = [(x, y) for layer in curve.layers for x, y in ((low, layer), (high, layer), (float("nan"), layer))]
     style = theme.line("faint", width=0.6)
-    layers = line(theme, "Tree's layers", "faint", [x for x, _ in rungs], [y for _, y in rungs], line=style, **SILENT)
+    layers = line(theme, "Tree's layers", "faint", [x for x, _ in rungs], [y for _, y in rungs], line=style, **NO_HOVER)
     across = axis(theme, "Contract's price", range=[low, high], nticks=3 if theme.narrow else 4, tickangle=0)
     if high < SMALL_PRICE:
         across["ticklabeloverflow"] = "hide past domain"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from components.charts.base import SILENT, Range, Spec, dots, line, note
+from components.charts.base import NO_HOVER, Range, Spec, dots, line, note
 from components.inputs.scenario import Scenario
 from components.numerals import size
 from components.results.causes import strike_matters
@@ -64,7 +64,7 @@ def _dates(theme: Theme, scenario: Scenario, laid: Lattice, window: Range) -> li
     heights = [height for barrier, edge in beyond if barrier for height in (barrier, edge, np.nan)]
     style = theme.line("barrier", width=min(2.5, 60 / dates.size), color=theme.colour("barrier", 0.35))
     x, y = dates.repeat(len(heights)), np.tile(heights, dates.size)
-    return [line(theme, "Dates watched", "barrier", x, y, line=style, **SILENT)]
+    return [line(theme, "Dates watched", "barrier", x, y, line=style, **NO_HOVER)]
 
 
 def _edges(theme: Theme, laid: Lattice) -> Spec:
@@ -80,7 +80,7 @@ def _edges(theme: Theme, laid: Lattice) -> Spec:
         gaps = np.full((starts.size, 1), np.nan)
         x.append(np.hstack([time[ends], gaps]).ravel())
         y.append(np.hstack([spot[ends], gaps]).ravel())
-    style = SILENT | {"line": theme.line("faint", width=0.6), "opacity": 1 if theme.dark else 0.7}
+    style = NO_HOVER | {"line": theme.line("faint", width=0.6), "opacity": 1 if theme.dark else 0.7}
     return line(theme, "Moves", "faint", np.concatenate(x), np.concatenate(y), **style)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from components.charts.base import SILENT, dots, note, span
+from components.charts.base import NO_HOVER, dots, note, span
 from components.charts.convergence import NAMES, price_chart
 from components.charts.labels import with_ranges
 from components.inputs.controls import choice
@@ -95,7 +95,7 @@ def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     here = {method: compute.price_at(scenario, method, n) for method in NAMES}
     trail = price_chart(theme, sweep, compact=True)
     trail["data"] += [
-        dots(theme, f"{NAMES[method]} now", method, [n], [price], 13 if method == "crr" else 8, **SILENT)
+        dots(theme, f"{NAMES[method]} now", method, [n], [price], 13 if method == "crr" else 8, **NO_HOVER)
         for method, price in here.items()
     ]
     trail = with_ranges(theme, trail, {"yaxis": span(trail["layout"]["yaxis"]["range"], list(here.values()))})

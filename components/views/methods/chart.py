@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from components.charts.base import SILENT, Spec, axis, figure, line, note, span
+from components.charts.base import NO_HOVER, Spec, axis, figure, line, note, span
 from components.charts.labels import End, end_labels
 from components.numerals import size
-from components.results.comparison import EXTRAPOLATED, Contest, Run
+from components.results.comparison import EXTRAPOLATED, Comparison, Run
 from components.results.conclusions import price_summary, thinning
 from components.theme import Theme
 
@@ -17,7 +17,7 @@ SETTLED = 8  # the price's scale ignores the first eighth of the n, which are wi
 DOUBLINGS_SHOWN = 5  # of n, on the error's chart
 
 
-def prices_chart(theme: Theme, field: Contest) -> tuple[Spec, str]:
+def prices_chart(theme: Theme, field: Comparison) -> tuple[Spec, str]:
     """The chart and its summary, which says why any method has no line."""
     top, limit = field.scenario.steps, field.reference.price
     y_range = span([limit], *(run.prices[run.prices.index >= run.prices.index[-1] / SETTLED] for run in field.plain))
@@ -36,7 +36,7 @@ def prices_chart(theme: Theme, field: Contest) -> tuple[Spec, str]:
     return _with_room(theme, chart), price_summary(field)
 
 
-def errors_chart(theme: Theme, field: Contest, against: str) -> tuple[Spec, str]:
+def errors_chart(theme: Theme, field: Comparison, against: str) -> tuple[Spec, str]:
     """The chart and its summary."""
     envelopes = [(run, _shown(field, run, against)) for run in field.drawn]
     envelopes = [(run, errors) for run, errors in envelopes if errors.size]
@@ -49,7 +49,7 @@ def errors_chart(theme: Theme, field: Contest, against: str) -> tuple[Spec, str]
     ends: list[End] = [(_label(run), run.method.name, math.log10(errors.iloc[-1])) for run, errors in envelopes]
     if floored := any(errors.min() <= field.floor for _, errors in envelopes):
         name = "Rounding" if field.floor == field.rounding else "Noise floor"
-        traces.insert(0, line(theme, name, "faint", 10 ** np.array(x_range), [field.floor] * 2, **SILENT))
+        traces.insert(0, line(theme, name, "faint", 10 ** np.array(x_range), [field.floor] * 2, **NO_HOVER))
         ends.append((name, "muted", math.log10(field.floor)))
     decades = y_range[1] - y_range[0]
     by_n: Spec = {"dtick": "D2", "tickformat": ",d"}
@@ -73,7 +73,7 @@ def _with_room(theme: Theme, chart: Spec) -> Spec:
     return chart
 
 
-def _shown(field: Contest, run: Run, against: str) -> "pd.Series[float]":
+def _shown(field: Comparison, run: Run, against: str) -> "pd.Series[float]":
     first = run.prices.index[-1] / 2**DOUBLINGS_SHOWN
     least = first if against == "n" else max(1, run.work[run.work.index >= first].min())
     envelope = field.envelope(run, against)
@@ -85,7 +85,7 @@ def _at_least_a_decade(ends: tuple[float, float]) -> tuple[float, float]:
     return min(ends[0], ends[1] - 1.1), ends[1] + 0.01
 
 
-def _errors_summary(field: Contest, against: str, floored: bool) -> str:
+def _errors_summary(field: Comparison, against: str, floored: bool) -> str:
     sentences = ["Each line is the envelope of a method's error: at n, the largest error from n/2 to n."]
     if against == "work":
         sentences = [
@@ -110,7 +110,7 @@ def _line(theme: Theme, run: Run, values: "pd.Series[float]", digits: str = ".8~
     return trace | ({"mode": "lines+markers", "marker": marker} if values.size < FEW else {})
 
 
-def _thinned(theme: Theme, field: Contest) -> list[Spec]:
+def _thinned(theme: Theme, field: Comparison) -> list[Spec]:
     """A saved picture has no summary to say so."""
     words = thinning(field)
     place: Spec = {"xanchor": "right", "yanchor": "top", "bgcolor": theme.colour("paper", 0.85)}

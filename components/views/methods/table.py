@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.results.comparison import WORK_PER_DOUBLING, Contest, Run
+from components.results.comparison import WORK_PER_DOUBLING, Comparison, Run
 from components.results.compute import may_finish_on_a_grid
 from components.results.conclusions import error_text, steps_range
 from components.results.slopes import fit
@@ -15,7 +15,7 @@ DOUBLINGS = 4  # over which an order is measured
 CLEAR = 3  # times the least measurable error: a smaller error has no order to measure
 
 
-def scores(field: Contest) -> list[Component]:
+def scores(field: Comparison) -> list[Component]:
     scored = table("The methods compared", HEADS, [_row(field, run) for run in field.runs])
     for row, run in zip(scored.children.children[1].children, field.runs, strict=True):
         if run.reason:
@@ -35,7 +35,7 @@ def scores(field: Contest) -> list[Component]:
     return [scored, html.P(" ".join(key), className="key")]
 
 
-def _row(field: Contest, run: Run) -> list[str]:
+def _row(field: Comparison, run: Run) -> list[str]:
     about = [run.method.title, str(run.method.aligns)]
     if run.reason:
         return about
@@ -44,7 +44,7 @@ def _row(field: Contest, run: Run) -> list[str]:
     return [*about, at_n, _order(field, run), at_work, *("—" if count is None else f"{count:,.0f}" for count in counts)]
 
 
-def _order(field: Contest, run: Run) -> str:
+def _order(field: Comparison, run: Run) -> str:
     """Against n where the lattice grows with n and the error follows a power of it."""
     if not field.worst_at_equal_n(run) > CLEAR * field.floor:
         return "—"
@@ -54,7 +54,7 @@ def _order(field: Contest, run: Run) -> str:
     return _tenths(-found.slope) if found else _rough_order(field, run)
 
 
-def _rough_order(field: Contest, run: Run) -> str:
+def _rough_order(field: Comparison, run: Run) -> str:
     """For a few wide teeth or stairs: the root mean square error over each doubling of the steps really taken."""
     work, squares = run.work.to_numpy(), field.errors(run).to_numpy() ** 2
     doubling = np.floor(np.log(work.max() / work) / np.log(WORK_PER_DOUBLING))
@@ -70,7 +70,7 @@ def _tenths(value: float) -> str:
     return f"{round(value, 1) + 0.0:.1f}".replace("-", "−")
 
 
-def _sampling(field: Contest, run: Run) -> str:
+def _sampling(field: Comparison, run: Run) -> str:
     first, last = field.last_doubling
     count = int((run.prices.index >= first).sum())
     is_sampled = field.is_thinned(run) and 0 < count <= last - first

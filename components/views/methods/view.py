@@ -8,7 +8,7 @@ from components.inputs.controls import choice, pin, switch
 from components.inputs.fields import on_or_off
 from components.inputs.presets import BOTH_LEVELS, PRESETS
 from components.inputs.scenario import Scenario, texts_from_query
-from components.results.comparison import BIL, EXTRAPOLATED, RIVALS, Contest, contest
+from components.results.comparison import BIL, EXTRAPOLATED, OTHER_METHODS, Comparison, compare
 from components.results.conclusions import beside_the_winner, verdict
 from components.theme import Theme
 from components.widgets import attributes, chart, chart_outputs, drawn, filled_by
@@ -19,7 +19,7 @@ from .chart import errors_chart, prices_chart
 from .table import scores
 
 OPENING = ("boyle-lau", "trinomial")
-SWITCHES = {one.name: on_or_off(one.name, one.title, "on" if one.name in OPENING else "off") for one in RIVALS}
+SWITCHES = {one.name: on_or_off(one.name, one.title, "on" if one.name in OPENING else "off") for one in OTHER_METHODS}
 EXAMPLES = {  # each with the methods that it is about
     "Digital: the cures oscillate": (BOTH_LEVELS, (*OPENING, "derman-kani")),
     "Vanilla: trinomial beats BIL": (PRESETS["Down-and-out call"], OPENING),
@@ -32,14 +32,14 @@ EXAMPLES = {  # each with the methods that it is about
 
 def layout() -> list[Component]:
     switches = html.Div(
-        list(map(_switch, RIVALS)), className="switches", role="group", **attributes(aria_label="Methods")
+        list(map(_switch, OTHER_METHODS)), className="switches", role="group", **attributes(aria_label="Methods")
     )
-    outcome = [html.P(id="verdict", **filled_by("rival-errors")), html.Div(id="outcomes", className="try")]
-    compared = [html.H2("The methods compared"), html.Div(id="scores", **filled_by("rival-errors"))]
+    outcome = [html.P(id="winner", **filled_by("method-errors")), html.Div(id="outcomes", className="try")]
+    compared = [html.H2("The methods compared"), html.Div(id="scores", **filled_by("method-errors"))]
     return [
-        chart("rivals", "Price by method", pin(), switches, size="hero"),
+        chart("method-prices", "Price by method", pin(), switches, size="hero"),
         html.Div(outcome, className="panel"),
-        chart("rival-errors", "How fast each error falls", choice("against")),
+        chart("method-errors", "How fast each error falls", choice("against")),
         html.Section(compared, className="panel"),
     ]
 
@@ -54,25 +54,25 @@ def _chosen(settings: Settings) -> list[str]:
     return [*(name for name in SWITCHES if settings[name] == "on"), BIL.name]
 
 
-@part("rivals", *chart_outputs("rivals"), pinned=("rivals",))
+@part("method-prices", *chart_outputs("method-prices"), pinned=("method-prices",))
 def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    return Drawing(drawn("rivals", *prices_chart(theme, contest(scenario, _chosen(settings)))))
+    return Drawing(drawn("method-prices", *prices_chart(theme, compare(scenario, _chosen(settings)))))
 
 
 @part(
-    "rival-errors",
-    *chart_outputs("rival-errors"),
-    *(Output(name, "children") for name in ("verdict", "outcomes", "scores")),
-    pinned=("rival-errors",),
+    "method-errors",
+    *chart_outputs("method-errors"),
+    *(Output(name, "children") for name in ("winner", "outcomes", "scores")),
+    pinned=("method-errors",),
 )
 def draw_errors(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    field = contest(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    field = compare(scenario, [*_chosen(settings), EXTRAPOLATED.name])
     children = {
-        "verdict": [html.Strong(verdict(field)), " ", beside_the_winner(field)],
+        "winner": [html.Strong(verdict(field)), " ", beside_the_winner(field)],
         "outcomes": _examples(settings),
         "scores": scores(field),
     }
-    props = drawn("rival-errors", *errors_chart(theme, field, settings["against"]))
+    props = drawn("method-errors", *errors_chart(theme, field, settings["against"]))
     return Drawing(props | {name: {"children": child} for name, child in children.items()}, _code(field))
 
 
@@ -85,7 +85,7 @@ def _examples(settings: Settings) -> list[Component]:
     return buttons
 
 
-def _code(field: Contest) -> str:
+def _code(field: Comparison) -> str:
     limit = '"exact"' if field.is_exact else f'"extrapolated", {field.reference_steps}, probability'
     lines = [f"reference = pricing.price(option, market, {limit})", f'print("{field.reference_name}", reference)']
     lines += ["sweeps = {", *(f'    "{run.method.name}": {_in_python(run.prices.index)},' for run in field.drawn), "}"]
@@ -105,7 +105,7 @@ def _in_python(n: "pd.Index[int]") -> str:
 
 
 def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
-    field = contest(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    field = compare(scenario, [*_chosen(settings), EXTRAPOLATED.name])
     columns: dict[str, pd.Series[float]] = {}
     for run in field.drawn:
         name = run.method.name

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from components.charts.base import SILENT, Spec, axis, figure, levels, line, note
+from components.charts.base import NO_HOVER, Spec, axis, figure, levels, line, note
 from components.charts.labels import end_labels
 from components.numerals import level
 from components.theme import Theme
@@ -93,7 +93,7 @@ def no_tree(theme: Theme, text: str) -> Spec:
 
 
 _STILL = {"showgrid": False, "fixedrange": True}
-_UNLISTED = {"showlegend": False, **SILENT}
+_UNLISTED = {"showlegend": False, **NO_HOVER}
 
 
 def _time_axis(theme: Theme, sheet: Sheet) -> Spec:
