@@ -111,7 +111,7 @@ def _numerical_curve(option: Option, market: Market) -> Curve:
 
 def _rough_where_clear(option: Option, market: Market, curve: Curve, target: float) -> Curve:
     """The same curve, but with a cheap price at each vol where that tells on which side of the target it lies."""
-    glance = choose("auto", option, market).glance
+    glance = choose("auto", option, market).rough_price
 
     @cache
     def rough(vol: float) -> tuple[float, float]:

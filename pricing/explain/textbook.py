@@ -11,7 +11,7 @@ from ..core.arguments import checked
 from ..core.rules import decided_value
 from ..trees.crr import tree_spacing
 from ..trees.dated.lattices import dated_trees
-from ..trees.rollback import TreeBatch, payoffs
+from ..trees.general import TreeBatch, payoffs
 from ..trees.steps import are_valid
 
 MAX_FACTOR = 1000  # far past any exercise, and its powers stay well inside double precision

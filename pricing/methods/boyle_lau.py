@@ -6,10 +6,10 @@ from ..contract import MAX_STEPS, PricingError
 from ..core.numerics import Array
 from ..trees.crr import crr_values, crr_work, in_layers, tree_spacing
 from ..trees.steps import are_valid
-from .rival import Rival
+from .adapter import LatticeMethod
 
 
-class BoyleLau(Rival):
+class BoyleLau(LatticeMethod):
     name, title, aligns = "boyle-lau", "Boyle-Lau", "barrier"
     less_work = "Use fewer steps, move the barrier away from the spot"
 

@@ -6,16 +6,16 @@ steps (Rannacher 1984). A European knock-in is the plain option less the knock-o
 
 import numpy as np
 
+from ..analytic.sine_modes import knock_outs
 from ..core.numerics import Array
 from ..core.rules import within_bounds
-from ..trees.grid import Region
-from ..trees.marching import grid_values, grid_work
-from ..trees.modes import knock_outs
+from ..pde.crank_nicolson import crank_nicolson_values, crank_nicolson_work
+from ..pde.uniform_grid import Region
 from ..trees.steps import require_enough
-from .rival import Rival
+from .adapter import LatticeMethod
 
 
-class CrankNicolson(Rival):
+class CrankNicolson(LatticeMethod):
     name, title, aligns = "crank-nicolson", "Crank-Nicolson", "both"
     covers_two_barriers = True
 
@@ -32,11 +32,13 @@ class CrankNicolson(Rival):
         require_enough(count, self.has_lattice_at, "the drift outruns the grid, so a neighbour has a negative weight")
 
     def values(self, steps: Array) -> Array:
-        values = sum(weight * grid_values(part, self.market, steps) for weight, part in knock_outs(self.option))
+        values = sum(
+            weight * crank_nicolson_values(part, self.market, steps) for weight, part in knock_outs(self.option)
+        )
         return within_bounds(np.asarray(values), self.option, self.market, np.array([self.market.spot]))
 
     def work(self, steps: Array) -> float:
-        return sum(grid_work(part, self.market, steps) for _, part in knock_outs(self.option))
+        return sum(crank_nicolson_work(part, self.market, steps) for _, part in knock_outs(self.option))
 
     def updates(self, steps: Array) -> Array:
         """Each inner node, once for each step or half step."""

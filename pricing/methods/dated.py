@@ -10,12 +10,12 @@ from ..core.arguments import finite
 from ..core.budget import price_work, require, work_limit
 from ..core.numerics import Array
 from ..core.rules import is_exercised, within_bounds
-from ..pde.limit import GLANCE_STRIDE, grid_glance, grid_work
+from ..pde.limit import GLANCE_STRIDE, grid_work, rough_grid_price
 from ..trees.crr import tree_spacing
 from ..trees.dated.induction import values_today, work_today
 from ..trees.dated.lattices import dated_trees, mesh_steps_for, require_valid_mesh
 from ..trees.dated.reading import POINTS, mesh_values, mesh_work
-from ..trees.dated.richardson import Extrapolation, coarsest_meshes, extrapolate, first_meshes, mesh_glance
+from ..trees.dated.richardson import Extrapolation, coarsest_meshes, extrapolate, first_meshes, rough_mesh_price
 from ..trees.steps import are_valid, require_valid
 from .record import Method, Pricer, Values
 
@@ -195,7 +195,7 @@ def _glance(option: Option, market: Market) -> tuple[float, float]:
     """Meshes are the cheaper, unless a strong drift needs many steps."""
     work = mesh_work(option, market, coarsest_meshes(option, market), _spot(market), "martingale")
     by_grid = work > grid_work(option, market, _spot(market)) / GLANCE_STRIDE
-    return grid_glance(option, market) if by_grid else mesh_glance(option, market)
+    return rough_grid_price(option, market) if by_grid else rough_mesh_price(option, market)
 
 
 EXTRAPOLATED = Method(
@@ -206,5 +206,5 @@ EXTRAPOLATED = Method(
     sweep=_extrapolated_sweep,
     cost=_extrapolated_cost,
     updates=_extrapolated_updates,
-    glance=_glance,
+    rough_price=_glance,
 )

@@ -12,14 +12,14 @@ import numpy as np
 from ..core.numerics import Array
 from ..core.rules import has_formula
 from ..trees.crr import in_layers, trees
+from ..trees.general import TreeBatch, roll_back, rollback_work
 from ..trees.induction import LatticeBatch
 from ..trees.nodes import node_values, node_work
-from ..trees.rollback import TreeBatch, roll_back, rollback_work
 from ..trees.steps import are_valid
-from .rival import Rival
+from .adapter import LatticeMethod
 
 
-class DermanKani(Rival):
+class DermanKani(LatticeMethod):
     name, title, aligns = "derman-kani", "Derman-Kani", "barrier"
 
     def has_lattice(self, counts: Array) -> Array:

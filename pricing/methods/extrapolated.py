@@ -9,7 +9,7 @@ from ..core.arguments import finite
 from ..core.budget import price_work
 from ..core.numerics import Array
 from ..core.rules import AMERICAN_TOLERANCE, has_formula, is_american_digital, is_exercised, payouts, within_bounds
-from ..pde.limit import grid_glance, grid_prices, grid_work, price_target
+from ..pde.limit import grid_prices, grid_work, price_target, rough_grid_price
 from ..trees.mesh import MeshFamily, mesh_family, steepness
 from ..trees.richardson import MeshSequence, mesh_sequence
 from ..trees.steps import are_valid
@@ -169,6 +169,6 @@ METHOD = Method(
     sweep=_sweep,
     cost=_cost,
     updates=_updates,
-    glance=grid_glance,
+    rough_price=rough_grid_price,
     on_dates=dated.EXTRAPOLATED,
 )

@@ -11,11 +11,11 @@ from ..analytic.formulas import closed_form, log_levels
 from ..analytic.laws import Walk
 from ..core.budget import TAIL_WORK
 from ..core.numerics import Array, log_ratio
-from ..trees.rollback import TreeBatch, roll_back, rollback_work
-from .rival import Rival
+from ..trees.general import TreeBatch, roll_back, rollback_work
+from .adapter import LatticeMethod
 
 
-class LeisenReimer(Rival):
+class LeisenReimer(LatticeMethod):
     name, title, aligns = "leisen-reimer", "Leisen-Reimer", "strike"
 
     def steps(self, counts: Array) -> Array:

@@ -54,5 +54,5 @@ class Method:
     taken: OverSteps | None = None  # the steps really taken at each n, NaN as in `sweep`; None: ask `pricer` for each
     objection: Callable[[Option, Market], str | None] = covers_all  # why it does not cover a contract: one sentence
     has_greeks: bool = True
-    glance: Callable[[Option, Market], tuple[float, float]] | None = None  # a cheap American price, and its error
+    rough_price: Callable[[Option, Market], tuple[float, float]] | None = None  # a cheap American price, and its error
     on_dates: "Method | None" = None  # the same method for barriers watched on dates, if it has one

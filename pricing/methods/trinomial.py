@@ -9,15 +9,15 @@ import numpy as np
 
 from ..core.numerics import Array
 from ..trees.crr import in_layers, tree_spacing
-from ..trees.rollback import TreeBatch
+from ..trees.general import TreeBatch
 from ..trees.steps import require_enough
 from ..trees.trinomial import trinomial_values, trinomial_work
-from .rival import Rival
+from .adapter import LatticeMethod
 
 FREE_STRETCH = math.sqrt(1.5)  # with no barrier: Kamrad and Ritchken's (1991), which gives the middle branch a third
 
 
-class Trinomial(Rival):
+class Trinomial(LatticeMethod):
     name, title, aligns = "trinomial", "Trinomial", "barrier"
 
     def has_lattice(self, counts: Array) -> Array:

@@ -57,7 +57,7 @@ def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Lim
     return _refined(option, market, spots, steps, False, partial(price_target, option, market, spots))
 
 
-def grid_glance(option: Option, market: Market) -> tuple[float, float]:
+def rough_grid_price(option: Option, market: Market) -> tuple[float, float]:
     """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
     drift, around = drift_in_deviations(option, market), _around(option, market)
     family = grid_family(option, market, around, np.zeros(0))

@@ -12,8 +12,8 @@ from ..contract import MAX_AMOUNT, Market, Option, Probability
 from ..core.budget import OverBudgetError, can_spend
 from ..core.numerics import Array
 from ..core.rules import intrinsic_slope, is_american_digital, is_exercised
-from ..methods.dated import BIL
 from ..methods.record import Method, Pricer
+from ..methods.table import choose
 from ..pde.limit import grid_greeks, grid_work
 from .differences import Differences
 
@@ -69,7 +69,8 @@ def _greeks(differences: Differences, price: Array, names: list[str]) -> dict[st
 
 def _mesh(differences: Differences, least_steps: int) -> Pricer:
     steps = max(differences.pricer.steps or 0, least_steps)
-    return BIL.pricer(differences.option, differences.market, differences.spots, steps, differences.probability)
+    option, market = differences.option, differences.market
+    return choose("bil", option, market).pricer(option, market, differences.spots, steps, differences.probability)
 
 
 def _until_first_date(differences: Differences) -> Differences:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.fft import next_fast_len
 
+from ..analytic.sine_modes import evolve, keeps_digits, knock_outs, log_size_of
 from ..contract import Market, Option
 from ..core.budget import spend
 from ..core.numerics import Array
-from .modes import evolve, keeps_digits, knock_outs, log_size_of
-from .rollback import BATCH_NODES, TreeBatch, payoffs, roll_back, rollback_work
+from .general import BATCH_NODES, TreeBatch, payoffs, roll_back, rollback_work
 
 # Measured, in node updates: summing the modes of one batch, and of one node in it.
 BATCH_WORK, NODE_WORK = 150_000, 45

@@ -13,7 +13,7 @@ from benchmarks import peer
 from benchmarks.contracts import AMERICAN_PUT
 from pricing import Market, Option, PricingError, implied_vols, price, work_limit
 from pricing.core.arguments import computing
-from pricing.pde.limit import grid_glance
+from pricing.pde.limit import rough_grid_price
 from pricing.risk.implied import DENSE, SPARSE, Samples, solutions
 from pricing.volatility import CLEAR, prices_at_vols
 from tests.cases import AT_100, formula_cases, has_formula, payout, random_case
@@ -162,7 +162,7 @@ def test_an_asset_digital_that_is_exercised_at_its_strike_takes_no_lattice(right
 def test_a_rough_price_is_honest_where_the_drift_ends_beside_the_strike(strike, vol):
     option = Option(maturity=1, strike=strike, payoff="asset", lower=90, exercise="american")
     with computing(option, at(vol), 1e8):
-        rough, error = grid_glance(option, at(vol))
+        rough, error = rough_grid_price(option, at(vol))
     assert abs(rough - price(replace(option, payoff="cash", cash=strike), at(vol))) < CLEAR / 2 * error
 
 

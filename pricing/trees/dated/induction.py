@@ -14,7 +14,7 @@ from ...contract import Option
 from ...core.budget import STEP_WORK, spend
 from ...core.numerics import Array
 from .lattices import DatedBatch
-from .shares import BLEND_POINTS
+from .node_fractions import BLEND_POINTS
 
 REACH = 7.5  # standard deviations; a path gets this far with probability 1e-13
 AMERICAN_REACH = 5.5  # 4e-8: far below the error of an American mesh

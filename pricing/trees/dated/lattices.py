@@ -13,7 +13,7 @@ from ...core.numerics import Array, log_ratio
 from ...core.rules import amount, is_american_digital
 from ..crr import tree_levels, tree_spacing
 from ..steps import OUTRUN, are_valid, require_enough
-from .shares import blended, ramped, rounding, sharp
+from .node_fractions import blended, ramped, rounding, sharp
 
 FARTHEST_ORIGIN = (
     1e7  # one-date deviations; no affordable mesh gets this far, and layers counted from there lose digits

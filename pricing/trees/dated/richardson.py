@@ -80,7 +80,7 @@ def coarsest_meshes(option: Option, market: Market) -> Array:
     return np.asarray(mesh_steps_for(option, _least_steps(option, market, *GLANCE_FLOOR)) * CLOSE[:-1])
 
 
-def mesh_glance(option: Option, market: Market) -> tuple[float, float]:
+def rough_mesh_price(option: Option, market: Market) -> tuple[float, float]:
     """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
     meshes = coarsest_meshes(option, market)
     around = market.spot * np.exp(np.array([0, -1, 1]) * GLANCE_MARGIN * tree_spacing(option, market, meshes[0]))

@@ -15,7 +15,7 @@ from .record import Aligns, Method, Pricer
 
 
 @dataclass(frozen=True)
-class Rival(ABC):
+class LatticeMethod(ABC):
     """A method, applied to one contract. `counts` are the n asked for, and `steps` those really taken."""
 
     option: Option
@@ -88,7 +88,7 @@ class Rival(ABC):
 
     @classmethod
     def _pricer(cls, option: Option, market: Market, spots: Array, count: int, probability: Probability) -> Pricer:
-        def at(option: Option, market: Market, spot: float) -> tuple[Rival, Array]:
+        def at(option: Option, market: Market, spot: float) -> tuple[LatticeMethod, Array]:
             rival = cls(option, replace(market, spot=spot), probability)
             rival.require_lattice(count)
             return rival, rival.steps(np.array([count]))

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from scipy.linalg.lapack import dgttrf, dgttrs
 
+from ..analytic.sine_modes import evolve, keeps_digits, log_size_of
 from ..contract import Market, Option
 from ..core.budget import spend
 from ..core.numerics import Array
-from .grid import Region
-from .modes import evolve, keeps_digits, log_size_of
+from .uniform_grid import Region
 
 DAMPED = 2  # the first steps, each taken as two implicit halves, or the payoff's jump would ring on
 TIE = 1e-14  # of the payoff: exercising and waiting this close in value are equal, to rounding
@@ -20,9 +20,9 @@ SUM_WORK, SUM_NODE_WORK = 90_000, 70
 SOLVE_WORK, SOLVE_NODE_WORK = 12_000, 11
 
 
-def grid_values(option: Option, market: Market, steps: Array) -> Array:
+def crank_nicolson_values(option: Option, market: Market, steps: Array) -> Array:
     """The price at each number of steps, of any contract but a European knock-in. `steps` must ascend."""
-    spend(grid_work(option, market, steps))
+    spend(crank_nicolson_work(option, market, steps))
     region, values = Region.of(option, market), np.empty(steps.shape)
     cells, summed = region.cells(steps).T, _has_sums(region, steps)
     for row in np.flatnonzero(summed):
@@ -33,7 +33,7 @@ def grid_values(option: Option, market: Market, steps: Array) -> Array:
     return values
 
 
-def grid_work(option: Option, market: Market, steps: Array) -> float:
+def crank_nicolson_work(option: Option, market: Market, steps: Array) -> float:
     region = Region.of(option, market)
     cells, summed = region.cells(steps).sum(axis=0), _has_sums(region, steps)
     marching = sum(
