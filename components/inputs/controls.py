@@ -9,9 +9,10 @@ from typing import Any, Literal
 from dash import dcc, html
 from dash.development.base_component import Component
 
+from pricing.explain import MAX_LENGTH, SCHEDULES
+
 from ..widgets import attributes
 from .fields import CONTRACT, LATTICE, MARKET, Field, field_of
-from .parsing import MAX_LENGTH, SCHEDULES
 from .presets import PRESETS
 
 UNITS = {"percent": ("%", " in per cent"), "years": ("yr", " in years"), "dates": ("", ", number of dates")}

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from pricing.explain import SCHEDULES, as_thousands, is_abbreviated
+
 from ..numerals import level
 from .fields import Field
-from .parsing import SCHEDULES, as_thousands, is_abbreviated
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ def _note(field: Field, text: str, value: float) -> Note | None:
         return Note(f"Read as {level(value)}.")
     if field.kind in ("level", "amount") and (thousands := as_thousands(text)):
         return Note(f"Read as {level(value)}.", thousands)
+    if field.kind == "percent" and is_abbreviated(text):
+        return Note(f"Read as {100 * value:.6g}%.")
+    if field.kind == "factor" and (is_abbreviated(text) or "%" in text):
+        return Note(f"Read as {value:.6g}.")
     if field.name == "vol" and value < 0.01 and "%" not in text:
         return Note(f"Read as {level(100 * value)}%, for this box is in per cent.", f"{10_000 * value:.10g}")
     return None

@@ -14,11 +14,10 @@ from typing import Any, cast
 from urllib.parse import parse_qs, urlencode
 
 from pricing import Market, Option, PricingError, paper
-from pricing.explain import Probability
+from pricing.explain import SCHEDULES, Probability, UnreadableError, dates_in, read_number
 
 from ..numerals import exact_text, shortened
 from .fields import CONTRACT, FIELDS, MARKET, SCENARIO, Field, field_of
-from .parsing import SCHEDULES, UnreadableError, dates_in, read_number
 
 Texts = dict[str, str]
 Fields = Iterable[str | Field]
@@ -79,7 +78,7 @@ def _shown(field: Field, text: str) -> str:
         text = re.sub(r"(?<=\d[eE]) (?=\d+$)", "+", text)
     if field.kind == "percent" and "%" not in text:
         with suppress(UnreadableError):
-            return exact_text(read_number(text, field.kind).scaleb(2))
+            return exact_text(read_number(text, "rate").scaleb(2))
     return text
 
 
@@ -109,8 +108,7 @@ def _number(field: Field, text: str, texts: Mapping[str, str]) -> Decimal:
     if field.kind == "dates" and text.lower() in SCHEDULES:
         maturity = read_number(texts.get("maturity", ""), "years")
         return Decimal(dates_in(text.lower(), float(min(abs(maturity), Decimal(1000)))))
-    number = read_number(text, field.kind)
-    return number.scaleb(-2) if field.kind == "percent" else number
+    return read_number(text, field.kind)
 
 
 def read(texts: Mapping[str, str], settings: Fields = ()) -> Form:

@@ -3,9 +3,9 @@
 import math
 
 from pricing import Market, Option
+from pricing.explain import SCHEDULES
 
 from ..inputs.fields import SCENARIO
-from ..inputs.parsing import SCHEDULES
 from ..inputs.scenario import Scenario
 from ..numerals import level
 

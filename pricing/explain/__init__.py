@@ -7,6 +7,7 @@ from ..comparison import least_steps, objection, plain_updates, steps_taken, ste
 from ..contract import MAX_DATES, MAX_MATURITY, MAX_STEPS, MAX_VOL, MIN_VOL, Probability
 from ..core.budget import OverBudgetError, require
 from ..core.numerics import Array
+from ..core.parsing import MAX_LENGTH, SCHEDULES, UnreadableError, as_thousands, dates_in, is_abbreviated, read_number
 from ..core.rules import (
     decided_value,
     exercises_at_first_chance,
@@ -30,6 +31,7 @@ __all__ = [
     "BETA",
     "LEAST_VOL",
     "MAX_DATES",
+    "MAX_LENGTH",
     "MAX_MATURITY",
     "MAX_STEPS",
     "MAX_VOL",
@@ -37,6 +39,7 @@ __all__ = [
     "MIN_VOL",
     "NUMERICAL_ROUNDING",
     "PATHS",
+    "SCHEDULES",
     "SPARSE",
     "STEPS",
     "Array",
@@ -46,18 +49,23 @@ __all__ = [
     "Probability",
     "Samples",
     "Tree",
+    "UnreadableError",
     "Worth",
     "are_valid",
+    "as_thousands",
+    "dates_in",
     "decided_value",
     "exercises_at_first_chance",
     "has_barrier",
     "intrinsic",
+    "is_abbreviated",
     "is_american_digital",
     "least_steps",
     "objection",
     "path_outcomes",
     "payout_scale",
     "plain_updates",
+    "read_number",
     "require",
     "sample_paths",
     "shortcut_table",
