@@ -49,12 +49,18 @@ def layout() -> Component:
         ]
     )
     offline = "The server cannot be reached, so the charts are out of date. Trying again…"
+    purpose = html.P(
+        [
+            "See why a binomial tree prices barrier options badly, and how a better lattice fixes it. New to this? ",
+            html.A("Start with the lessons.", id="to-course", href="./lessons"),
+        ],
+        id="purpose",
+    )
     main = html.Main(
         [
             html.Div(html.P(offline, className="notice bad", role="alert"), id="connection", hidden=True),
-            html.Div([html.P(id="contract", className="contract"), html.Div(id="notice")], id="heading"),
+            html.Div([purpose, html.P(id="contract", className="contract"), html.Div(id="notice")], id="heading"),
             html.Div(id="view"),
-            html.Footer("CRR is the Cox-Ross-Rubinstein binomial tree. BIL is the Binomial Interpolated Lattice."),
         ]
     )
     # `link` holds the scenario's query, for callbacks that open another view.

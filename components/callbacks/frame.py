@@ -7,7 +7,8 @@ from dash import ALL, Input, Output, State, callback, get_relative_path, html, n
 from dash.development.base_component import Component
 
 from ..inputs.controls import button
-from ..inputs.fields import SCENARIO, TEXTBOOK_STEPS
+from ..inputs.fields import SCENARIO, SLIDERS, TEXTBOOK_STEPS
+from ..inputs.no_effect import inputs_without_effect
 from ..inputs.notes import Note, notes
 from ..inputs.parsing import SCHEDULES, dates_in
 from ..inputs.presets import PRESETS
@@ -34,7 +35,10 @@ TARGETS = (
     ("page", "className"),
     *((f"{name}-row", "hidden") for name in OPTIONAL),
     *((f"to-{view.name}", key) for view in VIEWS.values() for key in ("href", "aria-current")),
+    *((f"{field.name}-row", "className") for field in SLIDERS),
+    ("to-course", "href"),
     ("download-csv", "href"),
+    ("advanced", "open"),
     ("sheet", "open"),
     ("contract", "children"),
     ("notice", "children"),
@@ -81,7 +85,10 @@ def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
     messages = {field.name: told[field.name] for field in fields if field.name in told and field.kind != "word"}
 
     props = _rows(view, form, messages) | _links(view, texts, query)
-    said = {name: _note(name, note) for name, note in notes(fields, texts, form.values).items()}
+    props["to-course"] = {"href": props["to-lessons"]["href"]}
+    without_effect = inputs_without_effect(form.scenario) if form.scenario else {}
+    said = {name: _note(name, Note(text)) for name, text in without_effect.items()}
+    said |= {name: _note(name, note) for name, note in notes(fields, texts, form.values).items()}
     said |= {name: html.P(text, role="alert") for name, text in messages.items()}
     props |= {f"{name}-message": {"children": child} for name, child in said.items()}
     if opening and f"on-{view.name}" not in page.split():
@@ -96,7 +103,11 @@ def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
         link=_href(view, query_from_texts(texts, view.fields)),
         scenario=scenario,
         settings=f"&{kept}" if kept else "",
-        menus={"preset": _PRESETS.get(scenario, ""), "monitoring-menu": _schedule(texts, form)},
+        menus={
+            "preset": _PRESETS.get(scenario, ""),
+            "monitoring-menu": _schedule(texts, form),
+            "slider-menu": _kept_slider(view, form),
+        },
         invalid=list(messages),
         sliders=slider_props(fields, form.values),
         python=script(form.scenario if view.uses_scenario else None, code),
@@ -130,13 +141,35 @@ def _mounted(view: View, texts: Texts, narrow: bool) -> Props:
 
 def _rows(view: View, form: Form, messages: Mapping[str, str]) -> Props:
     """Only the controls that apply are shown, and any that has a message."""
+    kept, applies = _kept_slider(view, form), _applies(view, form)
+    props: Props = {
+        f"{field.name}-row": {"className": "field number kept" if field.name == kept else "field number"}
+        for field in SLIDERS
+    }
+    for name in OPTIONAL:
+        props.setdefault(f"{name}-row", {})["hidden"] = not (applies[name] or name in messages)
+    if form.values.get("probability") != "martingale" or "probability" in messages:
+        props["advanced"] = {"open": True}
+    return props
+
+
+def _applies(view: View, form: Form) -> dict[str, bool]:
+    """Whether each optional control applies. A box that cannot be read counts as filled in."""
     barrier = any(form.values.get(name, True) for name in ("lower", "upper"))
-    applies = dict.fromkeys(("knock", "rebate", "monitoring"), barrier) | {
+    return {
         "steps": view.uses_steps,
+        "knock": barrier,
+        "rebate": barrier,
+        "monitoring": barrier,
         "right": bool(form.values.get("strike", True)),
         "cash": form.values.get("payoff") == "cash",
     }
-    return {f"{name}-row": {"hidden": not (applies[name] or name in messages)} for name in OPTIONAL}
+
+
+def _kept_slider(view: View, form: Form) -> str:
+    """The input that stays on screen in Present mode: the chosen one if it applies, and otherwise the spot."""
+    chosen = str(form.values.get("slider", "spot"))
+    return chosen if _applies(view, form).get(chosen, True) else "spot"
 
 
 def _links(view: View, texts: Texts, query: str) -> Props:

@@ -7,7 +7,7 @@ from dash import Input, Output, callback
 
 from ..charts.base import Spec
 from ..drawing import InputError, draw, inputs
-from ..results.wording import describe, describe_market
+from ..results.wording import contract_name, describe, describe_market
 from ..theme import Theme
 from ..views.registry import VIEWS
 from .request import Request
@@ -39,7 +39,7 @@ def answer(request: Request) -> dict[str, object]:
         return request.reply(refusal="This chart cannot be saved at the moment.")
     # A chart of another scenario than the page's brings its own sentences, in `layout.meta`.
     market = describe_market(scenario.market) + "; log-drift up-probability" * (scenario.probability == "log-drift")
-    sentences = chart["layout"].get("meta") or [describe(scenario.option), market]
+    sentences = chart["layout"].get("meta") or [contract_name(scenario.option), describe(scenario.option), market]
     options = SLIDE | {"format": "png" if is_png else "svg", "scale": 1 + is_png, "filename": f"barrier-lab-{name}"}
     return request.reply(picture=_titled(theme, chart, request.text("title"), sentences), options=options)
 

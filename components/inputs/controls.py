@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 from pricing.explain import MAX_LENGTH, SCHEDULES
 
 from ..widgets import attributes
-from .fields import CONTRACT, LATTICE, MARKET, Field, field_of
+from .fields import CONTRACT, MARKET, Field, field_of
 from .presets import PRESETS
 
 UNITS = {"percent": ("%", " in per cent"), "years": ("yr", " in years"), "dates": ("", ", number of dates")}
@@ -90,7 +90,7 @@ def switch(name: str | Field, role: str = "ink") -> Component:
 
 
 def pin() -> Component:
-    hint = "Keep these curves as ghosts while you change the inputs"
+    hint = "Keep a faint copy of these curves while you change the inputs"
     return _row(
         field_of("pin"), "switch", button("Pin", "pin", "pin", className="toggle ink", title=hint, **_UNPRESSED)
     )
@@ -107,12 +107,40 @@ def _row(field: Field, kind: str, *parts: Component) -> Component:
 def sidebar() -> Component:
     examples = [html.Option("Your own scenario", value="", disabled=True)]
     examples += [html.Option(name, value=query) for name, query in PRESETS.items()]
-
-    def group(title: str, fields: Iterable[Field]) -> Component:
-        rows = [choice(field, field in LATTICE) if field.choices else number(field) for field in fields]
-        return html.Section([html.H2(title), *rows], className="group")
-
     presets = html.Label([html.Span("Example"), html.Select(examples, id="preset")], className="presets")
-    groups = [group("Contract", CONTRACT), group("Market", MARKET), group("Lattice", LATTICE)]
-    sheet = html.Details([html.Summary("Inputs"), presets, *groups], id="sheet", open=True)  # it folds on a phone
+    sheet = html.Details(  # it folds on a phone
+        [
+            html.Summary("Inputs"),
+            presets,
+            _slider_menu(),
+            _group("Contract", CONTRACT),
+            _group("Market", MARKET),
+            _group("Lattice", [field_of("steps")]),
+            _advanced(),
+        ],
+        id="sheet",
+        open=True,
+    )
     return html.Aside(sheet, id="controls", **attributes(aria_label="Scenario"))
+
+
+def _group(title: str, fields: Iterable[Field]) -> Component:
+    rows = [choice(field) if field.choices else number(field) for field in fields]
+    return html.Section([html.H2(title), *rows], className="group")
+
+
+def _advanced() -> Component:
+    """What a newcomer does not need. It unfolds by itself when a link makes use of it."""
+    explanation = html.P(
+        "The tree's risk-neutral probability of a rise. Martingale is the textbook's: the asset grows exactly at the "
+        "interest rate minus the dividend yield. Log-drift matches the drift of the logarithm instead."
+    )
+    return html.Details([html.Summary("Advanced"), choice("probability", labelled=True), explanation], id="advanced")
+
+
+def _slider_menu() -> Component:
+    """In Present mode, chooses the one input that stays on screen."""
+    field = field_of("slider")
+    options = [html.Option(label, value=name) for name, label in field.choices]
+    menu = html.Select(options, id="slider-menu", **attributes(aria_label=field.label, data_fills=field.name))
+    return _row(field, "menu", menu)

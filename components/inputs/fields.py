@@ -71,6 +71,7 @@ LATTICE = (
     choice_of("probability", "Up-probability", ("martingale", "Martingale"), ("log-drift", "Log-drift")),
 )
 SCENARIO = CONTRACT + MARKET + LATTICE
+SLIDERS = tuple(field for field in MARKET + CONTRACT + LATTICE if field.slider)
 
 # Settings of the views. Each view lists those that it reads.
 SETTINGS = (
@@ -91,6 +92,7 @@ SETTINGS = (
     choice_of("lesson", "Lesson", *((str(number), str(number)) for number in range(1, LESSONS + 1))),
     Field("pin", "Pin", "scenario", ""),
     on_or_off("present", "Present", "off"),
+    choice_of("slider", "Slider to keep", *((field.name, field.label) for field in SLIDERS)),  # in Present mode
 )
 FIELDS = {field.name: field for field in SCENARIO + SETTINGS}
 

@@ -40,5 +40,5 @@ def _note(field: Field, text: str, value: float) -> Note | None:
     if field.kind == "factor" and (is_abbreviated(text) or "%" in text):
         return Note(f"Read as {value:.6g}.")
     if field.name == "vol" and value < 0.01 and "%" not in text:
-        return Note(f"Read as {level(100 * value)}%, for this box is in per cent.", f"{10_000 * value:.10g}")
+        return Note(f"Read as {level(100 * value)}%, because this box is in per cent.", f"{10_000 * value:.10g}")
     return None

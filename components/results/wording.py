@@ -1,47 +1,112 @@
 """A contract in plain words."""
 
 import math
+from collections.abc import Container
+from typing import Any
 
 from pricing import Market, Option
 from pricing.explain import SCHEDULES
 
-from ..inputs.fields import SCENARIO
+from ..inputs.fields import MARKET, SCENARIO, Field
 from ..inputs.scenario import Scenario
 from ..numerals import level
 
 
+def contract_name(option: Option) -> str:
+    """The contract as the field names it, as in "American down-and-in put, strike 100, barrier 85, 1 year"."""
+    terms = [_kind(option)]
+    if option.strike is not None and not _pays_only_a_rebate(option):
+        terms.append(f"strike {level(option.strike)}")
+    if option.lower and option.upper:
+        terms.append(f"barriers {level(option.lower)} and {level(option.upper)}")
+    elif barrier := option.lower or option.upper:
+        terms.append(f"barrier {level(barrier)}")
+    terms.append(duration(option.maturity) if option.maturity else "at expiry")
+    return ", ".join(terms)
+
+
+def barrier_type(option: Option) -> str:
+    """As in "down-and-out" or "double knock-in". Empty if there is no barrier."""
+    if option.lower and option.upper:
+        return f"double knock-{option.knock}"
+    if option.lower:
+        return f"down-and-{option.knock}"
+    if option.upper:
+        return f"up-and-{option.knock}"
+    return ""
+
+
+def _kind(option: Option) -> str:
+    style, barrier = option.exercise.title(), barrier_type(option)
+    double = "double " if option.lower and option.upper else ""
+    if _pays_only_a_rebate(option):
+        return f"{double}one-touch".capitalize()
+    if option.strike is not None:
+        payoff = "" if option.payoff == "vanilla" else f"{option.payoff}-or-nothing"
+        return " ".join(word for word in (style, barrier, payoff, option.right) if word)
+    if not barrier:
+        if option.exercise == "american":
+            return "Payment on demand"
+        return "Zero-coupon bond" if option.payoff == "cash" else "Prepaid forward"
+    if option.payoff == "cash" and option.exercise == "european":
+        touch = "no-touch" if option.knock == "out" else "one-touch paid at expiry"
+        return f"{double}{touch}".capitalize()
+    return f"{style} {barrier} {option.payoff}-or-nothing option"
+
+
+def _pays_only_a_rebate(option: Option) -> bool:
+    knocks_out = option.knock == "out" and bool(option.lower or option.upper)
+    return option.payoff == "cash" and option.cash == 0 and knocks_out and option.rebate > 0
+
+
 def describe(option: Option) -> str:
-    """One sentence that says what the contract pays."""
+    """What the contract pays, in a sentence, and in another for its rebate."""
     term, dates = duration(option.maturity), _dates(option)
     barriers = " or ".join(level(barrier) for barrier in (option.lower, option.upper) if barrier)
-    rebate, american = level(option.rebate), option.exercise == "american"
-    if option.payoff == "cash" and option.cash == 0 and option.knock == "out" and barriers and option.rebate:
+    rebate = level(option.rebate)
+    if _pays_only_a_rebate(option):
         if dates:
             return f"Pays {rebate} as soon as the asset is seen at or past {barriers}, watched {dates} over {term}."
         return f"Pays {rebate} the moment the asset touches {barriers}, if that happens within {term}."
 
-    strike = level(option.strike or 0)
-    excess = f"the asset's price less {strike}" if option.right == "call" else f"{strike} less the asset's price"
-    what = {"cash": level(option.cash), "asset": "the asset", "vanilla": excess}[option.payoff]
-    when = f"on demand within {term}" if american else f"in {term}"
-    when = when if option.maturity else "now"
     conditions = []
-    if option.payoff == "vanilla":
-        what += ", if positive,"
-    elif option.strike:
-        side = "at or above" if option.right == "call" else "below"
-        conditions.append(f"{'is then' if american else 'ends'} {side} {strike}")
+    if option.strike is not None:
+        verb = "is then" if option.exercise == "american" else "ends"
+        conditions.append(f"{verb} {_paying_side(option)} {level(option.strike)}")
     if barriers:
         touched = f"been seen at or past {barriers}, watched {dates}" if dates else f"touched {barriers}"
-        conditions.append(f"has {'never ' if option.knock == 'out' else ''}{touched}")
+        conditions.append(f"has never {touched}" if option.knock == "out" else f"has {touched}")
     if not conditions:
-        return f"Pays {what} {when}{'' if option.strike else ', whatever happens'}."
-    sentence = f"Pays {what} {when} if the asset {' and '.join(conditions)}"
-    if barriers and option.rebate:
-        hit = "hit" if dates else "touch"
-        knocks_out = option.knock == "out"
-        sentence += f"; a {hit} pays {rebate} at once" if knocks_out else f"; with no {hit}, it pays {rebate} at expiry"
-    return sentence + "."
+        return f"Pays {_payment(option).rstrip(',')}, whatever happens."
+    sentence = f"Pays {_payment(option)} if the asset {' and '.join(conditions)}."
+    if not (barriers and option.rebate):
+        return sentence
+    if option.knock == "out":
+        return f"{sentence} If it is knocked out, it pays {rebate} at once."
+    return f"{sentence} If it is never knocked in, it pays {rebate} at expiry."
+
+
+def _paying_side(option: Option) -> str:
+    if option.right == "put":
+        return "below"
+    return "above" if option.payoff == "vanilla" else "at or above"
+
+
+def _payment(option: Option) -> str:
+    """What is paid, and when."""
+    if option.payoff == "cash":
+        amount = level(option.cash)
+    elif option.payoff == "asset":
+        amount = "the asset's price"
+    elif option.right == "call":
+        amount = f"the asset's price minus {level(option.strike or 0)}"
+    else:
+        amount = f"{level(option.strike or 0)} minus the asset's price"
+    if option.maturity == 0:
+        return f"{amount} now"
+    if option.exercise == "american":
+        return f"{amount} when the holder chooses, within {duration(option.maturity)},"
+    return f"{amount} in {duration(option.maturity)}"
 
 
 def duration(years: float) -> str:
@@ -62,9 +127,11 @@ def _dates(option: Option) -> str:
     return f"{word} ({count:,} dates)" if word else f"on {count:,} evenly spaced dates"
 
 
-def describe_market(market: Market) -> str:
-    rates = {"volatility": market.vol, "interest rate": market.rate, "dividend yield": market.dividend}
-    return f"Spot {level(market.spot)}, " + ", ".join(f"{name} {level(100 * rate)}%" for name, rate in rates.items())
+def describe_market(market: Market, omit: Container[str] = ()) -> str:
+    """`omit` names the fields that the price on show does not use."""
+    rates = [field for field in MARKET if field.kind == "percent" and field.name not in omit]
+    terms = [f"{field.label.lower()} {level(100 * getattr(market, field.name))}%" for field in rates]
+    return ", ".join([f"Spot {level(market.spot)}", *terms])
 
 
 def differences(before: Scenario, after: Scenario) -> list[str]:
@@ -72,18 +139,24 @@ def differences(before: Scenario, after: Scenario) -> list[str]:
     old, new = (vars(one.option) | vars(one.market) | vars(one) for one in (before, after))
     changes = []
     for field in SCENARIO:
-        if (pair := [old[field.name], new[field.name]])[0] == pair[1]:
-            continue
-        if field.choices:
-            changes.append(" → ".join(dict(field.choices)[value] for value in pair))
-        elif field.kind == "years":
-            changes.append(f"{field.title.lower()} {' → '.join(map(duration, pair))}")
-        else:
-            scale, unit = (100, "%") if field.kind == "percent" else (1, " dates" * (field.kind == "dates"))
-            absent = "always" if field.kind == "dates" else "none"
-            words = (absent if value is None else level(float(f"{scale * value:.8g}")) + unit for value in pair)
-            changes.append(f"{field.title.lower()} {' → '.join(words)}")
+        if old[field.name] != new[field.name]:
+            change = f"{_in_words(field, old[field.name])} → {_in_words(field, new[field.name])}"
+            changes.append(change if field.choices else f"{field.title.lower()} {change}")
     return changes
+
+
+def _in_words(field: Field, value: Any) -> str:
+    if field.choices:
+        return dict(field.choices)[value]
+    if field.kind == "years":
+        return duration(value)
+    if field.kind == "dates":
+        return "always" if value is None else f"{value:,} dates"
+    if value is None:
+        return "none"
+    if field.kind == "percent":
+        return f"{level(float(f'{100 * value:.8g}'))}%"
+    return level(float(f"{value:.8g}"))
 
 
 def is_touched(scenario: Scenario) -> bool:

@@ -88,12 +88,12 @@ class View:
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:
-        return tuple(map(field_of, (*self.settings, "present")))
+        return tuple(map(field_of, (*self.settings, "present", "slider")))
 
     @property
     def shaping(self) -> list[Field]:
         """The settings that can change its numbers."""
-        return [one for one in self.fields if one.name not in ("pin", "present")]
+        return [one for one in self.fields if one.name not in ("pin", "present", "slider")]
 
     def mount(self, texts: Mapping[str, str]) -> Component:
         """The layout with its boxes filled in, and the store through which each part is asked for."""

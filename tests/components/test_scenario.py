@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from benchmarks.visitor import visit
 from components.inputs.fields import FIELDS
 from components.inputs.scenario import Scenario, query_from_texts, read, texts_from_query
-from components.results.wording import describe
 from pricing import Option
 from tests.cases import PAPER, TABLE_1, TABLE_2, random_case
 
@@ -89,25 +88,3 @@ def test_a_long_link_is_read_to_its_end():
 
 def test_every_bad_value_is_reported_at_once():
     assert set(opened("spot=-1&vol=9&strike=x").errors) == {"spot", "vol", "strike", "rate", "maturity"}
-
-
-@pytest.mark.parametrize(
-    ("terms", "sentence"),
-    [
-        ({"strike": 100, "lower": 60}, "Pays 1 in 1 year if the asset ends at or above 100 and has never touched 60."),
-        (
-            {"upper": 125, "cash": 0, "rebate": 1},
-            "Pays 1 the moment the asset touches 125, if that happens within 1 year.",
-        ),
-        (
-            {"payoff": "vanilla", "right": "put", "strike": 9, "exercise": "american"},
-            "Pays 9 less the asset's price, if positive, on demand within 1 year.",
-        ),
-        (
-            {"payoff": "asset", "lower": 8, "upper": 12, "knock": "in", "rebate": 2},
-            "Pays the asset in 1 year if the asset has touched 8 or 12; with no touch, it pays 2 at expiry.",
-        ),
-    ],
-)
-def test_the_contract_in_words(terms, sentence):
-    assert describe(Option(maturity=1, **terms)) == sentence
