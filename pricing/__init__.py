@@ -9,6 +9,7 @@ from .pictures import Lattice, lattice
 from .prices import Quote, price, quote
 from .sensitivities import Greeks, greeks, spot_profile
 from .sweeps import affordable_steps, convergence
+from .textbook import Tree, binomial_tree
 from .volatility import implied_vols
 
 __version__ = "1.1.0"
@@ -20,7 +21,9 @@ __all__ = [
     "Option",
     "PricingError",
     "Quote",
+    "Tree",
     "affordable_steps",
+    "binomial_tree",
     "convergence",
     "error_coefficients",
     "error_terms",
