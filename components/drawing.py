@@ -10,7 +10,7 @@ from pricing import PricingError, work_limit
 
 from .charts.labels import zoomed
 from .charts.pinned import with_pinned
-from .inputs.scenario import FIRST_EXAMPLE, Scenario, message, read, texts_from_query
+from .inputs.scenario import FIRST_EXAMPLE, Scenario, message, texts_from_query
 from .results.compute import REQUEST_WORK
 from .results.wording import differences
 from .theme import Theme
@@ -28,7 +28,7 @@ class InputError(Exception):
 
 
 def inputs(view: View, texts: Mapping[str, str]) -> tuple[Scenario, Settings]:
-    form = read(texts if view.uses_scenario else {**texts, **texts_from_query(FIRST_EXAMPLE, ())}, view.fields)
+    form = view.read(texts if view.uses_scenario else {**texts, **texts_from_query(FIRST_EXAMPLE, ())})
     if form.errors or form.scenario is None:
         raise InputError(form.errors)
     return form.scenario, Settings(form.values, texts, view.fields)

@@ -19,7 +19,6 @@ from ..inputs.scenario import (
     names_a_contract,
     query_from_texts,
     query_of,
-    read,
     texts_from_query,
 )
 from ..inputs.sliders import slider_props
@@ -79,7 +78,7 @@ def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
     opening = request.flag("opening")
     linked = texts_from_query(query, view.fields, view.example) if opening else {}
     texts = request.texts | linked
-    form, fields = read(texts, view.fields), (*SCENARIO * view.uses_scenario, *view.fields)
+    form, fields = view.read(texts), (*SCENARIO * view.uses_scenario, *view.fields)
     drawn = [] if opening else [Request.of(request.mapping("replies").get(part.name)) for part in view.parts]
     told = form.errors | {name: str(text) for reply in drawn for name, text in reply.mapping("messages").items()}
     messages = {field.name: told[field.name] for field in fields if field.name in told and field.kind != "word"}
@@ -87,8 +86,10 @@ def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
     props = _rows(view, form, messages) | _links(view, texts, query)
     props["to-course"] = {"href": props["to-lessons"]["href"]}
     without_effect = inputs_without_effect(form.scenario) if form.scenario else {}
-    said = {name: _note(name, Note(text)) for name, text in without_effect.items()}
+    from_view = {name: str(text) for reply in drawn for name, text in reply.mapping("notes").items()}
+    said = {name: _note(name, Note(text)) for name, text in without_effect.items() if name not in from_view}
     said |= {name: _note(name, note) for name, note in notes(fields, texts, form.values).items()}
+    said |= {name: _note(name, Note(text)) for name, text in from_view.items() if text}
     said |= {name: html.P(text, role="alert") for name, text in messages.items()}
     props |= {f"{name}-message": {"children": child} for name, child in said.items()}
     if opening and f"on-{view.name}" not in page.split():

@@ -1,16 +1,15 @@
 """One callback for each part of a view: its own outputs, and the words above the view that go with them."""
 
-from collections.abc import Container
 from dataclasses import replace
 
 from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from ..drawing import InputError, draw, inputs
-from ..inputs.fields import MARKET, SCENARIO
+from ..inputs.fields import SCENARIO
 from ..inputs.scenario import Scenario, read
 from ..results.wording import contract_name, describe, describe_market, status
-from ..views.view import Part, View
+from ..views.view import Heading, Part, View
 from ..widgets import Props
 from .request import Request, unless_shown
 
@@ -54,21 +53,20 @@ def answer(view: View, part: Part, request: Request, empty: bool = False) -> tup
         return _apology(view, request, error.problems, empty), request.reply(messages=error.problems, failed=True)
     heading: Props = {
         "page": {"className": page_class(view, present=request.theme.present)},
-        "contract": {"children": _heading(view, scenario, request, drawing.messages)},
+        "contract": {"children": _heading(view, scenario, request.theme.present, drawing.heading)},
         "notice": {"children": notice(status(scenario) * view.uses_scenario)},
     }
-    return drawing.props | heading, request.reply(messages=drawing.messages, code=drawing.code)
+    return drawing.props | heading, request.reply(messages=drawing.messages, notes=drawing.notes, code=drawing.code)
 
 
-def _heading(view: View, scenario: Scenario, request: Request, messages: Container[str]) -> list[Component | str]:
+def _heading(view: View, scenario: Scenario, present: bool, own: Heading | None = None) -> list[Component | str]:
     """The contract's name and what it pays. Present mode hides the controls, so there the market follows."""
     if not view.uses_scenario:
         return []
-    lines: list[Component | str] = [html.Strong(f"{contract_name(scenario.option)}. "), describe(scenario.option)]
-    if request.theme.present:
-        # A tree with given factors, say, has no use for a volatility: its box is then empty, or has a message.
-        unused = [one.name for one in MARKET if one.name in messages or not request.texts.get(one.name, "").strip()]
-        lines.append(html.Strong(f" {describe_market(scenario.market, omit=unused)}.", className="market"))
+    words = own or Heading(contract_name(scenario.option), describe(scenario.option), describe_market(scenario.market))
+    lines: list[Component | str] = [html.Strong(f"{words.name}. "), words.payment]
+    if present:
+        lines.append(html.Strong(f" {words.market}.", className="market"))
     return lines
 
 
@@ -102,5 +100,5 @@ def _apology(view: View, request: Request, problems: dict[str, str], empty: bool
     }
     if empty:
         scenario = read(request.texts).scenario
-        props["contract"] = {"children": _heading(view, scenario, request, problems) if scenario else ""}
+        props["contract"] = {"children": _heading(view, scenario, request.theme.present) if scenario else ""}
     return props

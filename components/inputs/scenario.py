@@ -24,7 +24,6 @@ Fields = Iterable[str | Field]
 FIRST_EXAMPLE = "strike=100&lower=60&maturity=1&spot=150&vol=0.25&rate=0.1&steps=400"
 LONGEST_TEXT = 100  # of unreadable input that is kept in a link
 LONGEST_SCENARIO = 1000
-UNUSED_VOL = "20"  # a market must have one, even where nothing reads it
 
 
 @dataclass(frozen=True)
@@ -115,8 +114,6 @@ def read(texts: Mapping[str, str], settings: Fields = ()) -> Form:
     values: dict[str, Any] = {}
     errors: dict[str, str] = {}
     fields = _with_scenario(settings)
-    if _needs_no_vol(texts, fields):
-        texts = {**texts, "vol": UNUSED_VOL}
     for field in fields:
         try:
             values[field.name] = _value(field, _typed(field, texts) or field.default, texts)
@@ -135,12 +132,6 @@ def read(texts: Mapping[str, str], settings: Fields = ()) -> Form:
         return Form(values, errors | {error.field or "": message(error)}, None)
     market = Market(**{field.name: values[field.name] for field in MARKET})
     return Form(values, errors, Scenario(option, market, values["steps"], values["probability"]))
-
-
-def _needs_no_vol(texts: Mapping[str, str], fields: list[Field]) -> bool:
-    """An exercise that gives a tree's factors need not give a volatility."""
-    given = {field.name: _typed(field, texts) for field in fields}
-    return bool(given.get("up") or given.get("down")) and not given["vol"] and given["probability"] != "log-drift"
 
 
 def _value(field: Field, text: str | None, texts: Mapping[str, str]) -> object:

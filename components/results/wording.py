@@ -12,8 +12,11 @@ from ..inputs.scenario import Scenario
 from ..numerals import level
 
 
-def contract_name(option: Option) -> str:
-    """The contract as the field names it, as in "American down-and-in put, strike 100, barrier 85, 1 year"."""
+def contract_name(option: Option, term: str = "") -> str:
+    """The contract as the field names it, as in "American down-and-in put, strike 100, barrier 85, 1 year".
+
+    `term` words the maturity, where that is not a number of years.
+    """
     terms = [_kind(option)]
     if option.strike is not None and not _pays_only_a_rebate(option):
         terms.append(f"strike {level(option.strike)}")
@@ -21,7 +24,7 @@ def contract_name(option: Option) -> str:
         terms.append(f"barriers {level(option.lower)} and {level(option.upper)}")
     elif barrier := option.lower or option.upper:
         terms.append(f"barrier {level(barrier)}")
-    terms.append(duration(option.maturity) if option.maturity else "at expiry")
+    terms.append((term or duration(option.maturity)) if option.maturity else "at expiry")
     return ", ".join(terms)
 
 
@@ -59,9 +62,9 @@ def _pays_only_a_rebate(option: Option) -> bool:
     return option.payoff == "cash" and option.cash == 0 and knocks_out and option.rebate > 0
 
 
-def describe(option: Option) -> str:
+def describe(option: Option, term: str = "") -> str:
     """What the contract pays, in a sentence, and in another for its rebate."""
-    term, dates = duration(option.maturity), _dates(option)
+    term, dates = term or duration(option.maturity), _dates(option)
     barriers = " or ".join(level(barrier) for barrier in (option.lower, option.upper) if barrier)
     rebate = level(option.rebate)
     if _pays_only_a_rebate(option):
@@ -77,8 +80,8 @@ def describe(option: Option) -> str:
         touched = f"been seen at or past {barriers}, watched {dates}" if dates else f"touched {barriers}"
         conditions.append(f"has never {touched}" if option.knock == "out" else f"has {touched}")
     if not conditions:
-        return f"Pays {_payment(option).rstrip(',')}, whatever happens."
-    sentence = f"Pays {_payment(option)} if the asset {' and '.join(conditions)}."
+        return f"Pays {_payment(option, term).rstrip(',')}, whatever happens."
+    sentence = f"Pays {_payment(option, term)} if the asset {' and '.join(conditions)}."
     if not (barriers and option.rebate):
         return sentence
     if option.knock == "out":
@@ -92,7 +95,7 @@ def _paying_side(option: Option) -> str:
     return "above" if option.payoff == "vanilla" else "at or above"
 
 
-def _payment(option: Option) -> str:
+def _payment(option: Option, term: str) -> str:
     """What is paid, and when."""
     if option.payoff == "cash":
         amount = level(option.cash)
@@ -105,8 +108,8 @@ def _payment(option: Option) -> str:
     if option.maturity == 0:
         return f"{amount} now"
     if option.exercise == "american":
-        return f"{amount} when the holder chooses, within {duration(option.maturity)},"
-    return f"{amount} in {duration(option.maturity)}"
+        return f"{amount} when the holder chooses, within {term},"
+    return f"{amount} in {term}"
 
 
 def duration(years: float) -> str:

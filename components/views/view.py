@@ -6,14 +6,14 @@ The page asks for the part that is being watched first, and during a drag for th
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
 from ..inputs.fields import Field, field_of
-from ..inputs.scenario import FIRST_EXAMPLE, Scenario, query_from_texts
+from ..inputs.scenario import FIRST_EXAMPLE, Form, Scenario, query_from_texts, read
 from ..theme import Theme
 from ..widgets import Props
 
@@ -35,11 +35,21 @@ class Settings:
         return f"?{query_from_texts({**self.texts, **changes}, self.fields)}"
 
 
+class Heading(NamedTuple):
+    """The words above a view. Only Present mode shows the market, because it hides the controls."""
+
+    name: str
+    payment: str
+    market: str
+
+
 @dataclass(frozen=True)
 class Drawing:
     props: Props
     code: str = ""  # Python that prints the numbers on show, given `option`, `market`, `steps` and `probability`
     messages: dict[str, str] = field(default_factory=dict)  # for controls, about a drawing that is right but partial
+    notes: dict[str, str] = field(default_factory=dict)  # for controls that have no effect; "" removes the usual note
+    heading: Heading | None = None  # for a drawing that the scenario alone does not describe
 
 
 Draw = Callable[[Scenario, Settings, Theme], Drawing]
@@ -76,6 +86,8 @@ class View:
     uses_steps: bool = True  # a view with a step count of its own has no use for the sweep's
     folded: bool = False  # on a phone, the inputs start folded
     more_tables: tuple[tuple[str, Table], ...] = ()  # by name, for charts with a CSV of their own
+    # From the texts as typed to those that are read, for a view that supplies some inputs itself.
+    complete: Callable[[Mapping[str, str]], Mapping[str, str]] = dict
 
     @property
     def name(self) -> str:
@@ -94,6 +106,9 @@ class View:
     def shaping(self) -> list[Field]:
         """The settings that can change its numbers."""
         return [one for one in self.fields if one.name not in ("pin", "present", "slider")]
+
+    def read(self, texts: Mapping[str, str]) -> Form:
+        return read(self.complete(texts), self.fields)
 
     def mount(self, texts: Mapping[str, str]) -> Component:
         """The layout with its boxes filled in, and the store through which each part is asked for."""

@@ -23,6 +23,7 @@ from .formulas import Formula, greek_formulas, step_formulas
 from .geometry import Sheet
 from .script import library_price, script
 from .summary import factors, market_used, rules, summary
+from .terms import complete
 
 NODE = Field("node", "Node", "word", "")  # the chosen one, by a path to it
 COLUMN = Field("column", "Column", "word", "")  # the earliest step whose values are shown
@@ -229,4 +230,4 @@ def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
 
 
 SETTINGS = (TEXTBOOK_STEPS, "up", "down", NODE, COLUMN)
-VIEW = View("tree", "Tree", layout, (draw,), numbers, SETTINGS, uses_steps=False, folded=True)
+VIEW = View("tree", "Tree", layout, (draw,), numbers, SETTINGS, uses_steps=False, folded=True, complete=complete)
