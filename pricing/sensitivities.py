@@ -10,7 +10,8 @@ from .contract import Market, Option, Probability, check_steps, one_of
 from .core.arguments import checked, computing, finite, probability_name, several
 from .core.budget import contract_work
 from .methods.table import method_name
-from .risk.profile import NAMES, profile
+from .risk.differences import NAMES
+from .risk.profile import profile
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The one table of methods. To add a method, write its file and list it here."""
 
 from ..contract import Market, Option, PricingError, one_of
-from . import bil, boyle_lau, crank_nicolson, crr, derman_kani, exact, extrapolated, leisen_reimer, trinomial
+from . import bil, boyle_lau, crank_nicolson, crr, derman_kani, exact, extrapolated, integral, leisen_reimer, trinomial
 from .record import Method
 
 METHODS = {
@@ -16,10 +16,11 @@ METHODS = {
         trinomial.METHOD,
         leisen_reimer.METHOD,
         crank_nicolson.METHOD,
+        integral.METHOD,
     )
 }
 DRAWABLE = {method.name: method for method in (crr.METHOD, bil.METHOD)}  # those that `lattice` lays open
-AUTO = (exact.METHOD, extrapolated.METHOD)  # "auto" is the first of these that covers the contract
+AUTO = (exact.METHOD, integral.METHOD, extrapolated.METHOD)  # "auto" is the first that covers the contract
 
 
 def method_name(value: object) -> str:

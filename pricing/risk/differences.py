@@ -14,6 +14,7 @@ from ..core.rules import is_american_digital, is_exercised
 from ..methods.record import Pricer
 from ..trees.crr import in_layers
 
+NAMES = ("delta", "gamma", "theta", "vega", "rho")
 NUDGE = 0.02  # of the distance over which the price bends; balances truncation against rounding for 7 points
 SKINS = 20  # a wall's boundary layer has fallen to e^-40 this many of its depths away
 SMALLEST_NUDGE = 1e-14  # of the spot; below this, nudged spots round to one another
@@ -185,6 +186,12 @@ class Differences:
         used = offsets if offsets.sum() else offsets[offsets != 0]  # a central slope gives the middle no weight
         values = np.array([self.pricer.values(*inputs(k), self.spots) for k in used]).T
         return _derivatives(used, values - values[:, :1])[0] / unit
+
+
+def theta_from_equation(market: Market, spots: Array, price: Array, delta: Array, gamma: Array) -> Array:
+    """Theta by the Black-Scholes equation, which holds wherever the contract is neither exercised nor ended."""
+    carry = (market.rate - market.dividend) * spots * delta
+    return np.asarray(market.rate * price - carry - market.vol**2 * spots * (spots * gamma) / 2)
 
 
 def _offsets(points: int, below: Array | float, above: Array | float) -> Array:

@@ -16,14 +16,14 @@ from ..core.rules import (
     is_touched,
     simplest,
 )
+from ..methods import integral
 from ..methods.record import Method
 from ..methods.table import choose
 from ..pde.limit import grid_greeks
 from ..trees.mesh import reach_labels
 from .dated import dated_profile
-from .differences import Differences
-
-NAMES = ("delta", "gamma", "theta", "vega", "rho")
+from .differences import NAMES, Differences
+from .integral import integral_greeks
 
 
 def profile(
@@ -62,6 +62,12 @@ def _profile(
         return {"price": _one_by_one(option, market, spots, record, steps, probability)}
     chosen = record.pricer(option, market, spots, steps, probability)
     price = chosen.prices(option, market, spots)
+    if names and record is integral.METHOD:
+        found = integral_greeks(option, market, spots)
+        if (unsettled := np.isnan(found["delta"])).any():
+            for name, values in grid_greeks(option, market, spots[unsettled], steps, names).items():
+                found[name][unsettled] = values
+        return found | {"price": price}
     if names and chosen.error is not None and not has_formula(option, market):
         # A limit with an exercise boundary: bumps would cross it, and extrapolation would magnify its jitter.
         return {"price": price} | grid_greeks(option, market, spots, steps, names)

@@ -12,7 +12,7 @@ from components.views.methods.view import SWITCHES
 from pricing.methods.table import METHODS
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
-LATTICES = {name: method.title for name, method in METHODS.items() if name not in ("exact", "extrapolated")}
+LATTICES = {name: method.title for name, method in METHODS.items() if name not in ("exact", "extrapolated", "integral")}
 EVERY = "&".join(f"{name}=on" for name in SWITCHES)
 TITLE = "|".join(sorted(LATTICES.values(), key=len, reverse=True))
 QUERIES = {
