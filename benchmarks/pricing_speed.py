@@ -8,39 +8,42 @@ from functools import partial
 
 import QuantLib as ql
 
-from pricing import Market, Option, convergence, price
+from pricing import Market, Option, convergence, error_terms, price
 
 from . import peer
 from .contracts import AMERICAN_PUT, AT_100, CONTRACTS
 from .report import duration, machine, ratio, seconds, table
 
 TOLERANCE = 1e-6
-# An engine gets no more steps once one price takes this many seconds: all of them in the heats, the best in the final.
-HEAT, FINAL = 0.3, 3.0
+# An engine gets no more steps once one price takes this many seconds: a short while for each, longer for the best.
+SHORT_TRIAL, LONG_TRIAL = 0.3, 3.0
 TREES = ("CRR", "JR", "EQP", "Trigeorgis", "Tian", "LR", "J4")
+EVERY_N = range(1, 3201)
+WIDE_CALL_NAME = "Wide double-barrier call with a rebate"
+WIDE_CALL = replace(CONTRACTS["Corridor"][0], payoff="vanilla", lower=60, upper=150, rebate=1)
 Row = list[object]
 Engine = Callable[[int], float]
 
 
 def sweeps() -> Iterator[Row]:
-    steps = range(1, 3201)
     for name, (option, market) in CONTRACTS.items():
-        ours = seconds(partial(convergence, option, market, steps))
+        ours = seconds(partial(convergence, option, market, EVERY_N))
         row: Row = [name, duration(ours), "", ""]
         if name == "Table 2":
             process, start = peer.process(market), time.perf_counter()
-            for n in steps[1:]:  # it needs two steps; capping the steps at n spares it Boyle and Lau's extra ones
+            for n in EVERY_N[1:]:  # it needs two steps; capping the steps at n spares it Boyle and Lau's extra ones
                 peer.value(option, ql.BinomialCRRBarrierEngine(process, n, n))
             theirs = time.perf_counter() - start
             row[2:] = duration(theirs), ratio(theirs / ours)
         yield row
-    call = replace(CONTRACTS["Corridor"][0], payoff="vanilla", lower=60, upper=150, rebate=1)
-    yield [
-        "Wide double-barrier call with a rebate",
-        duration(seconds(partial(convergence, call, AT_100, steps))),
-        "",
-        "",
-    ]
+    yield [WIDE_CALL_NAME, duration(seconds(partial(convergence, WIDE_CALL, AT_100, EVERY_N))), "", ""]
+
+
+def explained_sweeps() -> Iterator[Row]:
+    """Explaining the error should take at most three times as long as measuring it."""
+    for name, (option, market) in (CONTRACTS | {WIDE_CALL_NAME: (WIDE_CALL, AT_100)}).items():
+        explained, measured = (seconds(partial(call, option, market, EVERY_N)) for call in (error_terms, convergence))
+        yield [name, duration(explained), duration(measured), ratio(explained / measured)]
 
 
 @dataclass(frozen=True)
@@ -49,19 +52,19 @@ class Attempt:
     steps: int
     error: float
     time: float
-    arrived: bool
+    is_accurate: bool
 
 
-def race(name: str, engine: Engine, exact: float, patience: float) -> Attempt:
+def time_to_tolerance(name: str, engine: Engine, exact: float, patience: float) -> Attempt:
     """The first n of 25, 50, 100 … that is within tolerance, if the next n is too: one lucky n does not count."""
     tries: list[Attempt] = []
-    while not tries or tries[-1].time < patience or tries[-1].arrived:
+    while not tries or tries[-1].time < patience or tries[-1].is_accurate:
         steps, start = 25 * 2 ** len(tries), time.perf_counter()
         error = abs(engine(steps) - exact)
         tries.append(Attempt(name, steps, error, time.perf_counter() - start, error <= TOLERANCE))
-        if len(tries) > 1 and tries[-2].arrived and tries[-1].arrived:
+        if len(tries) > 1 and tries[-2].is_accurate and tries[-1].is_accurate:
             return replace(tries[-2], time=seconds(partial(engine, tries[-2].steps), 0.2))
-    return replace(min(tries, key=lambda attempt: attempt.error), arrived=False)
+    return replace(min(tries, key=lambda attempt: attempt.error), is_accurate=False)
 
 
 def peer_engines(option: Option, market: Market) -> dict[str, Engine]:
@@ -83,21 +86,21 @@ def peer_engines(option: Option, market: Market) -> dict[str, Engine]:
     return engines
 
 
-def races() -> Iterator[Row]:
+def times_to_tolerance() -> Iterator[Row]:
     for name, (option, market) in CONTRACTS.items():
         exact = price(option, market, "exact")
-        ours = race("extrapolated", partial(price, option, market, "extrapolated"), exact, FINAL)
-        grid = race("crank-nicolson", partial(price, option, market, "crank-nicolson"), exact, FINAL)
+        ours = time_to_tolerance("extrapolated", partial(price, option, market, "extrapolated"), exact, LONG_TRIAL)
+        grid = time_to_tolerance("crank-nicolson", partial(price, option, market, "crank-nicolson"), exact, LONG_TRIAL)
         on_grid = (
-            f"{duration(grid.time)}, n = {grid.steps:,}" if grid.arrived else f"not reached: error {grid.error:.0e}"
+            f"{duration(grid.time)}, n = {grid.steps:,}" if grid.is_accurate else f"not reached: error {grid.error:.0e}"
         )
         engines = peer_engines(option, market)
-        attempts = [race(label, engine, exact, HEAT) for label, engine in engines.items()]
+        attempts = [time_to_tolerance(label, engine, exact, SHORT_TRIAL) for label, engine in engines.items()]
         for family in ("tree", "finite"):
-            if rivals := [attempt for attempt in attempts if family in attempt.name]:
-                best = min(rivals, key=lambda rival: (not rival.arrived, rival.time if rival.arrived else rival.error))
-                best = best if best.arrived else race(best.name, engines[best.name], exact, FINAL)
-                outcome = ratio(best.time / ours.time) if best.arrived else f"not reached: error {best.error:.0e}"
+            if tried := [attempt for attempt in attempts if family in attempt.name]:
+                best = min(tried, key=lambda one: (not one.is_accurate, one.time if one.is_accurate else one.error))
+                best = best if best.is_accurate else time_to_tolerance(best.name, engines[best.name], exact, LONG_TRIAL)
+                outcome = ratio(best.time / ours.time) if best.is_accurate else f"not reached: error {best.error:.0e}"
                 yield [
                     name,
                     duration(ours.time),
@@ -152,8 +155,9 @@ def largest() -> Iterator[Row]:
 def main() -> None:
     print(f"{machine()}, QuantLib {ql.__version__}")
     table("Every n from 1 to 3,200", ["contract", "ours: CRR and BIL", "QuantLib: CRR", "ratio"], sweeps())
+    table("The error explained, to n = 3,200", ["contract", "error_terms", "convergence", "ratio"], explained_sweeps())
     heads = ["contract", "ours", "our Crank-Nicolson", "QuantLib's best", "its time", "ratio"]
-    table("Time to an error of 1e-6", heads, races())
+    table("Time to an error of 1e-6", heads, times_to_tolerance())
     table("One price", ["contract", "ours", "QuantLib", "ratio"], single_prices())
     table("Ten times the steps", ["contract", "largest n", "time", "memory"], scaling())
     table("An American knock-in put at 100,000 steps", ["method", "time", "peak allocation"], largest())

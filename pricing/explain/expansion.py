@@ -1,170 +1,334 @@
-"""CRR's error, term by term: Theorems 1 and 2 of Appolloni and Ligori, with the corrections in docs/method.md.
+"""CRR's error, explained: the tree prices a contract whose levels have moved to its nodes, and prices that one well.
 
-An up-barrier is a down-barrier in the mirrored log price, and a put is the no-touch less the call. So one expansion,
-of a down-and-out call, serves every European cash digital with at most one barrier.
+For a cash digital with one barrier this gives Theorems 1 and 2 of Appolloni and Ligori. The rest is our own derivation,
+checked by computation and not proved. docs/error.md describes it, and coefficients.py carries it out.
 """
 
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_ndtr
 
-from ..analytic.formulas import exact_values, log_levels
+from ..analytic.formulas import closed_form, exact_values, log_levels
+from ..analytic.laws import Diffusion
 from ..contract import Market, Option, PricingError, Probability
 from ..core.arguments import checked, computing, finite, probability_name, step_counts
 from ..core.budget import SWEEP_WORK
 from ..core.numerics import Array
-from ..core.rules import decided_value
+from ..core.rules import decided_value, has_formula, is_american_digital
 from ..trees.crr import crr_values, in_layers, tree_spacing
 from ..trees.steps import are_valid, require_valid
+from .coefficients import NAMES, price_polynomial
 
-# The error is the sum of coefficient · monomial, over √n for the first two and over n for the rest.
-TERMS = ("k", "l", "one", "kk", "kl", "ll", "parity")
-
-
-def _always_watched(option: Option, market: Market) -> Option:
-    option = checked(option, market)
-    if option.monitoring:
-        raise PricingError(
-            "The error expansion covers barriers that are always watched, not those watched on dates. "
-            "Set monitoring to None, or measure the error with convergence().",
-            "monitoring",
-        )
-    return option
+# Each coefficient, with the columns of `error_terms` that it multiplies.
+FIRST_ORDER = {"k": "delta_k", "l": "delta_l", "h": "delta_h"}
+SECOND_ORDER = {
+    "one": (),
+    "kk": ("delta_k", "delta_k"),
+    "kl": ("delta_k", "delta_l"),
+    "ll": ("delta_l", "delta_l"),
+    "parity": ("epsilon", "epsilon"),  # ε is 0 or 1, so it is its own square
+    "kh": ("delta_k", "delta_h"),
+    "lh": ("delta_l", "delta_h"),
+    "hh": ("delta_h", "delta_h"),
+    "parity_h": ("epsilon_h", "epsilon_h"),
+}
+OF_A_SECOND_BARRIER = ("h", "kh", "lh", "hh", "parity_h")
+ON_DATES = (
+    "The prediction of the error covers barriers that are always watched, not those watched on dates, "
+    "because the tree moves the dates as well as the levels."
+)
 
 
 def node_offsets(option: Option, market: Market, steps: Iterable[int]) -> pd.DataFrame:
-    """Where the strike and each barrier fall among CRR's nodes, indexed by n. A level that is absent has no column.
+    """Where the strike and each barrier fall among the nodes of CRR's tree.
 
-    `strike` is Δᴷ in (−1, 1]: 0 halfway between two terminal nodes, 1 on a node.
-    `lower` and `upper` are Δᴸ in [0, 1): how many layers beyond the barrier the tree first knocks.
+    A layer is a row of nodes at one asset price. Neighbouring layers are σ√(T/n) apart in log price, and the terminal
+    nodes, those at expiry, lie on every other layer.
+
+    Parameters
+    ----------
+    option : Option
+        Any contract whose barriers are always watched.
+    market : Market
+        Only its spot and volatility matter.
+    steps : iterable of int
+        The step counts n, each from 1 to 100,000.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by n, with a column for each level that the contract has, and none if it is already decided.
+        `strike` is Δᴷ, in (−1, 1]: 0 midway between two terminal nodes, and 1 on a node. `lower` and `upper` are in
+        [0, 1): how many layers beyond that barrier lies the first layer at which the tree applies it.
+
+    Raises
+    ------
+    PricingError
+        If the barriers are watched on dates, or a step count is out of range.
+
+    Examples
+    --------
+    >>> from pricing import Market, Option, node_offsets
+    >>> option = Option(maturity=1, strike=105, lower=85)
+    >>> node_offsets(option, Market(spot=100, rate=0.1, vol=0.25), [150, 151]).round(3)  # doctest: +NORMALIZE_WHITESPACE
+         strike  lower
+    n
+    150  -0.610  0.038
+    151   0.398  0.012
     """
-    option, counts = _always_watched(option, market), step_counts(steps)
+    option, counts = checked(option, market), step_counts(steps)
+    _require_always_watched(option)
     columns: dict[str, Array] = {}
     if decided_value(option, market.spot) is None:
         with computing(option, market, SWEEP_WORK):
-            spacing = tree_spacing(option, market, counts)
-            lower, upper, strike = (in_layers(level, spacing) for level in log_levels(option, market.spot))
-            offsets = {"strike": 1 - (-strike - counts) % 2, "lower": lower % 1, "upper": -upper % 1}
+            lower, upper, strike = _layers(option, market, counts)
+            offsets = {"strike": _strike_offset(strike, counts), "lower": lower % 1, "upper": -upper % 1}
         columns = {name: offset for name, offset in offsets.items() if getattr(option, name) is not None}
     return pd.DataFrame(columns, index=pd.Index(counts, name="n"))
 
 
 def error_coefficients(option: Option, market: Market, probability: Probability = "martingale") -> dict[str, float]:
-    """The constants in CRR − exact = (k·Δᴷ + l·Δᴸ)/√n + (one + kk·Δᴷ² + kl·ΔᴷΔᴸ + ll·Δᴸ² + parity·ε)/n + O(n^-1.5)."""
-    option, probability = _always_watched(option, market), probability_name(probability)
-    if option.exercise != "european" or option.payoff != "cash" or option.rebate or (option.lower and option.upper):
-        raise PricingError(
-            "The error expansion covers European cash digitals with at most one barrier and no rebate. "
-            "For other contracts, measure the error with convergence()."
-        )
+    """The constants in the expansion of CRR's error in powers of 1/√n.
+
+    With at most one barrier, lower or upper, and with Δᴷ, Δᴸ and ε as in `error_terms`::
+
+        CRR − exact = (k·Δᴷ + l·Δᴸ)/√n + (one + kk·Δᴷ² + kl·ΔᴷΔᴸ + ll·Δᴸ² + parity·ε)/n + O(n^-1.5)
+
+    With two, those terms belong to the lower one, and the upper one adds::
+
+        h·Δᴴ/√n + (kh·ΔᴷΔᴴ + lh·ΔᴸΔᴴ + hh·Δᴴ² + parity_h·εᴴ)/n
+
+    Parameters
+    ----------
+    option : Option
+        A European contract, or an American cash digital that has a formula. Its barriers must be always watched.
+    market : Market
+        The spot, rates and volatility.
+    probability : {"martingale", "log-drift"}
+        The tree's up-probability. Only `one` depends on it.
+
+    Returns
+    -------
+    dict of str to float
+        The constants by the names above, in units of price. An American digital has only those of 1/√n.
+
+    Raises
+    ------
+    PricingError
+        If the contract is not covered. The message says why.
+
+    Examples
+    --------
+    >>> from pricing import Market, Option, error_coefficients
+    >>> corridor = Option(maturity=1, strike=105, lower=80, upper=130)
+    >>> constants = error_coefficients(corridor, Market(spot=100, rate=0.1, vol=0.25))
+    >>> list(constants)
+    ['k', 'l', 'one', 'kk', 'kl', 'll', 'parity', 'h', 'kh', 'lh', 'hh', 'parity_h']
+    >>> round(constants["one"], 6), round(constants["parity_h"], 6)
+    (0.013027, -0.257022)
+    """
+    option, probability = checked(option, market), probability_name(probability)
+    _require_always_watched(option)
+    if reason := why_no_expansion(option, market):
+        raise PricingError(f"{reason} Set exercise to 'european', or measure the error with convergence().")
+    names = ["k", "l", "one", "kk", "kl", "ll", "parity"]
+    if option.lower and option.upper:
+        names += OF_A_SECOND_BARRIER
+    if option.exercise == "american":
+        names = [name for name in names if name in FIRST_ORDER]
     if decided_value(option, market.spot) is not None:
-        return dict.fromkeys(TERMS, 0.0)
+        return dict.fromkeys(names, 0.0)
     with computing(option, market, SWEEP_WORK):
-        terms = option.cash * math.exp(-market.rate * option.maturity) * _undiscounted(option, market, probability)
-    return dict(zip(TERMS, (finite(terms) + 0.0).tolist(), strict=True))
+        polynomial = price_polynomial(option, market, probability)
+    place = {column: NAMES.index(name) for column, name in _quantities(option).items()}
+
+    def coefficient(name: str) -> float:
+        if option.payoff == "vanilla" and name in ("k", "kl", "kh"):
+            return 0.0  # it pays nothing at its strike, so these cancel, but only to rounding
+        if name in FIRST_ORDER:
+            return float(polynomial.first[0, place[FIRST_ORDER[name]]])
+        i, j = [place[column] for column in SECOND_ORDER[name]] or [NAMES.index("layer")] * 2
+        return float(polynomial.second[i, j] + polynomial.second[j, i] if i != j else polynomial.second[i, i])
+
+    values = finite(np.array([coefficient(name) for name in names])) + 0.0  # 0, not -0
+    return dict(zip(names, values.tolist(), strict=True))
 
 
 def error_terms(
     option: Option, market: Market, steps: Iterable[int], probability: Probability = "martingale"
 ) -> pd.DataFrame:
-    """CRR's measured error and its expansion, in units of price, indexed by n.
+    """CRR's error at each step count, beside the prediction of it.
 
-    error = first_order + second_order + residual, and first_order = strike_part + barrier_part.
-    `error` and `residual` are NaN where n admits no valid tree.
+    The tree applies each barrier at the first layer of nodes at or past it, and acts as if the strike were midway
+    between the two terminal nodes around it. Most of its error is the effect of those moves on the exact price.
+
+    Parameters
+    ----------
+    option : Option
+        A European contract, or an American cash digital that has a formula. Its barriers must be always watched.
+    market : Market
+        The spot, rates and volatility.
+    steps : iterable of int
+        The step counts n, each from 1 to 100,000.
+    probability : {"martingale", "log-drift"}
+        The tree's up-probability.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by n, with these columns. Those from `error` to `shifted` are in units of price.
+
+        delta_k, delta_l
+            Δᴷ and the barrier's Δᴸ, as in `node_offsets`, or 0 where there is no such level.
+        epsilon
+            ε: 1 if the layer at which the barrier acts holds a terminal node, and otherwise 0.
+        error
+            CRR's price less the exact one. It is NaN where n admits no valid tree.
+        first_order, second_order
+            The terms in 1/√n and in 1/n of `error_coefficients`.
+        strike_part, barrier_part
+            The shares of `first_order` that come from the strike and from all barriers.
+        residual
+            The error less both orders. It is of order n^-1.5.
+        shifted
+            The Black-Scholes price of the contract with its levels where this tree puts them. CRR's price differs
+            from it by order 1/n. A vanilla still pays its distance to the true strike.
+        delta_h, epsilon_h
+            Only with two barriers: these describe the upper one, and `delta_l` and `epsilon` the lower one.
+
+        An American digital's strike moves to the first layer that pays, which is `delta_k` layers below it. Its
+        `second_order` is NaN, and its `residual` is the error less the first order, which is of order 1/n.
+
+    Raises
+    ------
+    PricingError
+        If the contract is not covered, a step count is out of range, or even the largest admits no valid tree.
+
+    Examples
+    --------
+    >>> from pricing import Market, Option, error_terms
+    >>> corridor = Option(maturity=1, strike=105, lower=80, upper=130)
+    >>> terms = error_terms(corridor, Market(spot=100, rate=0.1, vol=0.25), [400, 1600])
+    >>> terms[["error", "first_order", "second_order", "shifted"]].round(5)  # doctest: +NORMALIZE_WHITESPACE
+            error  first_order  second_order  shifted
+    n
+    400   0.01214      0.01204       0.00011  0.15004
+    1600  0.00569      0.00582      -0.00013  0.14378
     """
-    c, probability = error_coefficients(option, market, probability), probability_name(probability)
-    option, frame = checked(option, market), node_offsets(option, market, steps)
-    n, spot = frame.index.to_numpy(), np.array([market.spot])
-    side = "upper" if option.upper else "lower"
-    dk, dl = (frame[name].to_numpy() if name in frame else np.zeros(n.shape) for name in ("strike", side))
-    error, epsilon = np.zeros(n.shape), np.zeros(n.shape)
-    if decided_value(option, market.spot) is None and n.size:
+    constants, probability = error_coefficients(option, market, probability), probability_name(probability)
+    option, n = checked(option, market), step_counts(steps)
+    decided, zeros = decided_value(option, market.spot), np.zeros(n.shape)
+    positions = dict.fromkeys(_quantities(option), zeros)
+    error, shifted = zeros, zeros + (decided or 0.0)
+    if decided is None and n.size:
         with computing(option, market, SWEEP_WORK):
-            require_valid(option, market, int(n.max()), probability)
-            valid = are_valid(option, market, n, probability)
-            error[~valid] = np.nan
-            error[valid] = finite(
-                crr_values(option, market, n[valid], spot, probability) - exact_values(option, market, spot)
-            )
-            if side in frame:
-                distance = np.abs(log_levels(option, market.spot)[side == "upper"])
-                epsilon = 1 - (np.ceil(in_layers(distance, tree_spacing(option, market, n))) + n) % 2
-    strike_part, barrier_part = c["k"] * dk / np.sqrt(n), c["l"] * dl / np.sqrt(n)
-    second = (c["one"] + c["kk"] * dk**2 + c["kl"] * dk * dl + c["ll"] * dl**2 + c["parity"] * epsilon) / n
-    columns = {
-        "delta_k": dk,
-        "delta_l": dl,
-        "epsilon": epsilon,
-        "error": error,
-        "first_order": strike_part + barrier_part,
-        "second_order": second,
-        "strike_part": strike_part,
-        "barrier_part": barrier_part,
-        "residual": error - strike_part - barrier_part - second,
+            error = _measured_error(option, market, n, probability)
+            positions |= _positions(option, market, n)
+            law, spot = Diffusion.of(market, option.maturity), np.asarray(market.spot)
+            shifted = finite(closed_form(option, law, spot, *_shifted_log_levels(option, market, n)))
+
+    parts = {
+        name: constants[name] * positions[column] / np.sqrt(n) if name in constants else zeros
+        for name, column in FIRST_ORDER.items()
     }
-    return pd.DataFrame(columns, index=frame.index)
+    first_order, second_order = parts["k"] + parts["l"] + parts["h"], zeros
+    for name, factors in SECOND_ORDER.items():
+        if name in constants:
+            second_order = second_order + constants[name] * np.prod([positions[one] for one in factors], axis=0) / n
+    columns = {
+        **{name: positions[name] for name in ("delta_k", "delta_l", "epsilon")},
+        "error": error,
+        "first_order": first_order,
+        "second_order": second_order if option.exercise == "european" else np.full(n.shape, np.nan),
+        "strike_part": parts["k"],
+        "barrier_part": parts["l"] + parts["h"],
+        "residual": error - first_order - second_order,
+        "shifted": shifted,
+    }
+    return pd.DataFrame(columns | positions, index=pd.Index(n, name="n"))
 
 
-@dataclass(frozen=True)
-class Frame:
-    """The paper's α and β, for the log price or for its mirror image. Distances are in units of σ√T."""
-
-    drift: float  # α√T
-    skew: float  # β·T^1.5
-
-    @classmethod
-    def of(cls, market: Market, maturity: float, probability: Probability, sign: int = 1) -> "Frame":
-        carry, vol = market.rate - market.dividend, market.vol
-        alpha = (carry - vol**2 / 2) / (2 * vol)
-        beta = (vol**4 - 4 * vol**2 * carry + 12 * carry**2) / (48 * vol) if probability == "martingale" else 0.0
-        return cls(sign * alpha * math.sqrt(maturity), sign * beta * maturity**1.5)
-
-    def g(self, d: float) -> float:
-        return 2 * (self.drift**2 * d + self.skew) + (2 * self.drift / 3 - d / 12) * (1 - d * d)
-
-    def tail(self, level: float, k: float, l: float, e: float, log_weight: float = 0.0) -> Array:  # noqa: E741
-        """The expansion of P(end above level), when the level is k·Δᴷ + l·Δᴸ + e·ε layers off a midpoint.
-
-        ε's terms of order 1/√n, and its product with Δᴸ, cancel against the image's, and are left out.
-        """
-        d = 2 * self.drift - level
-        density = np.exp(log_weight - d * d / 2) / math.sqrt(2 * math.pi)
-        return np.asarray(density * np.array([k, l, self.g(d), *(-d / 2 * np.array([k * k, 2 * k * l, l * l, e * e]))]))
-
-    def down_and_out(self, barrier: float, strike: float) -> Array:
-        """Pays above the strike. Either level may be −∞."""
-        if barrier == -math.inf:
-            return self.tail(strike, 1, 0, 0) if strike > barrier else np.zeros(len(TERMS))
-        if strike > barrier:  # Theorem 1
-            return self.tail(strike, 1, 0, 0) - self._image(barrier, strike, 1, -2, 0)
-        return self.tail(barrier, 0, 1, -1) - self._image(barrier, barrier, 0, -1, -1)  # Theorem 2
-
-    def _image(self, barrier: float, level: float, k: float, l: float, e: float) -> Array:  # noqa: E741
-        a, log_weight = 4 * self.drift, 4 * self.drift * barrier
-        terms = self.tail(level - 2 * barrier, k, l, e, log_weight)
-        mass = np.exp(log_weight + log_ndtr(2 * self.drift - level + 2 * barrier))
-        i = -(4 * self.skew + 16 * self.drift**3 / 3) * barrier
-        extra = [0, -a * mass, -i * mass, 0, -a * terms[0], a * a / 2 * mass - a * terms[1], 0]
-        return np.asarray(terms + np.array(extra))
+def shifted_levels(option: Option, market: Market, steps: Iterable[int]) -> pd.DataFrame:
+    """The prices at which the tree puts `lower`, `upper` and `strike`, by n, for a simplest contract that is open."""
+    counts = step_counts(steps)
+    with computing(option, market, SWEEP_WORK):
+        prices = market.spot * np.exp(_shifted_log_levels(option, market, counts))
+    levels = pd.DataFrame(prices.T, index=pd.Index(counts, name="n"), columns=["lower", "upper", "strike"])
+    return levels[[name for name in levels.columns if getattr(option, name) is not None]]
 
 
-def _undiscounted(option: Option, market: Market, probability: Probability) -> Array:
-    sign = -1 if option.upper else 1
-    frame = Frame.of(market, option.maturity, probability, sign)
-    lower, upper, strike = (float(x / tree_spacing(option, market, 1)) for x in log_levels(option, market.spot))
+def why_no_expansion(option: Option, market: Market) -> str:
+    """Why the error of a simplest contract cannot be predicted, in a sentence. It is empty if it can."""
+    if option.monitoring:
+        return ON_DATES
+    if has_formula(option, market):
+        return ""
+    if option.payoff != "cash":
+        contract = "vanilla option" if option.payoff == "vanilla" else "digital that pays the asset"
+    else:
+        contract = "digital when the rate is negative" if market.rate < 0 else "digital whose rebate exceeds its cash"
+    return (
+        "The prediction of the error starts from a formula for the price, "
+        f"and Barrier Lab has none for an American {contract}."
+    )
+
+
+def _require_always_watched(option: Option) -> None:
+    if option.monitoring:
+        raise PricingError(f"{ON_DATES} Set monitoring to None, or measure the error with convergence().", "monitoring")
+
+
+def _quantities(option: Option) -> dict[str, str]:
+    """Each column of positions, with its name in `price_polynomial`. A single barrier has Δᴸ, whichever its side."""
+    first = "upper" if option.upper and not option.lower else "lower"
+    quantities = {"delta_k": "strike", "delta_l": first, "epsilon": f"{first}_parity"}
+    if option.lower and option.upper:
+        quantities |= {"delta_h": "upper", "epsilon_h": "upper_parity"}
+    return quantities
+
+
+def _layers(option: Option, market: Market, n: Array) -> list[Array]:
+    """How many layers above the spot the true lower barrier, upper barrier and strike lie."""
+    spacing = tree_spacing(option, market, n)
+    return [in_layers(level, spacing) for level in log_levels(option, market.spot)]
+
+
+def _strike_offset(strike: Array, n: Array) -> Array:
+    return np.asarray(1 - (-strike - n) % 2)
+
+
+def _moves(option: Option, lower: Array, upper: Array, strike: Array, n: Array) -> dict[str, Array]:
+    """By how many layers the tree moves each level: the upper barrier upwards, and the others downwards."""
+    if is_american_digital(option):  # to the first layer that pays. A put does not pay at the strike itself.
+        strike_move = strike - np.ceil(strike) + (option.right == "put")
+    else:
+        strike_move = _strike_offset(strike, n)
+    return {"lower": lower % 1, "upper": -upper % 1, "strike": strike_move}
+
+
+def _shifted_log_levels(option: Option, market: Market, n: Array) -> list[Array]:
+    """Like `log_levels`, for the contract that the tree prices."""
+    lower, upper, strike = _layers(option, market, n)
     if option.strike is not None:
-        strike *= sign
-    pays_above = option.strike is None or (option.right == "call") == (sign == 1)
+        strike = np.round(strike - _moves(option, lower, upper, strike, n)["strike"])
+    return [layer * tree_spacing(option, market, n) for layer in (np.floor(lower), np.ceil(upper), strike)]
 
-    def knock_out(barrier: float) -> Array:
-        above = frame.down_and_out(barrier, strike)
-        return above if pays_above else frame.down_and_out(barrier, -math.inf) - above
 
-    terms = knock_out(-upper if option.upper else lower)
-    if option.knock == "in":
-        terms = knock_out(-math.inf) - terms
-    return np.asarray(terms * np.array([sign, 1, 1, 1, sign, 1, 1]))  # mirroring reverses Δᴷ
+def _positions(option: Option, market: Market, n: Array) -> dict[str, Array]:
+    """The columns of `error_terms` that place the contract's levels among the nodes."""
+    lower, upper, strike = _layers(option, market, n)
+    values = _moves(option, lower, upper, strike, n)
+    values |= {"lower_parity": 1 - (np.floor(lower) + n) % 2, "upper_parity": 1 - (np.ceil(upper) + n) % 2}
+    return {
+        column: values[name]
+        for column, name in _quantities(option).items()
+        if getattr(option, name.removesuffix("_parity")) is not None
+    }
+
+
+def _measured_error(option: Option, market: Market, n: Array, probability: Probability) -> Array:
+    require_valid(option, market, int(n.max()), probability)
+    error, valid, spot = np.full(n.shape, np.nan), are_valid(option, market, n, probability), np.array([market.spot])
+    error[valid] = finite(crr_values(option, market, n[valid], spot, probability) - exact_values(option, market, spot))
+    return error
