@@ -35,6 +35,8 @@ def csv(view: View, name: str) -> Response:
         terms = asdict(scenario.option) | asdict(scenario.market) | {"probability": scenario.probability}
         if dates := terms.pop("monitoring"):  # after the released columns, and only where it says something
             terms["monitoring"] = dates
+        last = table.attrs.get("after_scenario", [])  # a view's newer columns, which must not displace released ones
         table = table.assign(**{key: term for key, term in terms.items() if key not in {*table, *table.index.names}})
+        table = table[[*table.columns.drop(last), *last]]
     headers = {"Content-Disposition": f'attachment; filename="barrier-lab-{name}.csv"'}
     return Response(table.to_csv(lineterminator="\r\n"), mimetype="text/csv", headers=headers)

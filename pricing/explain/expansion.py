@@ -71,7 +71,8 @@ def node_offsets(option: Option, market: Market, steps: Iterable[int]) -> pd.Dat
     --------
     >>> from pricing import Market, Option, node_offsets
     >>> option = Option(maturity=1, strike=105, lower=85)
-    >>> node_offsets(option, Market(spot=100, rate=0.1, vol=0.25), [150, 151]).round(3)  # doctest: +NORMALIZE_WHITESPACE
+    >>> market = Market(spot=100, rate=0.1, vol=0.25)
+    >>> node_offsets(option, market, [150, 151]).round(3)  # doctest: +NORMALIZE_WHITESPACE
          strike  lower
     n
     150  -0.610  0.038

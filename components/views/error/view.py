@@ -183,7 +183,9 @@ def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     if terms is None:
         return offsets.add_suffix("_offset").assign(error=error)
     predicted = terms[_switched_on(settings)].sum(axis=1)
-    return terms.assign(error=error, residual=error - predicted, predicted=predicted)
+    table = terms.assign(error=error, residual=error - predicted, predicted=predicted)
+    table.attrs["after_scenario"] = ["shifted"]
+    return table
 
 
 VIEW = View("error", "Error", layout, (draw, draw_guide), numbers, (*PARTS, "pin"))
