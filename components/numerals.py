@@ -57,5 +57,16 @@ def size(value: float, digits: int = 2, sign: str = "") -> str:
     return _minus(f"{value:{sign},.{max(0, digits - 1 - power)}f}")
 
 
+def size_rounded_down(value: float) -> str:
+    """A positive lower bound to two digits, rounded down so that it is still a lower bound."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 1)
+    return size(math.floor(value / unit) * unit)
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: "1 step", "1,600 steps"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def signed(value: float) -> str:
     return size(value, sign="+")

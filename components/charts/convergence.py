@@ -1,201 +1,131 @@
-"""Price against n, and the error against n on logarithmic axes."""
+"""Lattice prices against the number of steps, n."""
 
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ..numerals import money, size
-from ..results.compute import Kind, Sweep
-from ..results.slopes import fit
+from ..results.compute import Kind, Sweep, reference_phrase
+from ..results.sample import ErrorSample
 from ..theme import Theme
-from .base import NO_HOVER, Spec, axis, dots, figure, line, note, span
-from .labels import end_labels
+from .base import NO_HOVER, Range, Spec, axis, figure, line, note, span
+from .labels import End, end_labels
 
 NAMES: dict[Kind, str] = {"crr": "CRR", "bil": "Adjusted BIL"}
-ORDERS: dict[Kind, tuple[float, str]] = {"crr": (0.5, "1/√n"), "bil": (1.0, "1/n")}
+FEW = 40  # a line with fewer points than this has a marker on each
+SETTLED = 12  # the price's scale ignores the first twelfth of the n, whose large errors would flatten the rest
+
+
+def prices_against_n(
+    theme: Theme, traces: list[Spec], ends: list[End], reference: End, steps: int, y_range: Range, gap: float = 0.06
+) -> Spec:
+    """A chart of prices from n = 1 to `steps`, over the straight line of the reference price.
+
+    Parameters
+    ----------
+    traces, ends : list
+        The methods' lines, and the labels beside them.
+    reference : tuple
+        The reference line's name, colour role and price. The line has two points, so the hover box's title gives its
+        price at every n.
+    gap : float
+        As for `end_labels`.
+    """
+    name, role, price = reference
+    x_axis = axis(theme, "Time steps, n", range=[0, steps + 0.5], showline=True, showgrid=False, tickangle=0)
+    return figure(
+        theme,
+        [*traces, line(theme, name, role, [1, steps], [price, price], **NO_HOVER)],
+        margin={"l": 60 if theme.narrow else 84},
+        xaxis=x_axis | {"unifiedhovertitle": {"text": f"n = %{{x:,}}<br>{name} : {price:.8g}"}},
+        yaxis=axis(theme, "" if theme.narrow else "Price", range=list(y_range), nticks=8),
+        annotations=end_labels(theme, [*ends, reference], y_range, gap),
+    )
+
+
+def remark(theme: Theme, text: str) -> Spec:
+    """A note in the top right corner of a plot."""
+    return note(theme, text, "muted", 1, 1, 12, xanchor="right", yanchor="top", bgcolor=theme.colour("paper", 0.85))
+
+
+def price_range(sweep: Sweep, methods: Sequence[Kind]) -> Range:
+    """A vertical range that holds the reference price, and these methods' prices at all but the first few n."""
+    settled = sweep.prices.index.to_numpy() >= sweep.scenario.steps / SETTLED
+    return span([sweep.reference.price], *(sweep.prices[method].to_numpy()[settled] for method in methods))
 
 
 def price_chart(
     theme: Theme,
     sweep: Sweep,
     methods: Sequence[Kind] = ("crr", "bil"),
-    close_up: bool = False,
-    extrapolated: "pd.Series[float] | None" = None,
-    european: float | None = None,
-    compact: bool = False,
+    y_range: Range | None = None,
+    more_ends: Sequence[End] = (),
+    remarks: Sequence[str] = (),
+    gap: float | None = None,
 ) -> Spec:
-    compact = compact and not theme.slide
-    n, limit = sweep.prices.index.to_numpy(), sweep.reference.price
-    settled = sweep.prices[n >= n[-1] / 12]  # the first few n are wild enough to flatten the rest
-    y_range = span([limit], *(settled[method] for method in (("bil",) if close_up else methods)))
-    traces = []
-    ends: list[tuple[str, str, float]] = []
+    """A sweep's prices against n.
+
+    Parameters
+    ----------
+    methods : sequence of str
+        Those to draw.
+    y_range : tuple, optional
+        By default, `price_range` of those methods.
+    more_ends, remarks : sequence
+        Labels for lines that the caller will add, and notes for the top right corner.
+    gap : float, optional
+        As for `end_labels`.
+    """
+    n, steps = sweep.prices.index.to_numpy(), sweep.scenario.steps
+    traces, ends = [], list(more_ends)
     for method in methods:
-        trace = line(theme, NAMES[method], method, n, sweep.prices[method])
-        if method == "crr" and close_up:
-            trace["line"]["color"] = theme.colour("crr", 0.11)
-        if sweep.prices[method].count() < 40:
-            trace["mode"] = "lines+markers"
-        traces.append(trace)
-        ends.append((NAMES[method], method, float(sweep.prices[method].iloc[-1])))
-
-    exact = sweep.reference.method == "exact"
-    role = "ink" if exact else "extrapolated"
-    traces.append(line(theme, sweep.reference_name, role, n, np.full(n.shape, limit)))
-    ends.append((sweep.reference_name, role, limit))
-    if extrapolated is not None and extrapolated.size:
-        name, style = "Extrapolated" if exact else "Extrapolated at n", {"symbol": "diamond"}
-        traces.append(
-            dots(theme, name, "extrapolated", extrapolated.index, extrapolated, 8, marker=style, mode="lines+markers")
-        )
-        ends += [(name, "extrapolated", float(extrapolated.iloc[-1]))] * exact
-
-    remarks = []
-    if european is not None:
-        traces.append(line(theme, "European", "muted", n[[0, -1]], [european] * 2))
-        if y_range[0] < european < y_range[1]:
-            ends.append(("European", "muted", european))
-        else:
-            remarks.append(f"European: {money(european)}, {'below' if european < limit else 'above'} the scale")
+        prices = sweep.prices[method].to_numpy()
+        mode = "lines+markers" if np.isfinite(prices).sum() < FEW else "lines"
+        traces.append(line(theme, NAMES[method], method, n, prices, mode=mode))
+        ends.append((NAMES[method], method, float(prices[-1])))
+    role = "extrapolated" if sweep.reference_name == "Extrapolated" else "ink"
+    reference = (sweep.reference_name, role, sweep.reference.price)
+    gap = gap or (0.085 if len(methods) == 1 else 0.06)
+    chart = prices_against_n(theme, traces, ends, reference, steps, y_range or price_range(sweep, methods), gap)
     if sweep.thinned:
-        remarks.append(f"Thinned: {n.size:,} of {n[-1]:,} n, odd and even")
-    annotations = end_labels(
-        theme, ends, y_range, gap=0.3 / theme.scale if compact else 0.085 if len(methods) == 1 else 0.06
-    )
+        remarks = [*remarks, f"Only {n.size:,} of the {steps:,} values of n are priced"]
     if remarks:
-        text = ("<br>" if theme.narrow else " · ").join(remarks)
-        annotations.append(
-            note(
-                theme,
-                text,
-                "muted",
-                1,
-                1,
-                12,
-                xanchor="right",
-                yanchor="top",
-                bgcolor=theme.colour("paper", 0.85),
-            )
-        )
-    return figure(
-        theme,
-        traces,
-        margin={"l": 84, "b": 20 if compact else 44} | ({"l": 60} if theme.narrow else {}),
-        xaxis=axis(
-            theme,
-            "" if compact else "Time steps, n",
-            range=[0, int(n[-1]) + 0.5],
-            showline=True,
-            showgrid=False,
-            tickangle=0,
-        ),
-        yaxis=axis(theme, "" if theme.narrow else "Price", range=list(y_range), nticks=4 if compact else 8),
-        annotations=annotations,
-    )
+        chart["layout"]["annotations"].append(remark(theme, ("<br>" if theme.narrow else " · ").join(remarks)))
+    return chart
 
 
 def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str:
-    """What the data show, and no more: monotone is said only where it is so."""
-    top = int(sweep.prices.index[-1])
-    start = max(1, top // 4)
-    errors = {method: sweep.errors(method).loc[start:] for method in methods}
-    target = f"the {'Black-Scholes' if sweep.reference.method == 'exact' else 'extrapolated'} price"
-    where = f"From n = {start:,} to {top:,}" if start < top else f"At n = {top}"
-    if all(error.empty for error in errors.values()):
-        return f"No n from {start:,} to {top:,} gives a valid lattice to set beside {target}."
-    if not any(error.any() for error in errors.values()):
-        return f"{where}, every lattice gives {money(sweep.reference.price)}, so there is no error to remove."
-
-    clauses = []
-    for method, error in errors.items():
-        worst, moves = size(float(error.abs().max())), np.diff(error.to_numpy())
-        turns = np.count_nonzero(np.diff(np.sign(moves[moves != 0])))
-        if error.empty:
-            clauses.append(f"{NAMES[method]} has no valid lattice")
-        elif not error.any():
-            clauses.append(f"{NAMES[method]} has no error")
-        elif method == "crr":
-            how = f"changes direction {turns:,} times and strays" if turns > 1 else "strays"
-            clauses.append(f"CRR {how} up to {worst} from {target}")
-        else:
-            closing = not turns and moves.any() and (np.diff(error.abs().to_numpy()) <= 0).all()
-            how = (
-                "and closes in monotonically"
-                if closing
-                else "but not monotonically"
-                if moves.any()
-                else "and does not move"
-            )
-            clauses.append(f"Adjusted BIL stays within {worst} {how}")
+    """What `price_chart` shows over the last three quarters of the n, and no more than its points support."""
+    last = sweep.scenario.steps
+    first = max(1, last // 4)
+    samples = {method: sweep.sample(method).between(first, last) for method in methods}
+    target = reference_phrase(sweep.reference)
+    where = f"From n = {first:,} to {last:,}" if first < last else f"At n = {last}"
+    if all(sample.errors.empty for sample in samples.values()):
+        return f"No n from {first:,} to {last:,} gives a valid lattice to compare with {target}."
+    if not any(sample.largest > 0 for sample in samples.values()):
+        return f"{where}, every lattice drawn gives {money(sweep.reference.price)}, so there is no error to remove."
+    clauses = [_behaviour(method, sample, target) for method, sample in samples.items()]
     return f"{where}, {'; '.join(clauses)}."
 
 
-def fitted_slope(errors: "pd.Series[float]") -> float | None:
-    found = fit(errors)
-    return None if found is None else found.slope
-
-
-def order_chart(theme: Theme, sweep: Sweep) -> tuple[Spec, str]:
-    """The chart and its summary."""
-    top = int(sweep.prices.index[-1])
-    ends_n = np.array([min(5, max(top // 4, 1)), top])
-    traces, extent = [], []
-    ends: list[tuple[str, str, float]] = []
-    for method, (power, guide) in ORDERS.items():
-        errors = sweep.errors(method)
-        n, sizes = errors.index.to_numpy(), np.abs(errors.to_numpy())
-        shown = (n >= ends_n[0]) & (sizes > 0)
-        if not shown.any():
-            continue
-        late = shown & (n >= n[shown][-1] / 2)
-        along = 1.6 * (sizes * n**power)[late].max() / ends_n**power
-        traces.append(line(theme, f"{NAMES[method]} error", method, n[shown], sizes[shown], digits=".2e"))
-        traces.append(line(theme, guide, "muted", ends_n, along, **NO_HOVER))
-        typical = float(np.log10(np.median(sizes[late])))
-        ends += [(guide, "muted", float(np.log10(along[1]))), (NAMES[method], method, typical)]
-        extent += [*np.log10(along), typical - 0.8]
-    y_range = span(extent or [-6, 0], pad=0.03)
-    chart = figure(
-        theme,
-        traces,
-        xaxis=axis(
-            theme,
-            "Time steps, n",
-            type="log",
-            range=np.log10(ends_n + np.array([0, 0.5])).tolist(),
-            dtick="D2",
-            tickformat="d",
-        ),
-        yaxis=axis(
-            theme,
-            "Absolute error",
-            type="log",
-            range=list(y_range),
-            dtick=max(1, int(y_range[1] - y_range[0]) // 5),
-            minexponent=0,
-        ),
-        annotations=end_labels(theme, ends, y_range, gap=0.075),
-    )
-    return chart, _order_summary(sweep)
-
-
-def _order_summary(sweep: Sweep) -> str:
-    slopes, unfitted = [], []
-    for method, name in NAMES.items():
-        errors = sweep.errors(method)
-        last = errors.loc[sweep.prices.index[-1] // 2 :].abs()
-        if errors.empty:
-            unfitted.append(f"{name} has no valid lattice.")
-        elif not last.any():
-            unfitted.append(f"{name} has no error left to measure.")
-        elif last.max() < 3 * (sweep.reference.error or 0):
-            unfitted.append(f"{name}'s error is too near the reference's own to give a slope.")
-        elif found := fit(errors):
-            slopes.append(f"{size(found.slope, 2)} for {name} from n = {found.start:,}")
-        else:
-            unfitted.append(f"{name}'s error follows no one slope at these n.")
-    if not slopes:
-        return " ".join(unfitted)
-    key = "An error of order 1/√n has slope −0.5, one of order 1/n has −1."
-    return " ".join([f"Fitted slope: {' and '.join(slopes)}.", *unfitted, key])
+def _behaviour(method: Kind, sample: ErrorSample, target: str) -> str:
+    """How one method's price moves, and how far it is from the reference."""
+    name, errors = NAMES[method], sample.errors.to_numpy()
+    if not errors.size:
+        return f"{name} has no valid lattice"
+    if not errors.any():
+        return f"{name} has no error at the n drawn"
+    moves = np.diff(errors)
+    turns = np.count_nonzero(np.diff(np.sign(moves[moves != 0])))
+    if not sample.is_complete:
+        return f"{name}'s largest error is {sample.largest_text} (some n were skipped)"
+    largest = size(sample.largest)
+    if method == "crr":
+        swings = f"changes direction {turns:,} times and " if turns > 1 else ""
+        return f"{name} {swings}is up to {largest} away from {target}"
+    if not moves.any():
+        return f"{name} stays within {largest} and does not move"
+    if turns == 0 and (np.diff(np.abs(errors)) <= 0).all():
+        return f"{name} stays within {largest} and approaches it monotonically"
+    return f"{name} stays within {largest}, but not monotonically"

@@ -12,7 +12,6 @@ from ..inputs.fields import MAX_SWEEP
 from ..numerals import size
 from ..results.comparison import Comparison
 from ..results.conclusions import thinning
-from ..results.slopes import fit
 from ..theme import Theme
 from ..views.methods.chart import prices_chart
 from .changes import new_steps
@@ -52,10 +51,10 @@ def _measured(case: Case) -> tuple[Comparison, "pd.Series[float]", Box, Box]:
 
 def teach(case: Case, theme: Theme) -> Page:
     field, errors, early, late = _measured(case)
-    gain, found = early.worst / late.worst, fit(errors)
+    gain, found = early.worst / late.worst, field.sample(field.runs[0]).order()
     title, pace = "Do more steps help?", "At these n it keeps to neither of the usual paces, 1/√n and 1/n."
     for heading, words, slopes, gains in PACES:
-        if found and slopes[0] < found.slope < slopes[1] and gains[0] < gain < gains[1]:
+        if found and found.is_steady and slopes[0] < -found.power < slopes[1] and gains[0] < gain < gains[1]:
             title, pace = heading, f"That is near the pace of {words}."
     effect = f"divide the largest error by {size(gain)}" if gain >= 1.05 else "leave the largest error no smaller"
     effect = "barely change the largest error" if 0.95 < gain < 1.05 else effect

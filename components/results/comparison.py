@@ -1,12 +1,13 @@
-"""The methods side by side on one scenario: each one's prices over n, their errors, and the work that they take."""
+"""Several methods side by side on one scenario: each one's prices over n, their errors, and the work they take."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pricing import PricingError, Quote, convergence, work_limit
 from pricing.explain import (
@@ -16,37 +17,50 @@ from pricing.explain import (
     OverBudgetError,
     least_steps,
     objection,
-    payout_scale,
     plain_updates,
     require,
     steps_taken,
     steps_within,
+    unknown_steps,
 )
 
 from ..inputs.scenario import Scenario
-from . import compute
+from .compute import SWEEP_WORK, extrapolations, most_steps_in_full
+from .compute import reference as reference
+from .sample import ErrorSample, rounding_error
 
 BIL, EXTRAPOLATED = METHODS["bil"], METHODS["extrapolated"]
-OTHER_METHODS = [method for method in METHODS.values() if method.aligns and method not in (BIL, EXTRAPOLATED)]
-
-METHOD_WORK = 5e7  # node updates for one method's sweep, so that all of them and the reference fit in one request
-ROUNDING = 1e-12  # of the payout: one rounding error for each of the 10,000 steps that the page allows
-WORK_PER_DOUBLING = 4  # a lattice of twice the steps is twice as wide
+METHOD_WORK = 6e7  # node updates for one method's sweep, so that all of them and the reference fit in one request
 
 
 @dataclass(frozen=True)
 class Run:
-    """One method's sweep, or the reason why it has none."""
+    """One method's sweep, or the reason why it has none.
+
+    Attributes
+    ----------
+    method : Method
+    prices : pandas.Series
+        By n, for the n that were priced and have a lattice.
+    work : pandas.Series
+        For the same n, the node updates of the method's plain form.
+    unknown : numpy.ndarray
+        The n whose prices are not known, because the sweep was thinned.
+    reason : str
+        Why there are no prices, as a sentence. Empty if there are some.
+    """
 
     method: Method
-    prices: "pd.Series[float]" = field(default_factory=lambda: pd.Series(dtype=float))  # by n, where it has a lattice
-    work: "pd.Series[float]" = field(default_factory=lambda: pd.Series(dtype=float))  # node updates of the plain form
-    tried: int = 0  # how many n were asked for
+    prices: "pd.Series[float]" = field(default_factory=lambda: pd.Series(dtype=float))
+    work: "pd.Series[float]" = field(default_factory=lambda: pd.Series(dtype=float))
+    unknown: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     reason: str = ""
 
 
 @dataclass(frozen=True)
 class Comparison:
+    """The runs of several methods on one scenario, and the reference price that they are measured against."""
+
     scenario: Scenario
     reference: Quote
     reference_steps: int
@@ -54,30 +68,18 @@ class Comparison:
 
     @property
     def drawn(self) -> list[Run]:
+        """The runs that have prices."""
         return [run for run in self.runs if not run.reason]
 
     @property
-    def plain(self) -> list[Run]:
-        """Those that can win. An extrapolation combines several meshes, so its n is not the others' n."""
+    def ranked(self) -> list[Run]:
+        """The runs that can win. An extrapolation combines several meshes, so its n is not the others' n."""
         return [run for run in self.drawn if run.method is not EXTRAPOLATED]
 
     @property
-    def spare(self) -> list[Method]:
-        """The rivals that cover the contract and are switched off."""
-        option, market, entered = self.scenario.option, self.scenario.market, [run.method for run in self.runs]
-        return [one for one in OTHER_METHODS if one not in entered and not objection(option, market, one.name)]
-
-    @property
-    def is_exact(self) -> bool:
-        return self.reference.method == "exact"
-
-    @property
-    def reference_name(self) -> str:
-        return "Black-Scholes" if self.is_exact else "Reference"
-
-    @property
     def rounding(self) -> float:
-        return ROUNDING * (max(payout_scale(self.scenario.option, self.scenario.market), self.reference.price) or 1)
+        """The error that rounding alone can cause."""
+        return rounding_error(self.scenario, self.reference)
 
     @property
     def floor(self) -> float:
@@ -86,108 +88,100 @@ class Comparison:
 
     @property
     def last_doubling(self) -> tuple[int, int]:
-        return -(-self.scenario.steps // 2), self.scenario.steps
-
-    @property
-    def equal_work(self) -> tuple[float, float]:
-        """The last doubling of the cheapest method, in node updates."""
-        most = min((float(run.work.max()) for run in self.plain), default=0.0)
-        return most / WORK_PER_DOUBLING, most
+        """The first and last n over which methods are compared at equal n."""
+        return (self.scenario.steps + 1) // 2, self.scenario.steps
 
     def errors(self, run: Run) -> "pd.Series[float]":
+        """The signed error at each n that has a price. To draw conclusions from them, use `sample`."""
         return run.prices - self.reference.price
 
+    def sample(self, run: Run) -> ErrorSample:
+        """A run's errors, with the n at which they are not known."""
+        return ErrorSample(self.errors(run), run.unknown, self.rounding, self.floor)
+
+    def at_equal_n(self, run: Run) -> ErrorSample:
+        """A run's errors over the last doubling of n."""
+        return self.sample(run).between(*self.last_doubling)
+
     def worst_at_equal_n(self, run: Run) -> float:
-        """NaN where it has no lattice in the range, as below."""
-        return float(self.errors(run)[run.prices.index >= self.last_doubling[0]].abs().max())
-
-    def worst_at_equal_work(self, run: Run) -> float:
-        return float(self.errors(run)[run.work.between(*self.equal_work)].abs().max())
-
-    def envelope(self, run: Run, against: str) -> "pd.Series[float]":
-        """By n or by work, the largest error over the doubling that ends there."""
-        places, reach = (run.work, WORK_PER_DOUBLING) if against == "work" else (run.prices.index, 2)
-        sizes = self.errors(run).abs().groupby(np.asarray(places)).max()
-        x, values = sizes.index.to_numpy(), np.append(sizes.to_numpy(), 0)
-        windows = np.column_stack([np.searchsorted(x, x / reach), np.arange(x.size) + 1])
-        return pd.Series(np.maximum.reduceat(values, windows.ravel())[::2], x)
+        """The largest of those errors, or NaN. It is a lower bound unless this comes from `compare_in_full`."""
+        return self.at_equal_n(run).largest
 
     def steps_taken(self, run: Run) -> float | None:
-        """At the largest n, if it has a price there."""
-        option, market, top = self.scenario.option, self.scenario.market, self.scenario.steps
+        """The steps that the method really takes at the largest n, if it has a price there."""
+        option, market, last = self.scenario.option, self.scenario.market, self.scenario.steps
         with suppress(PricingError):
-            if top in run.prices.index:
-                return float(steps_taken(option, market, run.method.name, [top], self.scenario.probability)[0])
+            if last in run.prices.index:
+                return float(steps_taken(option, market, run.method.name, [last], self.scenario.probability)[0])
         return None
 
-    def least_steps(self, run: Run) -> int | None:
-        """The first n with a lattice, which a thinned sweep may have skipped."""
-        if not self.is_thinned(run):
-            return int(run.prices.index[0])
-        with suppress(PricingError):
-            return least_steps(self.scenario.option, self.scenario.market, run.method.name, self.scenario.probability)
-        return None
 
-    def is_thinned(self, run: Run) -> bool:
-        return run.tried < self.scenario.steps
+def compare(scenario: Scenario, names: Iterable[str], work: float = METHOD_WORK) -> Comparison:
+    """Sweep each named method up to the scenario's `steps`, thinning any sweep that would take more than `work`."""
+    return Comparison(scenario, *reference(scenario), [_run(scenario, METHODS[name], work) for name in names])
 
 
-def compare(scenario: Scenario, names: Iterable[str]) -> Comparison:
-    return Comparison(scenario, *reference(scenario), [_run(scenario, METHODS[name]) for name in names])
+def compare_in_full(scenario: Scenario, names: Sequence[str]) -> Comparison:
+    """Compare a few methods at every n, shortening the sweep if need be.
+
+    The result's `scenario.steps` is `steps_in_full`. Its largest errors and rates can be stated without reserve.
+    """
+    return compare(replace(scenario, steps=steps_in_full(scenario, names)), names, SWEEP_WORK)
 
 
-def reference(scenario: Scenario) -> tuple[Quote, int]:
-    """One for all n, so that an error does not move with the length of the sweep."""
-    return _reference(replace(scenario, steps=1))
+def steps_in_full(scenario: Scenario, names: Sequence[str], work: float = SWEEP_WORK) -> int:
+    """The largest `steps`, at most the scenario's own, at which none of these methods' sweeps is thinned."""
+    covered = [name for name in names if not objection(scenario.option, scenario.market, name)]
+    return min((most_steps_in_full(scenario, (name,), work) for name in covered), default=scenario.steps)
 
 
-_reference = lru_cache(maxsize=16)(compute.reference)
-
-
-def _run(scenario: Scenario, method: Method) -> Run:
+def _run(scenario: Scenario, method: Method, work: float) -> Run:
     if reason := objection(scenario.option, scenario.market, method.name):
-        if scenario.option.monitoring and method.on_dates is None:
-            reason = f"{method.title} applies a barrier at every step, so it cannot watch one on dates."
         return Run(method, reason=reason)
     try:
-        return _extrapolations(scenario) if method is EXTRAPOLATED else swept(scenario, method.name)
-    except PricingError as error:
-        cause = "takes more work than the page allows" if isinstance(error, OverBudgetError) else "is out of reach"
-        return Run(method, reason=f"{method.title} {cause} on this contract.")
+        return _extrapolations(scenario) if method is EXTRAPOLATED else _sweep(scenario, method.name, work)
+    except OverBudgetError:
+        return Run(method, reason=_too_costly(method))
+    except PricingError:
+        return Run(method, reason=f"{method.title} cannot price this contract.")
 
 
-@lru_cache(maxsize=64)  # both parts of the view ask for it, and a switch changes no other method's
-def swept(scenario: Scenario, name: str) -> Run:
+@lru_cache(maxsize=64)  # both parts of a view ask for it, and switching one method on changes no other's
+def _sweep(scenario: Scenario, name: str, work: float) -> Run:
     option, market, probability = scenario.option, scenario.market, scenario.probability
-    steps = steps_within(option, market, name, scenario.steps, METHOD_WORK, probability)
-    with work_limit(2 * METHOD_WORK):  # the cost is an estimate
+    steps = steps_within(option, market, name, scenario.steps, work, probability)
+    with work_limit(2 * work):  # the cost is an estimate
         prices = convergence(option, market, steps, probability, [name])[name].dropna() if steps else pd.Series()
         if prices.empty:
-            return Run(METHODS[name], reason=_no_lattice(scenario, METHODS[name]))
-    return _priced(scenario, METHODS[name], prices, len(steps))
+            return Run(METHODS[name], reason=_why_no_lattice(scenario, METHODS[name]))
+    return _with_work(scenario, name, prices, unknown_steps(option, market, name, steps, scenario.steps, probability))
 
 
 @lru_cache(maxsize=16)
 def _extrapolations(scenario: Scenario) -> Run:
-    """Two to each of the last four doublings, the largest n first in case the work runs out."""
+    """Two prices in each of the last four doublings of n, the largest n first in case the work runs out."""
     steps = list(dict.fromkeys(int(np.ceil(scenario.steps / 2 ** (k / 2))) for k in range(9)))
     require(2 * METHOD_WORK)  # so that what is cached does not depend on what else the request has done
     with work_limit(2 * METHOD_WORK):
-        prices = compute.extrapolations(scenario, steps).sort_index()
+        prices = extrapolations(scenario, steps).sort_index()
     if prices.empty:
-        return Run(EXTRAPOLATED, reason=f"{EXTRAPOLATED.title} is out of the page's reach at these n.")
-    return _priced(scenario, EXTRAPOLATED, prices, prices.size)
+        return Run(EXTRAPOLATED, reason=f"{EXTRAPOLATED.title} gives no price at these n within the page's work limit.")
+    return _with_work(scenario, EXTRAPOLATED.name, prices, np.setdiff1d(np.arange(1, scenario.steps + 1), prices.index))
 
 
-def _priced(scenario: Scenario, method: Method, prices: "pd.Series[float]", tried: int) -> Run:
-    work = plain_updates(scenario.option, scenario.market, method.name, prices.index, scenario.probability)
-    return Run(method, prices, pd.Series(work, prices.index), tried)
+def _with_work(scenario: Scenario, name: str, prices: "pd.Series[float]", unknown: NDArray[np.int64]) -> Run:
+    work = plain_updates(scenario.option, scenario.market, name, prices.index, scenario.probability)
+    return Run(METHODS[name], prices, pd.Series(work, prices.index), unknown)
 
 
-def _no_lattice(scenario: Scenario, method: Method) -> str:
+def _why_no_lattice(scenario: Scenario, method: Method) -> str:
     least = least_steps(scenario.option, scenario.market, method.name, scenario.probability)
     if least is None:
         return f"{method.title} would need more than {MAX_STEPS:,} steps here."
     if least > scenario.steps:
         return f"{method.title} needs n of at least {least:,} here."
+    return _too_costly(method)
+
+
+def _too_costly(method: Method) -> str:
     return f"{method.title} takes more work than the page allows on this contract."

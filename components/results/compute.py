@@ -11,8 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pricing import PricingError, Quote, affordable_steps, convergence, quote, work_limit
+from pricing.explain import longest_full_sweep, unknown_steps
 
-from ..inputs.scenario import Scenario, message
+from ..inputs.scenario import Scenario
+from .sample import ErrorSample, rounding_error
 
 Kind = Literal["crr", "bil"]
 
@@ -27,78 +29,113 @@ ROUNDING = 1e-13  # of the price; smaller errors are noise
 
 @dataclass(frozen=True)
 class Sweep:
-    """Lattice prices by n, and the price that they are measured against."""
+    """The prices of CRR and Adjusted BIL by n, and the reference price that they are measured against.
 
+    Attributes
+    ----------
+    scenario : Scenario
+        Its `steps` is the largest n.
+    prices : pandas.DataFrame
+        As `convergence` returns it. A costly sweep is thinned, so that it has rows for only some n.
+    reference : Quote
+    reference_steps : int
+        The `steps` argument that gave the reference price.
+    """
+
+    scenario: Scenario
     prices: pd.DataFrame
     reference: Quote
     reference_steps: int
-    thinned: bool
+
+    @property
+    def thinned(self) -> bool:
+        return len(self.prices) < self.scenario.steps
 
     @property
     def reference_name(self) -> str:
-        return "Black-Scholes" if self.reference.method == "exact" else "Extrapolated"
+        return reference_name(self.reference)
 
     @property
-    def steps_in_python(self) -> str:
-        return str(self.prices.index.tolist()) if self.thinned else f"range(1, {self.prices.index[-1] + 1})"
-
-    def error_of(self, price: float) -> float:
-        return float(self._denoised(np.asarray(price)))
+    def reference_code(self) -> str:
+        """Python that prints the reference price."""
+        price = f'pricing.price(option, market, "auto", {self.reference_steps}, probability)'
+        return f'print("{self.reference_name}", {price})'
 
     def errors(self, method: str) -> "pd.Series[float]":
-        errors = self._denoised(self.prices[method].to_numpy())
+        """The signed error at each n that has a price. To draw conclusions from them, use `sample`."""
+        errors = self.error_of(self.prices[method].to_numpy())
         valid = ~np.isnan(errors)
         return pd.Series(errors[valid], self.prices.index[valid])
 
-    def _denoised(self, prices: NDArray[np.float64]) -> NDArray[np.float64]:
+    def error_of(self, prices: NDArray[np.float64] | float) -> NDArray[np.float64]:
+        """The signed errors of some prices, with 0 in place of rounding noise."""
         errors = prices - self.reference.price
         return np.where(np.abs(errors) <= ROUNDING * self.reference.price, 0.0, errors)
 
+    def sample(self, method: str) -> ErrorSample:
+        """A method's errors, with the n at which they are not known."""
+        scenario, priced = self.scenario, self.prices.index.tolist()
+        unknown = unknown_steps(scenario.option, scenario.market, method, priced, scenario.steps, scenario.probability)
+        rounding = rounding_error(scenario, self.reference)
+        return ErrorSample(self.errors(method), unknown, rounding, max(rounding, self.reference.error or 0))
+
+
+@lru_cache(maxsize=16)  # the parts of a view ask for the same sweep one after another, and a pinned one at every frame
+def sweep(scenario: Scenario) -> Sweep:
+    """Price CRR and Adjusted BIL at every n up to the scenario's `steps`, or at as many as the page can afford."""
+    option, market, probability = scenario.option, scenario.market, scenario.probability
+    limit, limit_steps = reference(scenario)
+    steps = affordable_steps(option, market, scenario.steps, SWEEP_WORK, probability)
+    return Sweep(scenario, convergence(option, market, steps, probability), limit, limit_steps)
+
+
+@lru_cache(maxsize=64)
+def most_steps_in_full(scenario: Scenario, methods: tuple[str, ...] = ("crr", "bil"), work: float = SWEEP_WORK) -> int:
+    """The largest `steps`, at most the scenario's own, at which one sweep of these methods is not thinned."""
+    return longest_full_sweep(scenario.option, scenario.market, methods, scenario.steps, work, scenario.probability)
+
+
+def reference(scenario: Scenario) -> tuple[Quote, int]:
+    """The best price of the contract that the page can afford, and the `steps` argument that gave it.
+
+    It does not depend on the scenario's `steps`, so that an error does not move with the length of the sweep.
+    """
+    return _reference(replace(scenario, steps=1))
+
+
+@lru_cache(maxsize=16)
+def _reference(scenario: Scenario) -> tuple[Quote, int]:
+    with suppress(PricingError):
+        return quote_at(scenario, "auto", REFERENCE_STEPS), REFERENCE_STEPS
+    return quote_at(scenario, "auto", 400), 400
+
+
+def reference_name(reference: Quote) -> str:
+    """The label of the reference price's line, which says how that price was found."""
+    return {"exact": "Black-Scholes", "integral": "Integral equation"}.get(reference.method, "Extrapolated")
+
+
+def reference_phrase(reference: Quote) -> str:
+    """The reference price as a sentence names it."""
+    phrases = {"exact": "the Black-Scholes price", "integral": "the integral equation's price"}
+    return phrases.get(reference.method, "the extrapolated price")
+
 
 def quote_at(scenario: Scenario, method: Literal["auto", "exact", "crr", "bil", "extrapolated"], steps: int) -> Quote:
+    """Quote the scenario's contract. Raises PricingError if the method refuses, or needs more than `QUOTE_WORK`."""
     with work_limit(QUOTE_WORK):
         return quote(scenario.option, scenario.market, method, steps, scenario.probability)
 
 
 def price_at(scenario: Scenario, method: Kind, steps: int) -> float:
-    """NaN where the method refuses."""
+    """The price of `quote_at`, or NaN where the method refuses."""
     with suppress(PricingError):
         return quote_at(scenario, method, steps).price
     return np.nan
 
 
-def has_formula(scenario: Scenario) -> bool:
-    try:
-        quote_at(scenario, "exact", 1)
-    except PricingError as error:
-        if error.field != "method":
-            raise
-        return False
-    return True
-
-
-def reference(scenario: Scenario) -> tuple[Quote, int]:
-    """The exact price, or else an extrapolation from the finest meshes affordable; and the steps asked for."""
-    for steps in sorted({max(REFERENCE_STEPS, scenario.steps), REFERENCE_STEPS}, reverse=True):
-        with suppress(PricingError):
-            return quote_at(scenario, "auto", steps), steps
-    return quote_at(scenario, "auto", 400), 400
-
-
-def european(scenario: Scenario) -> Scenario:
-    return replace(scenario, option=replace(scenario.option, exercise="european"))
-
-
-@lru_cache(maxsize=16)  # the parts of a view ask for the same sweep one after another, and a pinned one at every frame
-def sweep(scenario: Scenario) -> Sweep:
-    option, market, probability = scenario.option, scenario.market, scenario.probability
-    limit = reference(scenario)
-    steps = affordable_steps(option, market, scenario.steps, SWEEP_WORK, probability)
-    return Sweep(convergence(option, market, steps, probability), *limit, len(steps) < scenario.steps)
-
-
 def extrapolations(scenario: Scenario, steps: Iterable[int]) -> "pd.Series[float]":
-    """As many of these extrapolated prices as can be had."""
+    """The extrapolated price at each of these n, leaving out those that fail or no longer fit in `QUOTE_WORK`."""
     prices = {}
     with work_limit(QUOTE_WORK):
         for n in steps:
@@ -107,27 +144,10 @@ def extrapolations(scenario: Scenario, steps: Iterable[int]) -> "pd.Series[float
     return pd.Series(prices, dtype=float)
 
 
-def too_few_steps(scenario: Scenario, prices: pd.DataFrame) -> dict[str, str]:
-    """A message for the steps control if even the largest n admits no tree."""
-    try:
-        if np.isnan(prices["crr"].iloc[-1]):
-            quote_at(scenario, "crr", scenario.steps)
-    except PricingError as error:
-        return {"steps": message(error)}
-    return {}
-
-
-def why_not(name: str, error: PricingError) -> str:
-    """Why a view with its own small n leaves a method out."""
-    if error.field == "steps":
-        return f"{name} has no valid lattice at this n, for the drift outruns it: raise n or the volatility."
-    return message(error)
-
-
-def doublings(steps: int) -> list[int]:
-    """The paper's n = 100, 200, 400 … and the largest n; for short sweeps, smaller doublings."""
-    first = 100 if steps > 400 else 25 if steps > 50 else 1
-    return [*(n for n in (first << power for power in range(8)) if n < steps), steps]
+def steps_in_python(steps: "pd.Index[int]") -> str:
+    """Ascending values of n as Python source, for Copy Python."""
+    has_gaps = steps[-1] - steps[0] >= steps.size
+    return str(steps.tolist()) if has_gaps else f"range({steps[0]}, {steps[-1] + 1})"
 
 
 def may_finish_on_a_grid(scenario: Scenario, reference: Quote) -> bool:

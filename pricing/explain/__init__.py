@@ -20,15 +20,18 @@ from ..core.rules import (
 from ..methods.record import Method
 from ..methods.table import METHODS
 from ..risk.implied import LEAST_VOL, SPARSE, Samples, solutions
+from ..thinning import longest_full_sweep, unknown_steps
 from ..trees.steps import are_valid
 from ..volatility import NUMERICAL_ROUNDING
 from . import textbook
+from .order import FIT_SPAN, Order, fit_order
 from .paths import PATHS, path_outcomes, sample_paths, watched_moves
 from .shortcut import BETA, STEPS, shortcut_table
 from .textbook import Node, Tree, Worth, textbook_tree
 
 __all__ = [
     "BETA",
+    "FIT_SPAN",
     "LEAST_VOL",
     "MAX_DATES",
     "MAX_LENGTH",
@@ -45,6 +48,7 @@ __all__ = [
     "Array",
     "Method",
     "Node",
+    "Order",
     "OverBudgetError",
     "Probability",
     "Samples",
@@ -56,11 +60,13 @@ __all__ = [
     "dates_in",
     "decided_value",
     "exercises_at_first_chance",
+    "fit_order",
     "has_barrier",
     "intrinsic",
     "is_abbreviated",
     "is_american_digital",
     "least_steps",
+    "longest_full_sweep",
     "objection",
     "path_outcomes",
     "payout_scale",
@@ -75,5 +81,6 @@ __all__ = [
     "steps_within",
     "textbook",
     "textbook_tree",
+    "unknown_steps",
     "watched_moves",
 ]

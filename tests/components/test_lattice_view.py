@@ -213,7 +213,8 @@ def test_the_csv_and_the_python_give_what_is_drawn(name):
         drawn = pytest.approx(dict(zip(line["y"], line["x"], strict=True)), abs=1e-11)
         assert names["by_level"][method] == drawn
         assert by_level.set_index("level")[method].dropna().to_dict() == drawn
-        by_n = pytest.approx(next(trace["y"] for trace in trail if trace["name"] == label), abs=1e-11)
+        by_n = next(trace for trace in trail if trace["name"] == label)
+        by_n = pytest.approx(np.interp(range(1, 61), by_n["x"], by_n["y"]), abs=1e-11)
         assert names["by_n"][method].tolist() == by_n
         assert table[table["shows"] == "price by n"][method].tolist() == by_n
     for method, axis in (("crr", "x"), ("bil", "x2")):

@@ -30,12 +30,12 @@ def test_the_summary_and_the_notice_are_true_of_the_curves(name):
         n, prices = lines[method]
         errors[method] = prices[(n >= 40) & np.isfinite(prices)] - limit
     assert said.startswith("From n = 40 to 160")
-    if "every lattice gives" in said:
+    if "every lattice drawn gives" in said:
         assert np.abs(np.concatenate(list(errors.values()))).max() <= 1e-12 * limit
     for method, words in (("CRR", "up to"), ("Adjusted BIL", "within")):
-        if found := re.search(rf"{method} [^;]*?{words} (\S+)", said):
+        if found := re.search(rf"{method} [^;]*?{words} ([^ ,;]+(?:,\d+)*)", said):
             assert number(found[1]) == pytest.approx(np.abs(errors[method]).max(), rel=0.051)
-    if "closes in monotonically" in said:
+    if "approaches it monotonically" in said:
         assert (np.diff(np.abs(errors["Adjusted BIL"])) <= 1e-13 * limit).all()
         assert len(set(np.sign(errors["Adjusted BIL"].round(14))) - {0}) == 1
     if "the price is 0" in page.text("notice") or "worth nothing" in page.text("notice"):
@@ -59,7 +59,7 @@ def test_a_fitted_slope_is_that_of_the_drawn_error(name):
 def test_no_slope_is_fitted_across_a_change_of_sign(steps):
     page = visit(f"/?{VANILLA}&steps={steps}")
     slope = re.search(r"(\S+) for Adjusted BIL", page.text("order-summary"))
-    assert "follows no one slope" in page.text("order-summary") if slope is None else number(slope[1]) < -0.7
+    assert "follows no single slope" in page.text("order-summary") if slope is None else number(slope[1]) < -0.7
 
 
 @pytest.mark.parametrize(
@@ -96,13 +96,13 @@ def test_labels_follow_their_lines_into_a_zoom():
     assert chart["layout"]["annotations"][0]["y"] == pytest.approx(leaves_at, abs=0.03)
 
 
-def test_labels_follow_the_current_lines_and_not_their_ghosts():
+def test_labels_follow_the_current_lines_and_not_the_pinned_ones():
     scenario = "strike=105&maturity=1&spot=100&vol=0.25&rate=0.1&steps=40&lower="
     zoom = {"convergence": {"xaxis.range[0]": 20, "xaxis.range[1]": 30}}
     chart = visit(f"/?{scenario}95", {"pin": f"{scenario}60"}, zooms=zoom).figures["convergence"]
     heights = {label["text"]: label["y"] for label in chart["layout"]["annotations"]}
     for name in ("CRR", "Adjusted BIL", "Black-Scholes"):
-        leaves_at = np.interp(curves(chart)[name][1][29], chart["layout"]["yaxis"]["range"], [0, 1])
+        leaves_at = np.interp(np.interp(30, *curves(chart)[name]), chart["layout"]["yaxis"]["range"], [0, 1])
         assert heights[f"<b>{name}</b>"] == pytest.approx(leaves_at, abs=0.1)
 
 

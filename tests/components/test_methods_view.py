@@ -45,6 +45,8 @@ def covers(scenario, method):
 def check_cell(text, error):
     if text.startswith("under"):
         assert error < number(text.split()[1])
+    elif text.startswith("at least"):
+        assert 0.8 * error < number(text.split()[-1]) <= error
     elif text == "rounding":
         assert error < 1e-9
     else:
@@ -59,11 +61,11 @@ def check_leaders(clause, errors):
     assert len(named) > 1 or ranked.iloc[1] > 1.1 * ranked.iloc[0]
 
 
-def check_contest(query):
+def check_comparison(query):
     page, scenario = visit(f"/methods?{query}&{EVERY}"), scenario_of(query)
     assert page.is_current, page.text("notice")
     drawn, scores, data = lines(page), rows(page), csv_of(page).set_index("n")
-    reference = drawn.get("Black-Scholes", drawn.get("Reference")).iloc[0]
+    reference = list(drawn.values())[-1].iloc[0]
     assert reference == pytest.approx(pricing.price(scenario.option, scenario.market), abs=3e-3)
     least, most = map(number, re.search(r"lattices of (\S+) to (\S+) node", page.text("scores")).groups())
     at_n, at_work = pd.Series(dtype=float), pd.Series(dtype=float)
@@ -71,7 +73,8 @@ def check_contest(query):
         assert scores[title]["Aligns"] == METHODS[name].aligns
         assert (title in drawn) == covers(scenario, name), title
         if title not in drawn:
-            assert scores[title]["Largest error"].partition(title)[2] in page.text("method-prices-summary")
+            assert scores[title]["Largest error"].startswith(title)
+            assert title in page.text("method-prices-summary")
             continue
         assert data[name].dropna().to_dict() == drawn[title].to_dict()
         errors = (drawn[title] - reference).abs()
@@ -80,25 +83,27 @@ def check_contest(query):
         check_cell(scores[title]["Largest error"], at_n[title])
         check_cell(scores[title]["At equal work"], at_work[title])
         if (errors.index.diff() > 1).any():
-            assert re.search(rf"Thinned: .*{title} at", page.text("method-prices-summary"))
-    verdict = page.text("winner")
-    if clauses := re.match(r"At n = [\d,]+ to [\d,]+, (?:which .*? here, )?(.*?); (.*?)\.\s", verdict + " "):
+            assert re.search(rf"the page prices .*{title} at", page.text("method-prices-summary"))
+    said = page.text("winner")
+    if clauses := re.match(r"At n = [\d,]+ to [\d,]+, (?:which .*? here, )?(.*?)\. (.*?)\.\s", said + " "):
         check_leaders(clauses[1], at_n)
-        for error, title in re.findall(rf"(\S+) for ({TITLE})", clauses[1]):
+        for error, title in re.findall(rf"((?:at least )?\S+) for ({TITLE})", clauses[1]):
             check_cell(error, at_n[title])
         if "cannot be compared" not in clauses[2]:
             check_leaders(clauses[1] if "work too" in clauses[2] else clauses[2], at_work)
-    elif verdict.startswith("Only"):
+    elif said.startswith("No winner can be named"):
+        assert (drawn[at_n.idxmin()].index.diff() > 1).any()
+    elif said.startswith("Only"):
         assert at_n.count() == 1
     else:
-        assert "no winner" in verdict
+        assert "no winner" in said
         assert not at_n.max() > (1e-9 if "Black-Scholes" in drawn else 3e-3)
     return page
 
 
 @pytest.mark.parametrize("name", QUERIES)
 def test_each_method_draws_or_says_why_not_and_the_words_follow_the_lines(name):
-    check_contest(QUERIES[name])
+    check_comparison(QUERIES[name])
 
 
 def test_every_lattice_in_the_librarys_table_has_a_switch_and_three_lines_open():
@@ -110,7 +115,7 @@ def example(index):
     return visit("/methods" + visit("/methods").props["outcomes"]["children"][index]["props"]["data-go"])
 
 
-def test_on_the_digital_example_the_barriers_cures_still_oscillate():
+def test_on_the_digital_example_the_methods_that_align_the_barrier_still_oscillate():
     page = example(0)
     drawn = lines(page)
     for title in ("Boyle-Lau", "Derman-Kani", "Trinomial"):
@@ -121,10 +126,10 @@ def test_on_the_digital_example_the_barriers_cures_still_oscillate():
 
 
 def test_on_the_vanilla_example_the_trinomial_tree_beats_bil():
-    assert re.search(r"Trinomial wins, .* for Adjusted BIL;", example(1).text("winner"))
+    assert re.search(r"Trinomial wins: .* for Adjusted BIL\.", example(1).text("winner"))
 
 
-def test_on_the_near_barrier_example_the_cures_need_thousands_of_steps():
+def test_on_the_near_barrier_example_other_methods_need_thousands_of_steps():
     summary, first = example(2).text("method-prices-summary"), (0.25 / np.log(100 / 99.5)) ** 2  # σ²T/d²
     assert f"Trinomial has no lattice below n = {np.ceil(first):,.0f}." in summary
     assert f"Boyle-Lau really takes {np.floor(4 * first):,.0f} steps at n = 3,200." in summary
@@ -159,18 +164,16 @@ def test_python_prints_every_price_drawn(preset):
     assert set(pd.concat(lines(page).values())) <= printed(page)
 
 
-def test_on_dates_the_page_says_why_the_rivals_are_missing_and_offers_one_that_is_not():
+def test_on_dates_the_page_says_why_other_methods_are_missing_and_offers_one_that_is_not():
     page = visit(f"/methods?{PRESETS['Watched monthly']}")
-    assert "Each of Boyle-Lau and Trinomial applies a barrier at every step" in page.text("method-prices-summary")
+    assert "Trinomial does not cover barriers watched on dates" in page.text("method-prices-summary")
     assert "switch on CRR" in page.text("winner")
 
 
 def test_a_method_that_stops_short_is_not_said_to_lose():
-    page = visit(f"/methods?{PRESETS['Paper: Table 1'].replace('steps=400', 'steps=10000')}&leisen-reimer=on")
-    assert f"Leisen-Reimer stops at n = {lines(page)['Leisen-Reimer'].index[-1]:,}" in page.text(
-        "method-prices-summary"
-    )
-    assert "which Leisen-Reimer cannot reach here" in page.text("winner")
+    page = visit(f"/methods?{PRESETS['American digital'].replace('steps=400', 'steps=10000')}")
+    assert f"Trinomial stops at n = {lines(page)['Trinomial'].index[-1]:,}" in page.text("method-prices-summary")
+    assert "which Trinomial cannot reach here" in page.text("winner")
 
 
 def test_pin_keeps_the_earlier_lines_on_both_charts():

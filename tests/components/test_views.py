@@ -11,13 +11,14 @@ import plotly.graph_objects as go
 import pytest
 
 from benchmarks.visitor import visit
-from components.charts.convergence import fitted_slope, price_summary
+from components.charts.convergence import price_summary
 from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
 from components.results.compute import Sweep
 from components.views.registry import VIEWS
 from pricing import Quote
 from tests.cases import roomy_cases
+from tests.components.claims import scenario_of
 
 BASE = "strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1"
 PAGES = [(view, "") for view in VIEWS if view != "lessons"] + [
@@ -108,7 +109,7 @@ def test_without_a_formula_the_chart_says_what_it_draws_instead():
     answer = reply("", PRESETS["American up-and-out put"].replace("steps=400", "steps=3200"))
     chart = answer.figures["convergence"]
     assert [trace["name"] for trace in chart["data"]] == ["CRR", "Adjusted BIL", "Extrapolated", "European"]
-    assert "Thinned" in json.dumps(chart["layout"]["annotations"])
+    assert "values of n are priced" in json.dumps(chart["layout"]["annotations"])
 
 
 def test_outside_the_theorems_the_error_view_keeps_the_positions():
@@ -143,10 +144,9 @@ def test_the_snippet_reproduces_every_price_on_the_cards_and_in_the_table(preset
     assert shown <= computed
 
 
-@pytest.mark.parametrize(("wobble", "claim"), [(0, "closes in monotonically"), (0.2, "but not monotonically")])
+@pytest.mark.parametrize(("wobble", "claim"), [(0, "approaches it monotonically"), (0.2, "but not monotonically")])
 def test_the_summary_claims_monotone_only_where_it_is(wobble, claim):
     n = np.arange(1, 401)
     prices = pd.DataFrame({"crr": 1 + np.sin(n) / n**0.5, "bil": 1 + (1 + wobble * np.sin(n)) / n}, index=n)
-    sweep = Sweep(prices, Quote(1, "exact"), 400, False)
+    sweep = Sweep(scenario_of(BASE), prices, Quote(1, "exact"), 400)
     assert claim in price_summary(sweep)
-    assert [fitted_slope(sweep.errors(method)) for method in ("crr", "bil")] == pytest.approx([-0.5, -1], abs=0.03)

@@ -1,26 +1,30 @@
 """`/`: CRR beside Adjusted BIL and the price that both approach."""
 
 import time
+from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from dash import Input, Output, State, callback, get_relative_path, html, no_update
 from dash.development.base_component import Component
 
-from components.charts.convergence import NAMES, order_chart, price_chart, price_summary
+from components.charts.base import Spec, dots, line
+from components.charts.convergence import NAMES, price_chart, price_range, price_summary
+from components.charts.labels import End
 from components.inputs.controls import choice, pin, switch
 from components.inputs.fields import MAX_DRAWN
 from components.inputs.scenario import Scenario, message, query_from_texts
-from components.numerals import money, signed, size
+from components.numerals import counted, money, signed, size
 from components.results import compute
 from components.results.compute import Sweep
 from components.theme import Theme
 from components.widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by, table
 from pricing import PricingError
 
-from ..lattice.chart import steps_text
 from ..view import Drawing, Settings, View, part
 from .dates_chart import dates_chart, dates_code, prices_by_dates
+from .order_chart import order_chart, order_summary
 
 DOUBLE_CLICK = 0.3  # seconds, as Plotly counts one
 LatticeMethod = Literal["crr", "bil", "extrapolated"]
@@ -35,6 +39,7 @@ def layout() -> list[Component]:
             choice("zoom"),
             switch("extrapolated", "extrapolated"),
             pin(),
+            _method_names(),
             size="hero",
         ),
         html.Div(id="cards", className="cards", **filled_by("order")),
@@ -51,6 +56,13 @@ def layout() -> list[Component]:
     ]
 
 
+def _method_names() -> Component:
+    """The chart's abbreviations spelled out, each in its line's colour."""
+    meanings = {"crr": "the Cox-Ross-Rubinstein binomial tree", "bil": "the adjusted Binomial Interpolated Lattice"}
+    names = [html.Span([html.B(name), f": {meanings[method]}"], className=method) for method, name in NAMES.items()]
+    return html.P(names, id="method-names")
+
+
 @part("convergence", *chart_outputs("convergence"), pinned=("convergence",))
 def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     sweep, extrapolated, code = compute.sweep(scenario), None, ""
@@ -58,11 +70,42 @@ def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
         extrapolated = compute.extrapolations(scenario, sorted({max(1, scenario.steps * k // 8) for k in range(1, 9)}))
         code = f"""for n in {extrapolated.index.tolist()}:
     print("Extrapolated", n, pricing.price(option, market, "extrapolated", n, probability))"""
-    close_up = settings["zoom"] == "close"
-    hero = price_chart(theme, sweep, close_up=close_up, extrapolated=extrapolated, european=_european(scenario))
-    return Drawing(
-        drawn("convergence", hero, price_summary(sweep)), code, compute.too_few_steps(scenario, sweep.prices)
-    )
+    figure = _main_chart(theme, sweep, settings["zoom"] == "close", extrapolated)
+    return Drawing(drawn("convergence", figure, price_summary(sweep)), code, _too_few_steps(sweep))
+
+
+def _main_chart(theme: Theme, sweep: Sweep, close_up: bool, extrapolated: "pd.Series[float] | None") -> Spec:
+    """The sweep, with any extrapolated prices and, for an American contract, the European price."""
+    low, high = y_range = price_range(sweep, ["bil"] if close_up else ["crr", "bil"])
+    traces, remarks = [], []
+    ends: list[End] = []
+    if extrapolated is not None and extrapolated.size:
+        name = "Extrapolated at n" if sweep.reference_name == "Extrapolated" else "Extrapolated"
+        style: Spec = {"marker": {"symbol": "diamond"}, "mode": "lines+markers"}
+        traces.append(dots(theme, name, "extrapolated", extrapolated.index, extrapolated, 8, **style))
+        if name == "Extrapolated":  # otherwise they end on the reference line, whose label serves both
+            ends.append((name, "extrapolated", float(extrapolated.iloc[-1])))
+    if (european := _european_price(sweep.scenario)) is not None:
+        traces.append(line(theme, "European", "muted", [1, sweep.scenario.steps], [european, european]))
+        if low < european < high:
+            ends.append(("European", "muted", european))
+        else:
+            remarks.append(f"European price {money(european)}, {'below' if european <= low else 'above'} the scale")
+    figure = price_chart(theme, sweep, y_range=y_range, more_ends=ends, remarks=remarks)
+    if close_up:
+        figure["data"][0]["line"]["color"] = theme.colour("crr", opacity=0.11)
+    figure["data"] += traces
+    return figure
+
+
+def _too_few_steps(sweep: Sweep) -> dict[str, str]:
+    """The library's message for the steps control, if even the largest n admits no tree."""
+    try:
+        if np.isnan(sweep.prices["crr"].iloc[-1]):
+            compute.quote_at(sweep.scenario, "crr", sweep.scenario.steps)
+    except PricingError as error:
+        return {"steps": message(error)}
+    return {}
 
 
 @callback(
@@ -83,23 +126,22 @@ def open_lattice(click: Any, query: object) -> tuple[object, object, object]:
     return no_update, f"Click a point with n up to {MAX_DRAWN} to open its lattice.", str(time.time())
 
 
-def _european(scenario: Scenario) -> float | None:
+def _european_price(scenario: Scenario) -> float | None:
     """For an American contract, the price without early exercise."""
     if scenario.option.exercise == "european":
         return None
-    return compute.quote_at(compute.european(scenario), "exact", 1).price
+    return compute.quote_at(replace(scenario, option=replace(scenario.option, exercise="european")), "exact", 1).price
 
 
 @part("order", *chart_outputs("order"), Output("cards", "children"), Output("doublings", "children"), pinned=("order",))
 def draw_errors(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
-    sweep, european = compute.sweep(scenario), _european(scenario)
-    props = drawn("order", *order_chart(theme, sweep))
-    props["cards"] = {"children": _cards(scenario, sweep, european)}
-    props["doublings"] = {"children": _table(sweep, compute.doublings(scenario.steps))}
-
-    limit = '"exact"' if sweep.reference.method == "exact" else f'"extrapolated", {sweep.reference_steps}, probability'
-    code = f"""print("{sweep.reference_name}", pricing.price(option, market, {limit}))
-print(pricing.convergence(option, market, {sweep.steps_in_python}, probability).to_string(float_format=str))
+    sweep, european = compute.sweep(scenario), _european_price(scenario)
+    props = drawn("order", order_chart(theme, sweep), order_summary(sweep))
+    props["cards"] = {"children": [_reference_card(sweep, european), *(_lattice_card(sweep, one) for one in METHODS)]}
+    props["doublings"] = {"children": _doublings_table(sweep)}
+    counts = compute.steps_in_python(sweep.prices.index)
+    code = f"""{sweep.reference_code}
+print(pricing.convergence(option, market, {counts}, probability).to_string(float_format=str))
 for method in ("crr", "bil", "extrapolated"):
     try:
         print(pricing.quote(option, market, method, steps, probability))
@@ -110,42 +152,42 @@ for method in ("crr", "bil", "extrapolated"):
     return Drawing(props, code)
 
 
-def _cards(scenario: Scenario, sweep: Sweep, european: float | None) -> list[Component]:
-    limit = sweep.reference
+def _reference_card(sweep: Sweep, european: float | None) -> Component:
+    reference = sweep.reference
     compared = "" if european is None else f"European: {money(european)}"
-    if limit.method == "exact":
-        first = card("Black-Scholes", "ink", money(limit.price), "exact", compared)
-    else:
-        within = "" if limit.error is None else f", ± {size(limit.error, 1)}"
-        first = card("Reference: extrapolated", "ink", money(limit.price), f"no formula{within}", compared)
-
-    return [first, *(_lattice_card(scenario, sweep, name, method) for method, name in METHODS.items())]
+    if reference.method == "exact":
+        return card(sweep.reference_name, "ink", money(reference.price), "the exact price", compared)
+    accuracy = f"good to about {size(reference.error, 1)}" if reference.error else ""
+    return card(f"Reference: {sweep.reference_name.lower()}", "ink", money(reference.price), accuracy, compared)
 
 
-def _lattice_card(scenario: Scenario, sweep: Sweep, name: str, method: LatticeMethod) -> Component:
-    title = f"{name}, n = {scenario.steps:,}"
+def _lattice_card(sweep: Sweep, method: LatticeMethod) -> Component:
+    scenario = sweep.scenario
+    title = f"{METHODS[method]}, n = {scenario.steps:,}"
     try:
         quote = compute.quote_at(scenario, method, scenario.steps)
     except PricingError as error:
-        return card(title, method, "—", "needs more steps" if error.field == "steps" else "out of the page's reach")
-    error_text = f"error {signed(sweep.error_of(quote.price))}"
-    taken = f"{steps_text(quote.steps)} taken" if quote.steps else "no steps needed"
+        return card(title, method, "—", "needs more steps" if error.field == "steps" else "too costly for the page")
+    error_text = f"error {signed(float(sweep.error_of(quote.price)))}"
+    taken = f"{counted(quote.steps, 'step')} taken" if quote.steps else "no steps needed"
     if method == "extrapolated" and quote.steps:
-        estimate = "estimate missing" if quote.error is None else f"estimate {size(quote.error, 1)}"
-        # With no formula, the limit is itself an extrapolation and cannot measure this one.
-        error_text = f"{error_text}, {estimate}" if sweep.reference.method == "exact" else f"error {estimate}"
-        may_be_a_grid = compute.may_finish_on_a_grid(scenario, sweep.reference)
-        finest = f"{'mesh or grid of' if may_be_a_grid else 'finest mesh'} {quote.steps:,} steps"
-        taken = finest if quote.method == method else "keeps BIL's own price"
+        estimate = "no estimate" if quote.error is None else f"estimated {size(quote.error, 1)}"
+        # A reference that is itself an extrapolation cannot measure this one.
+        error_text = f"error: {estimate}" if sweep.reference_name == "Extrapolated" else f"{error_text}, {estimate}"
+        finest = "mesh or grid of" if compute.may_finish_on_a_grid(scenario, sweep.reference) else "finest mesh"
+        taken = f"{finest} {quote.steps:,} steps" if quote.method == method else "BIL's price, not extrapolated"
     return card(title, method, money(quote.price), error_text, taken)
 
 
-def _table(sweep: Sweep, steps: list[int]) -> Component:
-    prices = sweep.prices.loc[sweep.prices.index.intersection(steps)]
-    rows = [
-        [f"{n:,}", money(crr), signed(sweep.error_of(crr)), money(bil), signed(sweep.error_of(bil))]
-        for n, crr, bil in zip(prices.index, prices["crr"], prices["bil"], strict=True)
-    ]
+def _doublings_table(sweep: Sweep) -> Component:
+    """At the paper's n = 100, 200, 400 … and at the largest n. A short sweep starts from a smaller n."""
+    last = sweep.scenario.steps
+    first = next(start for start, beyond in ((100, 400), (25, 50), (1, 0)) if last > beyond)
+    steps = sweep.prices.index.intersection([*(first * 2**power for power in range(8)), last])
+    rows = [[f"{n:,}"] for n in steps]
+    for method in NAMES:
+        for row, price in zip(rows, sweep.prices.loc[steps, method], strict=True):
+            row += [money(price), signed(float(sweep.error_of(price)))]
     return table("Prices as n doubles", ["n", "CRR", "Error", "Adjusted BIL", "Error"], rows)
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from components.charts.base import Range, Spec, axis, figure, level_lines, levels, line, note
 from components.charts.labels import end_labels
-from components.inputs.scenario import Scenario
+from components.inputs.scenario import Scenario, message
 from components.results.causes import level_names
-from components.results.compute import Kind, price_at, why_not
+from components.results.compute import Kind, price_at
 from components.theme import Theme
 from pricing import Lattice, Option, PricingError, lattice
 from pricing.explain import OverBudgetError
@@ -57,7 +57,12 @@ def lay_out(scenario: Scenario, method: Kind, n: int, window: Range | None = Non
     except OverBudgetError:
         return f"The {TITLES[method]} has too many nodes to draw."
     except PricingError as error:
-        return why_not(f"The {TITLES[method]}", error)
+        if error.field != "steps":
+            return message(error)
+        return (
+            f"The {TITLES[method]} is not valid at this n, because its up-probability is not between 0 and 1. "
+            "Raise n or the volatility."
+        )
     if len(laid.nodes) <= MAX_MARKERS:
         return laid
     last = laid.nodes[laid.nodes["time"].rank(method="dense", ascending=False) <= LAST_STEPS + 1]

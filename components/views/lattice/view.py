@@ -8,7 +8,7 @@ import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from components.charts.base import NO_HOVER, dots, note, span
+from components.charts.base import NO_HOVER, Spec, dots, note, span
 from components.charts.convergence import NAMES, price_chart
 from components.charts.labels import with_ranges
 from components.inputs.controls import choice
@@ -93,7 +93,7 @@ def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     except PricingError as error:  # the lattices above are still right
         return Drawing(drawn("trail", BLANK, OUTRUN if error.field == "steps" else message(error)) | guide)
     here = {method: compute.price_at(scenario, method, n) for method in NAMES}
-    trail = price_chart(theme, sweep, compact=True)
+    trail = _low_price_chart(theme, sweep)
     trail["data"] += [
         dots(theme, f"{NAMES[method]} now", method, [n], [price], 13 if method == "crr" else 8, **NO_HOVER)
         for method, price in here.items()
@@ -104,10 +104,21 @@ def draw_trail(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         key = note(theme, f"● n = {n}: {prices}", "muted", 1, 1, xanchor="right", bgcolor=theme.colour("paper", 0.85))
         trail["layout"]["annotations"].append(key)
     props = drawn("trail", trail, f"Dots: {prices}; {sweep.reference_name} {money(sweep.reference.price)}.")
-    code = f"""by_n = pricing.convergence(option, market, {sweep.steps_in_python}, probability)
+    code = f"""by_n = pricing.convergence(option, market, {compute.steps_in_python(sweep.prices.index)}, probability)
 print(by_n.to_string(float_format=str))
-print("{sweep.reference_name}", pricing.price(option, market, "auto", {sweep.reference_steps}, probability))"""
+{sweep.reference_code}"""
     return Drawing(props | guide, code)
+
+
+def _low_price_chart(theme: Theme, sweep: Sweep) -> Spec:
+    """The price chart fitted into a low strip, except in a saved picture."""
+    if theme.slide:
+        return price_chart(theme, sweep)
+    chart = price_chart(theme, sweep, gap=0.3 / theme.scale)
+    chart["layout"]["margin"]["b"] = round(20 * theme.scale)
+    chart["layout"]["xaxis"]["title"]["text"] = ""
+    chart["layout"]["yaxis"]["nticks"] = 4
+    return chart
 
 
 def _priced(scenario: Scenario, method: Kind, n: int, price: float) -> str:

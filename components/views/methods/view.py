@@ -1,4 +1,4 @@
-"""`/methods`: the other cures beside CRR and Adjusted BIL."""
+"""`/methods`: other lattice and grid methods beside CRR and Adjusted BIL."""
 
 import pandas as pd
 from dash import Output, html
@@ -8,20 +8,22 @@ from components.inputs.controls import choice, pin, switch
 from components.inputs.fields import on_or_off
 from components.inputs.presets import BOTH_LEVELS, PRESETS
 from components.inputs.scenario import Scenario, texts_from_query
-from components.results.comparison import BIL, EXTRAPOLATED, OTHER_METHODS, Comparison, compare
-from components.results.conclusions import beside_the_winner, verdict
+from components.results.comparison import BIL, EXTRAPOLATED, Comparison, compare
+from components.results.compute import steps_in_python
 from components.theme import Theme
 from components.widgets import attributes, chart, chart_outputs, drawn, filled_by
-from pricing.explain import Method
+from pricing.explain import METHODS, Method, objection
 
 from ..view import Drawing, Settings, View, part
-from .chart import errors_chart, prices_chart
+from .chart import errors_chart, line_name, prices_chart
+from .summary import extrapolation_note, winner
 from .table import scores
 
-OPENING = ("boyle-lau", "trinomial")
+OTHER_METHODS = [method for method in METHODS.values() if method.aligns and method not in (BIL, EXTRAPOLATED)]
+OPENING = ("boyle-lau", "trinomial")  # switched on when the view opens
 SWITCHES = {one.name: on_or_off(one.name, one.title, "on" if one.name in OPENING else "off") for one in OTHER_METHODS}
 EXAMPLES = {  # each with the methods that it is about
-    "Digital: the cures oscillate": (BOTH_LEVELS, (*OPENING, "derman-kani")),
+    "Digital: other methods oscillate": (BOTH_LEVELS, (*OPENING, "derman-kani")),
     "Vanilla: trinomial beats BIL": (PRESETS["Down-and-out call"], OPENING),
     "Near barrier: thousands of steps": (
         "payoff=vanilla&strike=100&lower=99.5&maturity=1&spot=100&vol=0.25&rate=0.1&steps=3200",
@@ -66,14 +68,17 @@ def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
     pinned=("method-errors",),
 )
 def draw_errors(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    field = compare(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    chosen = _chosen(settings)
+    comparison = compare(scenario, [*chosen, EXTRAPOLATED.name])
+    covering = [one for one in OTHER_METHODS if not objection(scenario.option, scenario.market, one.name)]
+    switched_off = [one.title for one in covering if one.name not in chosen]
     children = {
-        "winner": [html.Strong(verdict(field)), " ", beside_the_winner(field)],
+        "winner": [html.Strong(winner(comparison, switched_off)), " ", extrapolation_note(comparison)],
         "outcomes": _examples(settings),
-        "scores": scores(field),
+        "scores": scores(comparison),
     }
-    props = drawn("method-errors", *errors_chart(theme, field, settings["against"]))
-    return Drawing(props | {name: {"children": child} for name, child in children.items()}, _code(field))
+    props = drawn("method-errors", *errors_chart(theme, comparison, settings["against"]))
+    return Drawing(props | {name: {"children": child} for name, child in children.items()}, _code(comparison))
 
 
 def _examples(settings: Settings) -> list[Component]:
@@ -85,32 +90,26 @@ def _examples(settings: Settings) -> list[Component]:
     return buttons
 
 
-def _code(field: Comparison) -> str:
-    limit = '"exact"' if field.is_exact else f'"extrapolated", {field.reference_steps}, probability'
-    lines = [f"reference = pricing.price(option, market, {limit})", f'print("{field.reference_name}", reference)']
-    lines += ["sweeps = {", *(f'    "{run.method.name}": {_in_python(run.prices.index)},' for run in field.drawn), "}"]
-    return (
-        "\n".join(lines)
-        + """
+def _code(comparison: Comparison) -> str:
+    sweeps = "".join(f'    "{run.method.name}": {steps_in_python(run.prices.index)},\n' for run in comparison.drawn)
+    return f"""reference = pricing.price(option, market, "auto", {comparison.reference_steps}, probability)
+print("{line_name(comparison)}", reference)
+sweeps = {{
+{sweeps}}}
 for method, counts in sweeps.items():
     prices = pricing.convergence(option, market, counts, probability, [method])[[method]]
     prices["error"] = prices[method] - reference
     print(prices.to_string(float_format=str))
-    print("Largest error over the last doubling", prices["error"][prices.index >= steps / 2].abs().max())"""
-    )
-
-
-def _in_python(n: "pd.Index[int]") -> str:
-    return f"range({n[0]}, {n[-1] + 1})" if n.size == n[-1] - n[0] + 1 else str(n.tolist())
+    print("Largest error found in the last doubling", prices["error"][prices.index >= steps / 2].abs().max())"""
 
 
 def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
-    field = compare(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    comparison = compare(scenario, [*_chosen(settings), EXTRAPOLATED.name])
     columns: dict[str, pd.Series[float]] = {}
-    for run in field.drawn:
+    for run in comparison.drawn:
         name = run.method.name
-        columns |= {name: run.prices, f"{name}_error": field.errors(run), f"{name}_work": run.work}
-    return pd.DataFrame(columns).assign(reference=field.reference.price).rename_axis("n")
+        columns |= {name: run.prices, f"{name}_error": comparison.errors(run), f"{name}_work": run.work}
+    return pd.DataFrame(columns).assign(reference=comparison.reference.price).rename_axis("n")
 
 
 VIEW = View("methods", "Methods", layout, (draw_prices, draw_errors), numbers, (*SWITCHES.values(), "against", "pin"))
