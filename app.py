@@ -35,6 +35,8 @@ app = Dash(
     ],
 )
 app.index_string = shell.index(app)
+# Our scripts are modules, which run only once the page has been read. Dash must not call them before that.
+app.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'
 app.layout = shell.layout()
 app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
 callbacks.connect()

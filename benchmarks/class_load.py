@@ -45,13 +45,13 @@ def student(port: int, number: int, start: float) -> list[Visit]:
 
 
 def ask(port: int, vol: str) -> float | None:
-    """One change, to the end: each part of the main view, then the frame."""
+    """One change, to the end: each part of the main view, then the shell."""
     request = {"address": "/", "texts": texts_from_query(FIRST_EXAMPLE) | {"vol": vol}}
     shown: dict[str, Any] = {}
     connection = HTTPConnection("127.0.0.1", port, timeout=10)
     try:
         headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-        for to in (*(part.name for part in VIEWS[""].parts), "frame"):
+        for to in (*(part.name for part in VIEWS[""].parts), "shell"):
             connection.request("POST", CALLBACK, json.dumps(callback_body(to, request)), headers)
             response = connection.getresponse()
             body = gzip.decompress(response.read()) if response.getheader("Content-Encoding") else response.read()

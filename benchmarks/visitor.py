@@ -1,4 +1,4 @@
-"""A visitor without a browser: the requests that the gate makes, in the gate's order."""
+"""A visitor without a browser: the requests that the page's scripts make, in their order."""
 
 import json
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 from plotly.io.json import to_json_plotly
 
 import app
-from components.callbacks import frame, parts
+from components.callbacks import parts, shell
 from components.callbacks.request import Request
 from components.views.registry import VIEWS
 
@@ -44,7 +44,7 @@ def _words(node: Any) -> str:
 def visit(link: str, typed: Mapping[str, str] | None = None, **screen: object) -> Visit:
     """Opens a link such as `/error?spot=…` in this process, and types over some of its texts."""
     view, state = VIEWS[link.partition("?")[0].strip("/")], {"address": link, **screen}
-    props, opened = frame.answer(Request(state | {"opening": True}))
+    props, opened = shell.answer(Request(state | {"opening": True}))
     texts: Any = opened["texts"]
     state |= {"texts": (texts := texts | dict(typed or {}))}
     props, replies = {}, {}
@@ -56,12 +56,12 @@ def visit(link: str, typed: Mapping[str, str] | None = None, **screen: object) -
         props |= {name: props.get(name, {}) | values for name, values in drawn.items()}
         if replies[part.name].get("failed"):
             break
-    framed, reply = frame.answer(Request(state | {"replies": replies}))
-    return Visit(*json.loads(to_json_plotly([props | framed, reply, texts])))
+    around, reply = shell.answer(Request(state | {"replies": replies}))
+    return Visit(*json.loads(to_json_plotly([props | around, reply, texts])))
 
 
 def bodies() -> dict[str, Any]:
-    """By part, and for the frame, the body that Dash posts, with no request in it yet."""
+    """By part, and for the shell, the body that Dash posts, with no request in it yet."""
     found = {}
     for wiring in app.server.test_client().get("/_dash-dependencies").get_json():
         if (store := wiring["inputs"][0]["id"]).endswith("-request"):

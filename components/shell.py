@@ -1,4 +1,4 @@
-"""The frame around every view."""
+"""The shell around every view: the header, the controls and the heading."""
 
 from dash import Dash, dcc, html
 from dash.development.base_component import Component
@@ -11,18 +11,19 @@ from .widgets import attributes
 # Dash starts only after our plotly.js has run. If it found none, it would fetch its own, which takes seconds to start.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="preload" as="script" href="{%plotly%}">{%css%}{%assets%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="preload" as="script" href="{%plotly%}">{%css%}{%styles%}</head>
 <body>
 <noscript>Barrier Lab needs JavaScript.</noscript>
 {%app_entry%}
-<div hidden>{%config%}{%scripts%}<script src="{%plotly%}"></script>{%renderer%}</div>
+<div hidden>{%config%}{%scripts%}<script src="{%plotly%}"></script>{%modules%}{%renderer%}</div>
 </body>
 </html>"""
 
 
 def index(app: Dash) -> str:
     plotly = app.get_relative_path(f"/{plotly_script.PATH}")
-    return INDEX.replace("{%plotly%}", plotly).replace("{%assets%}", assets.tags(app))
+    page = INDEX.replace("{%plotly%}", plotly)
+    return page.replace("{%styles%}", assets.style_tags(app)).replace("{%modules%}", assets.script_tags(app))
 
 
 def layout() -> Component:
@@ -63,11 +64,9 @@ def layout() -> Component:
             html.Div(id="view"),
         ]
     )
-    # `link` holds the scenario's query, for callbacks that open another view.
-    stores = [dcc.Store(id=name) for name in ("frame-request", "picture-request", "reply", "link")]
-    address = dcc.Location(id="address", refresh="callback-nav")
+    stores = [dcc.Store(id=name) for name in ("shell-request", "picture-request", "reply")]
     return html.Div(
-        [header, sidebar(), main, html.Div(html.Div(id="toast"), role="status"), address, *stores],
+        [header, sidebar(), main, html.Div(html.Div(id="toast"), role="status"), *stores],
         id="page",
         className="starting",
     )

@@ -1,18 +1,21 @@
 """The page's callbacks.
 
-    dcc.Location, controls ──▶ the gate ──▶ a request store ──▶ a part of the view ──▶ figures and text
-                                                           └──▶ the frame ──▶ the view's layout, messages and links
+    controls ──▶ assets/scripts ──▶ a request store ──▶ parts.py: the figures and text of one part of a view
+                                                    ├─▶ shell.py: the view's layout, messages, links and sliders
+                                                    └─▶ pictures.py: a chart to save
 
-Every request carries all the texts, so the server keeps nothing.
+Each callback also writes to the store `reply`, which tells the scripts that the next request may go. Every request
+carries the text of every control, so the server keeps nothing.
 """
 
 from ..views.registry import VIEWS
-from . import frame, gate, parts, pictures
+from . import clientside, parts, pictures, shell
 
 
 def connect() -> None:
-    gate.connect(VIEWS.values())
-    frame.connect()
+    """Register every callback with Dash."""
+    clientside.connect(VIEWS.values())
+    shell.connect()
     pictures.connect()
     for view in VIEWS.values():
         parts.connect(view)

@@ -6,17 +6,17 @@ from dash import Input, Output, State, callback, html, no_update
 from dash.development.base_component import Component
 
 from ..drawing import InputError, draw, inputs
-from ..inputs.fields import SCENARIO
 from ..inputs.scenario import Scenario, read
 from ..results.wording import contract_name, describe, describe_market, status
 from ..views.view import Heading, Part, View
 from ..widgets import Props
-from .request import Request, unless_shown
+from .request import REPLY_OUTPUTS, Reply, Request, changed_only
 
 HEADING = (("page", "className"), ("contract", "children"), ("notice", "children"))
 
 
 def connect(view: View) -> None:
+    """Register the callback of each part of this view."""
     for part in view.parts:
         _connect(view, part)
 
@@ -25,36 +25,32 @@ def _connect(view: View, part: Part) -> None:
     @callback(
         *part.outputs,
         *(Output(*target, allow_duplicate=True) for target in HEADING),
-        Output("reply", "data", allow_duplicate=True),
+        *REPLY_OUTPUTS,
         Input(f"{part.name}-request", "data"),
         *(State(*target) for target in HEADING),
         prevent_initial_call=True,
     )
     def fill(request: object, *shown: object) -> list[object]:
-        if request is None:  # Dash calls once when the view is put on the page, before the gate has asked
-            return [no_update] * (len(part.outputs) + len(HEADING) + 1)
+        if request is None:  # Dash calls once when the view is put on the page, before anything is asked for
+            return [no_update] * (len(part.outputs) + len(HEADING) + len(REPLY_OUTPUTS))
         props, reply = answer(view, part, Request.of(request), empty="empty" in str(shown[0]).split())
         own = [props.get(str(one.component_id), {}).get(one.component_property, no_update) for one in part.outputs]
-        heading = [
-            unless_shown(props[name][key], old) if name in props else no_update
-            for (name, key), old in zip(HEADING, shown, strict=True)
-        ]
-        return [*own, *heading, reply]
+        return [*own, *changed_only(props, HEADING, shown), reply, True]
 
 
-def answer(view: View, part: Part, request: Request, empty: bool = False) -> tuple[Props, dict[str, object]]:
-    """Properties by component, and the reply for the gate. A view is `empty` until something has been drawn in it."""
+def answer(view: View, part: Part, request: Request, empty: bool = False) -> tuple[Props, Reply]:
+    """Properties by component, and the reply for the scripts. A view is `empty` until something is drawn in it."""
     try:
         scenario, settings = inputs(view, request.texts)
         drawing = draw(
             part, scenario, replace(settings, window=request.window), request.theme, request.mapping("zooms")
         )
     except InputError as error:
-        return _apology(view, request, error.problems, empty), request.reply(messages=error.problems, failed=True)
+        return _error_props(view, request, error.problems, empty), request.reply(messages=error.problems, failed=True)
     heading: Props = {
         "page": {"className": page_class(view, present=request.theme.present)},
         "contract": {"children": _heading(view, scenario, request.theme.present, drawing.heading)},
-        "notice": {"children": notice(status(scenario) * view.uses_scenario)},
+        "notice": {"children": notice(status(scenario)) if view.uses_scenario else None},
     }
     return drawing.props | heading, request.reply(messages=drawing.messages, notes=drawing.notes, code=drawing.code)
 
@@ -71,6 +67,7 @@ def _heading(view: View, scenario: Scenario, present: bool, own: Heading | None 
 
 
 def page_class(view: View, present: bool, stale: bool = False, empty: bool = False) -> str:
+    """The classes of the whole page. Its charts are `stale` while they do not belong to the inputs."""
     classes = {
         f"on-{view.name}": True,
         "present": present,
@@ -82,21 +79,23 @@ def page_class(view: View, present: bool, stale: bool = False, empty: bool = Fal
 
 
 def notice(text: str, kind: str = "", role: str = "status") -> Component | None:
+    """A line above the view, or nothing if there is no text."""
     return html.P(text, className=f"notice {kind}", role=role) if text else None
 
 
-def _apology(view: View, request: Request, problems: dict[str, str], empty: bool) -> Props:
-    """The old charts stay, marked, under the old contract. Problems with no control on screen are told in full."""
-    controls = {field.name: field for field in (*SCENARIO * view.uses_scenario, *view.fields) if field.kind != "word"}
+def _error_props(view: View, request: Request, problems: dict[str, str], empty: bool) -> Props:
+    """The old charts stay, marked, under the old contract. Problems with no control on screen are message in full."""
+    controls = {field.name: field for field in view.controls}
     lead = "Nothing to draw yet." if empty else "Out of date."
-    if homeless := [text for name, text in problems.items() if name not in controls]:
-        told = notice(" ".join([lead, *homeless]), "bad", "alert")
+    if without_control := [text for name, text in problems.items() if name not in controls]:
+        message = notice(" ".join([lead, *without_control]), "bad", "alert")
     else:
-        told = notice(f"{lead} Correct the input for: {', '.join(controls[name].title for name in problems)}.", "bad")
-    present = request.theme.present and not controls.keys() & problems  # it gives way while a control has a message
+        titles = ", ".join(controls[name].title for name in problems)
+        message = notice(f"{lead} Correct the input for: {titles}.", "bad")
+    present = request.theme.present and not controls.keys() & problems  # Present mode would hide their messages
     props: Props = {
         "page": {"className": page_class(view, present, stale=True, empty=empty)},
-        "notice": {"children": told},
+        "notice": {"children": message},
     }
     if empty:
         scenario = read(request.texts).scenario

@@ -3,14 +3,14 @@
 import html
 import textwrap
 
-from dash import Input, Output, callback
+from dash import Input, callback
 
 from ..charts.base import Spec
 from ..drawing import InputError, draw, inputs
 from ..results.wording import contract_name, describe, describe_market
 from ..theme import Theme
 from ..views.registry import VIEWS
-from .request import Request
+from .request import REPLY_OUTPUTS, Reply, Request
 
 SLIDE = {"width": 960, "height": 540}  # 16:9; a PNG is drawn at twice this size
 LINE = 125  # characters of the subtitle that fit across it
@@ -18,19 +18,16 @@ _OWNERS = {chart: (view, part) for view in VIEWS.values() for part in view.parts
 
 
 def connect() -> None:
-    @callback(
-        Output("reply", "data", allow_duplicate=True), Input("picture-request", "data"), prevent_initial_call=True
-    )
-    def fill(request: object) -> dict[str, object]:
-        return answer(Request.of(request))
+    """Register the callback."""
+
+    @callback(*REPLY_OUTPUTS, Input("picture-request", "data"), prevent_initial_call=True)
+    def fill(request: object) -> tuple[Reply, bool]:
+        return answer(Request.of(request)), True
 
 
-def answer(request: Request) -> dict[str, object]:
-    name, theme, is_png = (
-        request.text("chart"),
-        Theme(request.flag("dark"), slide=True),
-        request.text("format") == "png",
-    )
+def answer(request: Request) -> Reply:
+    """The figure and the options for Plotly's `downloadImage`, or a refusal."""
+    name, theme = request.text("chart"), Theme(request.flag("dark"), slide=True)
     try:
         view, part = _OWNERS[name]
         scenario, settings = inputs(view, request.texts)
@@ -38,9 +35,12 @@ def answer(request: Request) -> dict[str, object]:
     except (KeyError, InputError):
         return request.reply(refusal="This chart cannot be saved at the moment.")
     # A chart of another scenario than the page's brings its own sentences, in `layout.meta`.
-    market = describe_market(scenario.market) + "; log-drift up-probability" * (scenario.probability == "log-drift")
+    market = describe_market(scenario.market)
+    if scenario.probability == "log-drift":
+        market += "; log-drift up-probability"
     sentences = chart["layout"].get("meta") or [contract_name(scenario.option), describe(scenario.option), market]
-    options = SLIDE | {"format": "png" if is_png else "svg", "scale": 1 + is_png, "filename": f"barrier-lab-{name}"}
+    encoding = {"format": "png", "scale": 2} if request.text("format") == "png" else {"format": "svg", "scale": 1}
+    options = SLIDE | encoding | {"filename": f"barrier-lab-{name}"}
     return request.reply(picture=_titled(theme, chart, request.text("title"), sentences), options=options)
 
 

@@ -1,15 +1,22 @@
-"""What the gate puts in a request store, and how a callback answers without redrawing what has not changed."""
+"""What the page's scripts put in a request store, and how a callback answers without redrawing what has not changed."""
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from dash import no_update
+from dash import Output, no_update
 from plotly.io.json import to_json_plotly
 
 from ..inputs.scenario import Texts
 from ..theme import Theme
+from ..widgets import Props
+
+Reply = dict[str, Any]
+
+# Every callback ends by returning its reply and True: an answer shows that the server can be reached.
+REPLY_OUTPUTS = (Output("reply", "data", allow_duplicate=True), Output("connection", "hidden", allow_duplicate=True))
 
 
 @dataclass(frozen=True)
@@ -47,11 +54,19 @@ class Request:
                 return low, high
         return None
 
-    def reply(self, **contents: object) -> dict[str, object]:
-        """The request's number is echoed, so that the gate can tell which request is answered."""
+    def reply(self, **contents: object) -> Reply:
+        """The request's number is echoed, so that the scripts can tell which request is answered."""
         return {"id": self.text("id"), **contents}
 
 
 def unless_shown(value: object, shown: object) -> object:
     """Leaving an output alone costs the browser nothing, and a screen reader does not repeat it."""
     return no_update if json.loads(to_json_plotly(value)) == shown else value
+
+
+def changed_only(props: Props, targets: Sequence[tuple[str, str]], shown: Sequence[object]) -> list[object]:
+    """For each component and property in `targets`, its value in `props` if that differs from the one `shown`."""
+    return [
+        unless_shown(props[name][key], old) if key in props.get(name, {}) else no_update
+        for (name, key), old in zip(targets, shown, strict=True)
+    ]

@@ -1,4 +1,4 @@
-"""The controls, built from the table of fields. Each box, slider and button is an input of the gate.
+"""The controls, built from the table of fields. Each box, slider and button is an input of the page's scripts.
 
 Dash visits every component some fifty times for each frame of a drag, so a row has as few as it can.
 """

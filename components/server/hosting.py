@@ -74,10 +74,9 @@ def callback_failed(error: Exception) -> None:
 
 def _label(response: Response) -> None:
     """A static file's type, and how long it may be kept."""
-    path = PurePosixPath(request.path)
-    response.mimetype = _TYPES.get(path.suffix, response.mimetype or "")
-    if path.parent.name == "assets":
-        current = request.args.get("v") == assets.stamps().get(path.name, "")
+    response.mimetype = _TYPES.get(PurePosixPath(request.path).suffix, response.mimetype or "")
+    if "/assets/" in request.path:
+        current = request.args.get("v") == assets.stamps().get(request.path.rpartition("/assets/")[2], "")
         response.headers["Cache-Control"] = f"public, max-age={YEAR}" if current else "no-store"
         for validator in ("ETag", "Last-Modified"):  # both come from the file's date
             response.headers.remove(validator)

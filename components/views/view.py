@@ -12,7 +12,7 @@ import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from ..inputs.fields import Field, field_of
+from ..inputs.fields import SCENARIO, Field, field_of
 from ..inputs.scenario import FIRST_EXAMPLE, Form, Scenario, query_from_texts, read
 from ..theme import Theme
 from ..widgets import Props
@@ -61,7 +61,7 @@ class Part:
     name: str  # unique among all views
     outputs: tuple[Output, ...]
     draw: Draw
-    pinned: tuple[str, ...] = ()  # its charts on which a pinned scenario is drawn as ghosts
+    pinned: tuple[str, ...] = ()  # its charts on which a pinned scenario is drawn faintly
 
     @property
     def charts(self) -> list[str]:
@@ -71,6 +71,16 @@ class Part:
 def part(name: str, *outputs: Output, pinned: tuple[str, ...] = ()) -> Callable[[Draw], Part]:
     """Declares the outputs that a function fills. One that it leaves out keeps what it shows."""
     return lambda draw: Part(name, outputs, draw, pinned)
+
+
+@dataclass(frozen=True)
+class PointClick:
+    """Declares that a click on a point of a chart sets a count, such as n, to that point's x."""
+
+    chart: str
+    field: str
+    opens: str | None = None  # the path of the view to open with that setting, if it is not the chart's own
+    hint: str = ""  # what to say if x is more than the field allows
 
 
 @dataclass(frozen=True)
@@ -86,6 +96,7 @@ class View:
     uses_steps: bool = True  # a view with a step count of its own has no use for the sweep's
     folded: bool = False  # on a phone, the inputs start folded
     more_tables: tuple[tuple[str, Table], ...] = ()  # by name, for charts with a CSV of their own
+    clicks: tuple[PointClick, ...] = ()
     # From the texts as typed to those that are read, for a view that supplies some inputs itself.
     complete: Callable[[Mapping[str, str]], Mapping[str, str]] = dict
 
@@ -101,6 +112,12 @@ class View:
     @cached_property
     def fields(self) -> tuple[Field, ...]:
         return tuple(map(field_of, (*self.settings, "present", "slider")))
+
+    @property
+    def controls(self) -> list[Field]:
+        """The fields that have a control on screen, and so a place for a message."""
+        fields = (*SCENARIO, *self.fields) if self.uses_scenario else self.fields
+        return [one for one in fields if one.kind != "word"]
 
     @property
     def shaping(self) -> list[Field]:

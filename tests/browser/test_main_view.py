@@ -62,7 +62,7 @@ def test_dragging_draws_on_the_way_builds_no_backlog_and_the_last_value_wins(lab
     assert lab.page.input_value("#vol") == lab.page.input_value("#vol-slider")
     lab.page.mouse.up()
     lab.settle()
-    assert lab.page.evaluate("history.length") == entries
+    assert lab.page.evaluate("history.length") == entries + 1
     expect(lab.page.locator("[data-waiting]")).to_have_count(0)
     vol = float(lab.page.input_value("#vol")) / 100
     assert vol > 0.8

@@ -50,7 +50,7 @@ def test_nothing_out_of_date_can_be_taken(lab):
     lab.open()
     lab.type("vol", "x")
     lab.press("Copy Python")
-    expect(lab.page.locator("#toast")).to_contain_text("Nothing current")
+    expect(lab.page.locator("#toast")).to_contain_text("nothing to export")
 
 
 def test_a_button_that_comes_back_answers_its_first_press(lab):

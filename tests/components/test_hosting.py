@@ -55,8 +55,8 @@ def test_scripts_keep_their_type_where_the_system_calls_them_plain_text(client, 
 
 
 def test_an_asset_is_cached_only_under_the_stamp_of_its_content(client, monkeypatch, tmp_path):
-    assert client.get("/assets/gate.js?m=315532800.0").cache_control.no_store
-    assert not {"ETag", "Last-Modified"} & set(client.get("/assets/gate.js").headers.keys())
+    assert client.get("/assets/scripts/main.js?m=315532800.0").cache_control.no_store
+    assert not {"ETag", "Last-Modified"} & set(client.get("/assets/scripts/main.js").headers.keys())
     monkeypatch.setattr(assets, "FOLDER", tmp_path)
     stamps = []
     for text in ("one", "two"):
@@ -78,7 +78,7 @@ def test_plotly_is_served_without_its_other_chart_types(client):
 
 
 def test_an_oversized_body_is_refused(client):
-    response = client.post(CALLBACK, json=callback_body("frame", {"address": "x" * 50_000}))
+    response = client.post(CALLBACK, json=callback_body("shell", {"address": "x" * 50_000}))
     assert (response.status_code, "too large" in response.text) == (413, True)
 
 

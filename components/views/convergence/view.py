@@ -1,12 +1,11 @@
 """`/`: CRR beside Adjusted BIL and the price that both approach."""
 
-import time
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from dash import Input, Output, State, callback, get_relative_path, html, no_update
+from dash import Output, get_relative_path, html
 from dash.development.base_component import Component
 
 from components.charts.base import Spec, dots, line
@@ -22,11 +21,10 @@ from components.theme import Theme
 from components.widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by, table
 from pricing import PricingError
 
-from ..view import Drawing, Settings, View, part
+from ..view import Drawing, PointClick, Settings, View, part
 from .dates_chart import dates_chart, dates_code, prices_by_dates
 from .order_chart import order_chart, order_summary
 
-DOUBLE_CLICK = 0.3  # seconds, as Plotly counts one
 LatticeMethod = Literal["crr", "bil", "extrapolated"]
 METHODS: dict[LatticeMethod, str] = {"crr": NAMES["crr"], "bil": NAMES["bil"], "extrapolated": "Extrapolated"}
 
@@ -106,24 +104,6 @@ def _too_few_steps(sweep: Sweep) -> dict[str, str]:
     except PricingError as error:
         return {"steps": message(error)}
     return {}
-
-
-@callback(
-    Output("address", "href", allow_duplicate=True),
-    Output("toast", "children"),
-    Output("toast", "key"),
-    Input("convergence", "clickData"),
-    State("link", "data"),
-    prevent_initial_call=True,
-)
-def open_lattice(click: Any, query: object) -> tuple[object, object, object]:
-    if click is None:  # the chart has just been put on the page, or zoomed
-        return no_update, no_update, no_update
-    time.sleep(DOUBLE_CLICK)  # if this click is half of the double click that ends a zoom, Dash drops the answer
-    match click:
-        case {"points": [{"x": int(n)}, *_]} if n <= MAX_DRAWN:
-            return get_relative_path(f"/lattice?{query}&n={n}"), no_update, no_update
-    return no_update, f"Click a point with n up to {MAX_DRAWN} to open its lattice.", str(time.time())
 
 
 def _european_price(scenario: Scenario) -> float | None:
@@ -212,6 +192,9 @@ def numbers_by_dates(scenario: Scenario, _settings: Settings) -> pd.DataFrame:
     return prices_by_dates(scenario.option, scenario.market)
 
 
+OPEN_LATTICE = PointClick(
+    "convergence", "n", opens="lattice", hint=f"Click a point with n up to {MAX_DRAWN} to open its lattice."
+)
 VIEW = View(
     "",
     "Convergence",
@@ -220,4 +203,5 @@ VIEW = View(
     numbers,
     ("zoom", "extrapolated", "pin"),
     more_tables=(("dates", numbers_by_dates),),
+    clicks=(OPEN_LATTICE,),
 )

@@ -1,4 +1,4 @@
-"""The handles that lie over a chart's level lines. assets/inputs.js turns a drag of one into an edit of its field."""
+"""The handles that lie over a chart's level lines. assets/scripts/handles.js turns a drag into an edit of a field."""
 
 import math
 

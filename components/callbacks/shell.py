@@ -1,16 +1,18 @@
-"""The callback for everything around the charts: it opens a link, and keeps messages and links true to the texts."""
+"""The callback for everything around the charts: it opens an address, and keeps messages and links up to date."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 from urllib.parse import urlsplit
 
 from dash import ALL, Input, Output, State, callback, get_relative_path, html, no_update
 from dash.development.base_component import Component
 
+from pricing.explain import SCHEDULES, dates_in
+
 from ..inputs.controls import button
-from ..inputs.fields import SCENARIO, SLIDERS, TEXTBOOK_STEPS
+from ..inputs.fields import SLIDERS, TEXTBOOK_STEPS
 from ..inputs.no_effect import inputs_without_effect
 from ..inputs.notes import Note, notes
-from ..inputs.parsing import SCHEDULES, dates_in
 from ..inputs.presets import PRESETS
 from ..inputs.scenario import (
     FIRST_EXAMPLE,
@@ -24,10 +26,10 @@ from ..inputs.scenario import (
 from ..inputs.sliders import slider_props
 from ..server.export import script
 from ..views.registry import NO_VIEW, VIEWS
-from ..views.view import View
+from ..views.view import PointClick, View
 from ..widgets import Props
 from .parts import notice, page_class
-from .request import Request, unless_shown
+from .request import REPLY_OUTPUTS, Reply, Request, changed_only, unless_shown
 
 OPTIONAL = ("steps", "knock", "rebate", "monitoring", "right", "cash")  # controls that do not always apply
 TARGETS = (
@@ -41,64 +43,57 @@ TARGETS = (
     ("sheet", "open"),
     ("contract", "children"),
     ("notice", "children"),
-    ("link", "data"),
 )
 _USUAL_STEPS = {field.default for view in VIEWS.values() for field in view.fields if field.name == "n"}
 _PRESETS = {query_from_texts(texts_from_query(query)): query for query in PRESETS.values()}
 
 
 def connect() -> None:
+    """Register the callback. Its outputs are also its state, so that it can leave alone those that do not change."""
+
     @callback(
         Output("view", "children"),
         Output({"message": ALL}, "children"),
-        Output("reply", "data"),
-        [Output(*target) for target in TARGETS],
-        Input("frame-request", "data"),
+        *(Output(*target) for target in TARGETS),
+        *REPLY_OUTPUTS,
+        Input("shell-request", "data"),
         State({"message": ALL}, "id"),
         State({"message": ALL}, "children"),
-        [State(*target) for target in TARGETS],
+        *(State(*target) for target in TARGETS),
         prevent_initial_call=True,
     )
-    def fill(request: object, places: list[dict[str, str]], said: list[object], *shown: object) -> list[object]:
-        props, reply = answer(Request.of(request), str(shown[0]))
+    def fill(request: object, message_ids: list[dict[str, str]], old_messages: list[Any], *shown: Any) -> list[object]:
+        props, reply = answer(Request.of(request), page=str(shown[0]))
+        layout = props.get("view", {}).get("children", no_update)
         messages = [
             unless_shown(props.get(f"{place['message']}-message", {}).get("children"), old)
-            for place, old in zip(places, said, strict=True)
+            for place, old in zip(message_ids, old_messages, strict=True)
         ]
-        rest = [
-            unless_shown(props[name][key], old) if key in props.get(name, {}) else no_update
-            for (name, key), old in zip(TARGETS, shown, strict=True)
-        ]
-        return [props.get("view", {}).get("children", no_update), messages, reply, *rest]
+        return [layout, messages, *changed_only(props, TARGETS, shown), reply, True]
 
 
-def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
-    """Properties by component, and the reply for the gate. `page` is the page's class, which names the view on it."""
+def answer(request: Request, page: str = "") -> tuple[Props, Reply]:
+    """Properties by component, and the reply for the scripts. `page` is the page's class, which names its view."""
     view, query = _locate(request.text("address"))
     opening = request.flag("opening")
     linked = texts_from_query(query, view.fields, view.example) if opening else {}
     texts = request.texts | linked
-    form, fields = view.read(texts), (*SCENARIO * view.uses_scenario, *view.fields)
-    drawn = [] if opening else [Request.of(request.mapping("replies").get(part.name)) for part in view.parts]
-    told = form.errors | {name: str(text) for reply in drawn for name, text in reply.mapping("messages").items()}
-    messages = {field.name: told[field.name] for field in fields if field.name in told and field.kind != "word"}
+    form = view.read(texts)
+    part_replies = [Request.of(request.mapping("replies").get(part.name)) for part in view.parts]
+    problems = form.errors | _collected(part_replies, "messages")
+    errors = {field.name: problems[field.name] for field in view.controls if field.name in problems}
 
-    props = _rows(view, form, messages) | _links(view, texts, query)
+    props = _rows(view, form, errors) | _links(view, texts, query)
     props["to-course"] = {"href": props["to-lessons"]["href"]}
-    without_effect = inputs_without_effect(form.scenario) if form.scenario else {}
-    from_view = {name: str(text) for reply in drawn for name, text in reply.mapping("notes").items()}
-    said = {name: _note(name, Note(text)) for name, text in without_effect.items() if name not in from_view}
-    said |= {name: _note(name, note) for name, note in notes(fields, texts, form.values).items()}
-    said |= {name: _note(name, Note(text)) for name, text in from_view.items() if text}
-    said |= {name: html.P(text, role="alert") for name, text in messages.items()}
-    props |= {f"{name}-message": {"children": child} for name, child in said.items()}
+    props |= _messages(view, texts, form, errors, _collected(part_replies, "notes"))
     if opening and f"on-{view.name}" not in page.split():
         props |= _mounted(view, texts, request.flag("narrow"))
 
     scenario, kept = query_from_texts(texts), query_of(texts, [field for field in view.fields if field.kind != "word"])
-    code = [reply.text("code") for reply in drawn if reply.text("code")]
+    code = [reply.text("code") for reply in part_replies if reply.text("code")]
     return props, request.reply(
         parts=[part.name for part in view.parts],
+        clicks={click.chart: _click_action(click, view, props) for click in view.clicks},
         title=f"{view.title} · Barrier Lab",
         texts=linked,
         link=_href(view, query_from_texts(texts, view.fields)),
@@ -109,10 +104,34 @@ def answer(request: Request, page: str = "") -> tuple[Props, dict[str, object]]:
             "monitoring-menu": _schedule(texts, form),
             "slider-menu": _kept_slider(view, form),
         },
-        invalid=list(messages),
-        sliders=slider_props(fields, form.values),
+        invalid=list(errors),
+        sliders=slider_props(view.controls, form.values),
         python=script(form.scenario if view.uses_scenario else None, code),
     )
+
+
+def _collected(part_replies: Sequence[Request], key: str) -> dict[str, str]:
+    """What the parts have said about the controls, by field."""
+    return {name: str(text) for reply in part_replies for name, text in reply.mapping(key).items()}
+
+
+def _messages(view: View, texts: Texts, form: Form, errors: Mapping[str, str], view_notes: Mapping[str, str]) -> Props:
+    """What stands under each control. Where there are several things to say, the last one here wins."""
+    no_effect = inputs_without_effect(form.scenario) if form.scenario else {}
+    found = {name: Note(text) for name, text in no_effect.items() if name not in view_notes}
+    found |= notes(view.controls, texts, form.values)
+    found |= {name: Note(text) for name, text in view_notes.items() if text}
+    lines = {name: _note(name, note) for name, note in found.items()}
+    lines |= {name: html.P(text, role="alert") for name, text in errors.items()}
+    return {f"{name}-message": {"children": line} for name, line in lines.items()}
+
+
+def _click_action(click: PointClick, view: View, props: Props) -> dict[str, object]:
+    """A `PointClick` as assets/scripts/charts.js needs it. Another view is opened by the link of its tab."""
+    target = view if click.opens is None else VIEWS[click.opens]
+    field = next(field for field in target.fields if field.name == click.field)
+    link = None if target is view else props[f"to-{target.name}"]["href"]
+    return {"field": field.name, "most": field.most, "link": link, "hint": click.hint}
 
 
 def _locate(address: str) -> tuple[View, str]:
@@ -125,17 +144,17 @@ def _locate(address: str) -> tuple[View, str]:
 
 
 def _href(view: View, query: str) -> str:
-    return str(get_relative_path(f"/{view.path}")) + f"?{query}" * bool(query)
+    return str(get_relative_path(f"/{view.path}?{query}" if query else f"/{view.path}"))
 
 
 def _mounted(view: View, texts: Texts, narrow: bool) -> Props:
     present = texts["present"] == "on"
-    lost = "There is no view at this address. Choose one from the menu above." * (view is NO_VIEW)
+    not_found = "There is no view at this address. Choose one from the menu above." if view is NO_VIEW else ""
     props: Props = {
         "view": {"children": view.mount(texts)},
         "page": {"className": page_class(view, present, stale=view is NO_VIEW, empty=True)},
         "sheet": {"open": present or not (view.folded and narrow)},
-        "notice": {"children": notice(lost, "bad", "alert")},
+        "notice": {"children": notice(not_found, "bad", "alert")},
     }
     return props | ({} if view.uses_scenario else {"contract": {"children": ""}})
 
@@ -179,7 +198,6 @@ def _links(view: View, texts: Texts, query: str) -> Props:
     scenario = query_from_texts(texts)
     chosen = names_a_contract(query) or scenario != FIRST_EXAMPLE
     props: Props = {
-        "link": {"data": scenario},
         "download-csv": {"href": get_relative_path(f"/{view.name}.csv?{query_from_texts(texts, view.shaping)}")},
     }
     for other in VIEWS.values():
@@ -204,7 +222,9 @@ def _note(name: str, note: Note) -> Component:
 def _schedule(texts: Texts, form: Form) -> str:
     """The entry of the menu of dates that describes the box beside it."""
     typed, dates = texts.get("monitoring", "").strip().lower(), form.values.get("monitoring", 0)
-    if dates is None or typed in SCHEDULES:
-        return typed * (dates is not None)
+    if dates is None:
+        return ""
+    if typed in SCHEDULES:
+        return typed
     maturity = form.values.get("maturity", 0)
     return next((word for word in SCHEDULES if dates > 1 and dates == dates_in(word, maturity)), "4")
