@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, get_args
 
@@ -98,7 +98,7 @@ class Tree:
 
     option: Option
     move: Move
-    _columns: list[Column] = field(repr=False)
+    _columns: list[Column]
 
     def __repr__(self) -> str:
         numbers = (f"{name}={getattr(self, name):.7g}" for name in ("price", "steps", "up", "down", "p"))
@@ -138,12 +138,14 @@ class Tree:
 
     def column(self, step: int) -> list[Node]:
         """The rows of `nodes` at one step as named tuples, from the lowest price to the highest."""
-        rows = zip(*(self._columns[step][name].tolist() for name in Node._fields), strict=True)
-        return [Node._make(None if math.isnan(cell) else cell for cell in row) for row in rows]
+        return [self.node(step, ups) for ups in range(step + 1)]
 
     def node(self, step: int, ups: int) -> Node:
         """The row of `nodes` after `step` steps of which `ups` went up, as a named tuple."""
-        return self.column(step)[ups]
+        if not 0 <= ups <= step <= self.steps:
+            raise IndexError(f"A tree of {self.steps} steps has no node at step {step} with {ups} up moves.")
+        cells = (self._columns[step][name].item(ups) for name in Node._fields)
+        return Node._make(None if math.isnan(cell) else cell for cell in cells)
 
     @property
     def delta(self) -> float | None:

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
-from pricing import PricingError
-from pricing.explain import Node, Tree, textbook_tree
+from pricing import PricingError, Tree, binomial_tree
+from pricing.explain import Node
 
 from ..charts.base import Spec
 from ..inputs.scenario import Scenario
@@ -14,38 +12,33 @@ from ..results.comparison import reference
 from ..results.wording import describe, describe_market
 from ..theme import Theme
 from ..views.lattice.chart import lay_out, nodes_chart
-from ..views.tree.calculation import node_sum, place
+from ..views.tree.calculation import value_sum
 from ..views.tree.chart import box_sentence
 from ..views.tree.digits import Digits, factor
-from ..views.tree.script import script
+from ..views.tree.nodes import next_nodes, place
 from .changes import applied, barrier_moves, new_vol, require_lattice, still_open, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 from .many_steps_chart import MOST_STEPS, averaging_chart, least_height
 
 TODAY = "The tree's price"
-TABLE = """
-import pandas as pd
-
-rows = [(*node, S[node], f[node]) for node in sorted(f)]
-table = pd.DataFrame(rows, columns=["step", "ups", "node_spot", "value"]).set_index("step")"""
+PYTHON = """tree = pricing.binomial_tree(option, market, {n}, probability=probability)
+table = tree.nodes.rename(columns={{"spot": "node_spot"}}).set_index("step")[["ups", "node_spot", "value"]]"""
 
 
 def _tree(scenario: Scenario, n: int) -> Tree:
     require_lattice(scenario, "crr", n)
-    tree = textbook_tree(scenario.option, scenario.market, n, scenario.probability)
-    assert isinstance(tree, Tree)
-    return tree
+    return binomial_tree(scenario.option, scenario.market, n, probability=scenario.probability)
 
 
 def teach(case: Case, theme: Theme) -> Page:
     scenario, tree = case.scenario, _tree(case.scenario, case.n)
     numbered, digits = case.n <= MOST_STEPS[theme.narrow], Digits.of(tree)
-    first = min(case.column, case.n) * numbered
-    chosen = max(tree.columns[first], key=lambda node: _contrast(tree, node))
-    worked = node_sum(tree, digits, chosen)[1].removeprefix("Value").replace("If not yet in", ", if not yet in")
-    summary = place(chosen.step, chosen.ups) + worked
-    if chosen.own.held is not None:
-        summary = f"Here p is {factor(tree.move.p)} and the discount {factor(tree.move.discount)}. {summary}"
+    first = min(case.column, case.n) if numbered else 0
+    chosen = max(tree.column(first), key=lambda node: _contrast(tree, node))
+    state = ", if not yet in" if tree.option.knock == "in" else ""
+    summary = f"{place(chosen.step, chosen.ups)}{state}: {value_sum(tree, digits, chosen)}."
+    if chosen.held is not None:
+        summary = f"Here p is {factor(tree.p)} and the discount {factor(tree.discount)}. {summary}"
     if not first:
         summary += f" The true price is {money(reference(scenario)[0].price)}."
     if numbered:
@@ -54,9 +47,8 @@ def teach(case: Case, theme: Theme) -> Page:
     else:
         figure = nodes_chart(theme, scenario, {"crr": lay_out(scenario, "crr", case.n)})
         tools = [Change("Show the numbers", {"n": str(MOST_STEPS[True])})]
-    rows = [(node.step, node.ups, node.spot, node.own.value) for node in tree.nodes]
-    table = pd.DataFrame(rows, columns=["step", "ups", "node_spot", "value"]).set_index("step")
-    code = script(tree, scenario, None, None) + TABLE
+    table = tree.nodes.rename(columns={"spot": "node_spot"}).set_index("step")[["ups", "node_spot", "value"]]
+    code = PYTHON.format(n=case.n)
     least = least_height(theme, tree) if numbered else 0
     return Page(
         "A tree prices it", _idea(tree), "The CRR tree", figure, summary, table, code, tools, least_height=least
@@ -65,10 +57,10 @@ def teach(case: Case, theme: Theme) -> Page:
 
 def _contrast(tree: Tree, node: Node) -> float:
     """The most telling average is that of two values far apart."""
-    if node.step == tree.steps or node.own.held is None:
-        return -1 / (1 + node.own.value)
-    low, high = tree.columns[node.step + 1][node.ups : node.ups + 2]
-    return abs(high.own.value - low.own.value)
+    if node.step == tree.steps or node.held is None:
+        return -1 / (1 + node.value)
+    low, high = next_nodes(tree, node)
+    return abs(high.value - low.value)
 
 
 def _pinned_tree(case: Case) -> Tree | None:
@@ -91,7 +83,7 @@ def _idea(tree: Tree) -> str:
         "At expiry the payoff is known. Before that, a node is worth the discounted average of the next two"
         + (", or what exercise pays if that is more." if option.exercise == "american" else ".")
     ]
-    if any(node.touched for node in tree.nodes):
+    if tree.nodes.touched.any():
         worth = "the plain option" if option.knock == "in" else "the rebate" if option.rebate else "0"
         sentences.append(f"A node that {'knocks in' if option.knock == 'in' else 'is knocked out'} is worth {worth}.")
     return " ".join(sentences)
@@ -99,7 +91,7 @@ def _idea(tree: Tree) -> str:
 
 def read(case: Case) -> Readings:
     tree = _tree(case.scenario, case.n)
-    return {TODAY: str(Digits.of(tree).value(tree.root.own.value))}
+    return {TODAY: str(Digits.of(tree).value(tree.price))}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
@@ -114,7 +106,7 @@ def experiments(case: Case) -> Iterator[Experiment]:
 def _leaves_a_value(change: Change, case: Case) -> bool:
     """A tree of zeros has no average to follow."""
     try:
-        return _tree(still_open(applied(change, case.scenario)), case.n).root.own.value > 0
+        return _tree(still_open(applied(change, case.scenario)), case.n).price > 0
     except (InapplicableError, PricingError):
         return False
 

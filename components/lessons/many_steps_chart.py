@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from pricing.explain import Node, Tree
+from pricing import Tree
+from pricing.explain import Node
 
 from ..charts.base import Spec, note
 from ..charts.legend import Entry, with_key
 from ..theme import Theme
 from ..views.tree.chart import key, tree_chart
-from ..views.tree.geometry import EASY_TYPE, Screen, Sheet
+from ..views.tree.layout import EASY_FONT, Layout, Screen
+from ..views.tree.nodes import drawn_nodes
 
 MOST_STEPS = (5, 4)  # whose numbers fit under a lesson's words: in a window, and on a phone
 SHARE = 0.74  # of the height that a tree has in a view of its own. A phone scrolls, and gives it all
@@ -23,63 +25,69 @@ _GLYPHS = {
 
 
 @dataclass(frozen=True)
-class _LessonSheet(Sheet):
+class _LessonLayout(Layout):
     @property
     def screen(self) -> Screen:
         full = super().screen
         if self.theme.narrow:
-            return full._replace(largest_type=EASY_TYPE)
+            return full._replace(largest_font=EASY_FONT)
         share = 1 if self.theme.slide else SHARE
-        return full._replace(room=(full.room[0], share * full.room[1]), largest_type=0.75 * full.largest_type)
+        return full._replace(room=(full.room[0], share * full.room[1]), largest_font=0.75 * full.largest_font)
 
     @property
-    def savings(self) -> list[dict[str, bool]]:
+    def narrower(self) -> list[dict[str, bool]]:
         """Staggered boxes would leave no room for what their values were."""
-        return [saving for saving in super().savings if "staggered" not in saving]
+        return [change for change in super().narrower if "staggered" not in change]
 
 
 def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: Tree | None) -> Spec:
     """`first` is the earliest step whose values are shown."""
-    sheet = _LessonSheet.of(tree, first, theme)
-    chart = tree_chart(sheet, chosen)
+    layout = _LessonLayout.of(tree, first, theme)
+    chart = tree_chart(layout, chosen)
     if pinned:
-        chart["layout"]["annotations"] += _before(sheet, pinned)
+        chart["layout"]["annotations"] += _before(layout, pinned)
     if theme.slide:
         return chart
-    if chosen.own.held is not None and not theme.narrow:
-        chart["layout"]["annotations"] += _chances(sheet, chosen)
+    if chosen.held is not None and not theme.narrow:
+        chart["layout"]["annotations"] += _chances(layout, chosen)
     entries: list[Entry] = [
-        ("", "ink", f"in a box: asset price and <b>value{' if not yet in' * bool(chosen.plain)}</b>")
+        ("", "ink", f"in a box: asset price and <b>value{' if not yet in' * (tree.option.knock == 'in')}</b>")
     ]
-    entries += [(*_GLYPHS[kind], text.lower()) for kind, text in key(sheet) if kind in _GLYPHS]
+    entries += [(*_GLYPHS[kind], text.lower()) for kind, text in key(layout) if kind in _GLYPHS]
     return with_key(theme, chart, [*entries, ("□", "bil", "worked out below")])
 
 
 def least_height(theme: Theme, tree: Tree) -> float:
     """Of the plot, in pixels. In any less, the lines of a box run into each other."""
-    return 0.88 * _LessonSheet.of(tree, 0, theme).size[1]
+    return 0.88 * _LessonLayout.of(tree, 0, theme).size[1]
 
 
-def _chances(sheet: Sheet, chosen: Node) -> list[Spec]:
-    x, y = sheet.centre(chosen)
-    place: Spec = {"xref": "x", "yref": "y", "xanchor": "right", "borderpad": 0, "bgcolor": sheet.theme.colour("paper")}
+def _chances(layout: Layout, chosen: Node) -> list[Spec]:
+    x, y = layout.centre(chosen)
+    place: Spec = {
+        "xref": "x",
+        "yref": "y",
+        "xanchor": "right",
+        "borderpad": 0,
+        "bgcolor": layout.theme.colour("paper"),
+    }
     return [
-        note(sheet.theme, "p", "bil", x + 0.5, y + 0.27, yanchor="bottom", **place),
-        note(sheet.theme, "1 − p", "bil", x + 0.55, y - 0.3, yanchor="top", **place),
+        note(layout.theme, "p", "bil", x + 0.5, y + 0.27, yanchor="bottom", **place),
+        note(layout.theme, "1 − p", "bil", x + 0.55, y - 0.3, yanchor="top", **place),
     ]
 
 
-def _before(sheet: Sheet, pinned: Tree) -> list[Spec]:
+def _before(layout: Layout, pinned: Tree) -> list[Spec]:
     """Beside each box whose value has changed. On a phone the room is under it, as it is for today's."""
-    was = {now: str(sheet.digits.value(old.own.value)) for now, old in zip(sheet.tree.nodes, pinned.nodes, strict=True)}
-    changed = [node for node in sheet.shown if was[node] != str(sheet.digits.value(node.own.value))]
-    theme, (wide, high) = sheet.theme, (sheet.box[i] / sheet.cell[i] / 2 for i in (0, 1))
+    was = {now: str(layout.digits.value(old.value)) for now, old in zip(layout.nodes, drawn_nodes(pinned), strict=True)}
+    changed = [node for node in layout.revealed if was[node] != str(layout.digits.value(node.value))]
+    theme, (wide, high) = layout.theme, (layout.box[i] / layout.cell[i] / 2 for i in (0, 1))
     style: Spec = {"xref": "x", "yref": "y", "borderpad": 0, "bgcolor": theme.colour("paper")}
-    points = 0.88 * sheet.type / theme.scale
+    points = 0.88 * layout.font_size / theme.scale
 
     def label(node: Node) -> Spec:
-        x, y = sheet.centre(node)
-        text = ("was " if theme.narrow else "was<br>") + was[node].replace(",", "," * sheet.grouped)
+        x, y = layout.centre(node)
+        text = ("was " if theme.narrow else "was<br>") + was[node].replace(",", "," * layout.grouped)
         if theme.narrow or not node.step:
             under: Spec = {"xanchor": "center", "yanchor": "top", "yshift": -1 if node.step else -4}
             return note(theme, text, "crr", x, y - high, points, **under, **style)

@@ -20,14 +20,13 @@ from ..core.rules import (
 from ..methods.record import Method
 from ..methods.table import METHODS
 from ..risk.implied import LEAST_VOL, SPARSE, Samples, solutions
+from ..textbook import Node, slope, spot_change
 from ..thinning import longest_full_sweep, unknown_steps
-from ..trees.steps import are_valid
+from ..trees.factors import StepCountError
 from ..volatility import NUMERICAL_ROUNDING
-from . import textbook
 from .order import FIT_SPAN, Order, fit_order
 from .paths import PATHS, path_outcomes, sample_paths, watched_moves
 from .shortcut import BETA, STEPS, shortcut_table
-from .textbook import Node, Tree, Worth, textbook_tree
 
 __all__ = [
     "BETA",
@@ -52,10 +51,8 @@ __all__ = [
     "OverBudgetError",
     "Probability",
     "Samples",
-    "Tree",
+    "StepCountError",
     "UnreadableError",
-    "Worth",
-    "are_valid",
     "as_thousands",
     "dates_in",
     "decided_value",
@@ -76,11 +73,11 @@ __all__ = [
     "sample_paths",
     "shortcut_table",
     "simplest",
+    "slope",
     "solutions",
+    "spot_change",
     "steps_taken",
     "steps_within",
-    "textbook",
-    "textbook_tree",
     "unknown_steps",
     "watched_moves",
 ]

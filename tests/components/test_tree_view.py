@@ -88,7 +88,7 @@ def valid(query, n, more=""):
         return page
     with pytest.raises(pricing.PricingError):
         pricing.price(scenario.option, scenario.market, "crr", n, scenario.probability)
-    assert "drift outruns" in page.text("n-message")
+    assert "outside [0, 1]" in page.text("n-message")
     return None
 
 
@@ -96,22 +96,16 @@ def valid(query, n, more=""):
 def test_the_boxes_the_csv_and_the_python_hold_the_librarys_crr_tree(query, n):
     if not (page := valid(query, n)):
         return
-    scenario, table, drawn, names = scenario_of(query), csv_of(page), traces(page), run_python(page)
+    scenario, table, drawn, tree = scenario_of(query), csv_of(page), traces(page), run_python(page)["tree"]
     price = pricing.price(scenario.option, scenario.market, "crr", n)
     assert table.value[0] == pytest.approx(price, rel=1e-11, abs=1e-14)
     assert rounds_to(price, re.match(f"Worth ({NUMBER}) today", page.text("textbook-summary"))[1])
-    lines = {
-        "Spot": ("node_spot", "S"),
-        "Value": ("value", "f"),
-        "Value once knocked in": ("value_knocked_in", "plain"),
-    }
+    lines = {"Spot": "node_spot", "Value": "value", "Value once knocked in": "value_knocked_in"}
     for line in lines.keys() & drawn.keys():
-        column, name = lines[line]
+        column = lines[line]
         assert all(re.search(r"\.\d\d", text) for text in drawn[line]["text"])
         assert all(rounds_to(*pair) for pair in zip(table[column], drawn[line]["text"], strict=True))
-        assert [names[name][node] for node in zip(table.step, table.ups, strict=True)] == pytest.approx(
-            list(table[column]), rel=1e-9, abs=1e-12 * table[column].max()
-        )
+        assert list(tree.nodes[column.removeprefix("node_")]) == list(table[column])
     cards = [paragraphs(card) for card in page.props["textbook-greeks"]["children"]]
     for greek, (_, figure, *_) in zip(("delta", "gamma", "theta"), cards, strict=True):
         if n == 1 and greek != "delta":
@@ -119,7 +113,7 @@ def test_the_boxes_the_csv_and_the_python_hold_the_librarys_crr_tree(query, n):
             assert table[greek].isna().all()
         else:
             assert rounds_to(table[greek][0], figure)
-            assert names[greek] == pytest.approx(table[greek][0], rel=1e-6, abs=1e-8)
+            assert getattr(tree, greek) == table[greek][0]
 
 
 @pytest.mark.parametrize(("query", "n"), CASES)
@@ -172,7 +166,7 @@ def test_hulls_american_put():
 def test_given_factors_take_the_place_of_the_volatility(vol):
     page = visit(f"/tree?{FACTORS}{vol}")
     assert page.text("textbook-summary").startswith("Worth 4.11 today.")
-    assert round(run_python(page)["f"][0, 0], 2) == round(csv_of(page).value[0], 2) == 4.11
+    assert round(run_python(page)["tree"].price, 2) == round(csv_of(page).value[0], 2) == 4.11
     assert csv_of(page).vol.isna().all() == (not vol)
     assert "volatility" not in " ".join(page.figures["textbook"]["layout"]["meta"])
 
@@ -198,7 +192,7 @@ def test_a_missing_factor_is_the_reciprocal(given, said):
         ("down=0.99", "down", "allow arbitrage"),
         ("up=0.9&down=1.1", "up", "Up factor must be above the down factor"),
         ("up=0", "up", "Up factor must be from"),
-        ("down=x", "down", "1.1 or 0.9"),
+        ("down=x", "down", "1.1, 1/2 or −10%"),
         ("n=9", "n", "from 1 to 8"),
     ],
 )

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Context, Decimal
 from itertools import product
 
-from pricing.explain import Node, Tree
+from pricing import Option, Tree
+
+from .nodes import box_values, drawn_nodes
 
 MOST_PLACES = 8  # with more decimals, or from LARGEST up, a number takes an exponent
 LARGEST = 1e11  # with two decimals, 13 digits: a tree's doubles hold no more
@@ -18,16 +20,16 @@ _DOUBLE = Context(prec=15)  # drops the binary noise in 0.125 − 1e-17, so that
 
 @dataclass(frozen=True)
 class Printed:
-    """A number with its usual decimals. A `loose` one is not in a node's box, and drops its trailing zeros."""
+    """A number with its usual decimals. A `trimmed` one drops its trailing zeros, as all do outside the boxes."""
 
     value: float
     places: int
-    loose: bool = False
+    trimmed: bool = False
     largest: float = LARGEST
 
     @property
     def has_exponent(self) -> bool:
-        tiny = abs(self.value) < 1e-4 if self.loose else self.places > MOST_PLACES
+        tiny = abs(self.value) < 1e-4 if self.trimmed else self.places > MOST_PLACES
         return bool(self.value) and (tiny or abs(self.value) >= self.largest)
 
     def like(self, number: Decimal, extra: int = 0) -> Decimal:
@@ -40,7 +42,7 @@ class Printed:
 
     def text(self, extra: int = 0) -> str:
         number = self.rounded(extra) + 0  # not −0
-        if self.loose:
+        if self.trimmed:
             number = number.normalize()
         elif number == self.rounded():
             number = self.like(number)
@@ -56,21 +58,21 @@ def _magnitude(value: float) -> int:
 
 def factor(value: float) -> Printed:
     """A probability, a factor, a rate or a time."""
-    return Printed(value, 6, loose=True)
+    return Printed(value, 6, trimmed=True)
 
 
 def significant(value: float) -> Printed:
     """A Greek: four significant digits, and at least two decimals."""
-    return Printed(value, max(2, 3 - _magnitude(value)), loose=not value, largest=LARGEST_GREEK)
+    return Printed(value, max(2, 3 - _magnitude(value)), trimmed=not value, largest=LARGEST_GREEK)
 
 
 def worked(template: str, formula: Callable[..., Decimal], operands: list[Printed], result: Printed) -> str:
     """`template` with its operands, and the result. Those from the boxes are the last to be given more digits."""
     sign = "≈"  # where not even all of a double's digits are enough
-    for boxed, loose in product(range(MOST_EXTRA + 1), repeat=2):
-        if loose > boxed + MOST_EXTRA // 2:
+    for boxed, others in product(range(MOST_EXTRA + 1), repeat=2):
+        if others > boxed + MOST_EXTRA // 2:
             continue
-        extras = [loose if one.loose else boxed for one in operands]
+        extras = [others if one.trimmed else boxed for one in operands]
         with suppress(ArithmeticError):  # too few digits can leave a divisor of 0
             if result.like(formula(*map(Printed.rounded, operands, extras))) == result.rounded():
                 sign = "="
@@ -89,10 +91,13 @@ class Digits:
     @classmethod
     def of(cls, tree: Tree) -> "Digits":
         """Two, as in a textbook; four or more where the numbers are small; and enough to tell a node from a level."""
-        largest = max(worth.value for node in tree.nodes for worth in (node.own, node.plain) if worth)
-        usual, today = _places(tree.root.spot), tree.root.own.value
-        spots = next((places for places in range(usual, MOST_PLACES) if _tells_apart(tree, places)), None)
-        return cls(spots or max(usual, MOST_PLACES), max(_places(largest), 4 if 0 < today < 1 else 2))
+        nodes, spot = drawn_nodes(tree), tree.node(0, 0).spot
+        largest = max(value for node in nodes for value in box_values(node))
+        spots, gap = [node.spot for node in nodes], tree.node(1, 1).spot - tree.node(1, 0).spot
+        places = _places(spot)
+        while places < MOST_PLACES and not (gap >= 10.0 ** (1 - places) and _keeps_sides(tree.option, spots, places)):
+            places += 1
+        return cls(places, max(_places(largest), 4 if 0 < tree.price < 1 else 2))
 
     def spot(self, price: float) -> Printed:
         return Printed(price, self.spot_places)
@@ -105,14 +110,10 @@ def _places(size: float) -> int:
     return 2 if size >= 10 or not size else max(4, 3 - _magnitude(size))
 
 
-def _tells_apart(tree: Tree, places: int) -> bool:
-    """Whether each node, as printed, is on its true side of every level, and the first step moves the spot."""
-    option = tree.option
+def _keeps_sides(option: Option, spots: list[float], places: int) -> bool:
+    """Whether each spot, rounded to so many places, is still on its own side of every level."""
 
-    def is_clear(node: Node) -> bool:
-        spot = round(node.spot, places)
-        is_past = spot <= (option.lower or -1) or spot >= (option.upper or math.inf)
-        return is_past == (node.barrier is not None) and (spot >= (option.strike or 0)) == node.above_strike
+    def sides(spot: float) -> tuple[bool, bool, bool]:
+        return spot <= (option.lower or -1), spot >= (option.upper or math.inf), spot >= (option.strike or 0)
 
-    low, high = tree.columns[1]
-    return all(map(is_clear, tree.nodes)) and high.spot - low.spot >= 10.0 ** (1 - places)
+    return all(sides(round(spot, places)) == sides(spot) for spot in spots)

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from components.inputs.scenario import Scenario
-from pricing.explain import Node, Tree, textbook
+from pricing import Tree
+from pricing.explain import Node, slope, spot_change
 
-from .calculation import path
 from .digits import Digits, Printed, factor, significant, worked
+from .nodes import path
 
 
 class Formula(NamedTuple):
@@ -16,36 +17,36 @@ class Formula(NamedTuple):
 
 
 def step_formulas(tree: Tree, scenario: Scenario, up: float | None, down: float | None) -> list[Formula]:
-    move, rate = tree.move, factor(scenario.market.rate)
-    dt, discount = factor(move.dt), factor(move.discount)
+    rate = factor(scenario.market.rate)
+    dt, discount = factor(tree.dt), factor(tree.discount)
     length = worked("{} / {}", lambda years, n: years / n, [factor(tree.option.maturity), factor(tree.steps)], dt)
     discounting = worked("exp(−{} × {})", lambda r, t: (-r * t).exp(), [rate, dt], discount)
     rises, falls = _factors(tree, scenario, up, down)
     return [
         Formula("Time step Δt, in years", str(dt), ["Δt = T / n", f"= {length}"]),
-        Formula("Up factor u", str(factor(move.up)), rises),
-        Formula("Down factor d", str(factor(move.down)), falls),
+        Formula("Up factor u", str(factor(tree.up)), rises),
+        Formula("Down factor d", str(factor(tree.down)), falls),
         Formula("Discount factor", str(discount), ["exp(−r Δt)", f"= {discounting}"]),
-        Formula("Up-probability p", str(factor(move.p)), _probability(tree, scenario, given=bool(up or down))),
+        Formula("Up-probability p", str(factor(tree.p)), _probability(tree, scenario, given=bool(up or down))),
     ]
 
 
 def _factors(tree: Tree, scenario: Scenario, up: float | None, down: float | None) -> tuple[list[str], list[str]]:
-    u, d, vol = factor(tree.move.up), factor(tree.move.down), factor(scenario.market.vol)
+    u, d, vol = factor(tree.up), factor(tree.down), factor(scenario.market.vol)
     given = ["As given."]
     if up or down:
         rises = given if up else ["Not given, so u = 1 / d", f"= {worked('1 / {}', lambda x: 1 / x, [d], u)}"]
     else:
-        rise = worked("exp({} × √{})", lambda vol, t: (vol * t.sqrt()).exp(), [vol, factor(tree.move.dt)], u)
+        rise = worked("exp({} × √{})", lambda vol, t: (vol * t.sqrt()).exp(), [vol, factor(tree.dt)], u)
         rises = ["u = exp(σ √Δt)", f"= {rise}"]
-    reciprocal = ["Not given, so " * bool(up) + "d = 1 / u", f"= {worked('1 / {}', lambda x: 1 / x, [u], d)}"]
+    reciprocal = ["Not given, so d = 1 / u" if up else "d = 1 / u", f"= {worked('1 / {}', lambda x: 1 / x, [u], d)}"]
     return rises, given if down else reciprocal
 
 
 def _probability(tree: Tree, scenario: Scenario, given: bool) -> list[str]:
-    market, move = scenario.market, tree.move
+    market = scenario.market
     r, q, vol, dt, u, d, p = map(
-        factor, (market.rate, market.dividend, market.vol, move.dt, move.up, move.down, move.p)
+        factor, (market.rate, market.dividend, market.vol, tree.dt, tree.up, tree.down, tree.p)
     )
     carry, rates = ("r − q", "{0} − {1}") if market.dividend else ("r", "{0}")
     if scenario.probability == "martingale":
@@ -82,7 +83,7 @@ def greek_formulas(tree: Tree, digits: Digits, first: int) -> list[Formula]:
     for title, work, steps in (("Delta", _delta, [1]), ("Gamma", _gamma, [2]), ("Theta, per year", _theta, [0, 2])):
         if tree.steps < steps[-1]:
             formulas.append(Formula(title, "—", ["It is read off step 2, so it needs n of 2 or more."]))
-        elif not textbook.has_greeks(tree):
+        elif tree.delta is None:
             formulas.append(Formula(title, "—", ["The nodes lie too close together to read it off."]))
         elif first > steps[0]:
             formulas.append(Formula(title, "?", [f"Step back to {f'step {steps[0]}' if steps[0] else 'today'} first."]))
@@ -97,19 +98,19 @@ WorkedGreek = tuple[Printed, list[str], list[Node]]  # a Greek, its lines, and t
 
 def _slope(digits: Digits, name: str, low: Node, high: Node) -> list[str]:
     up, down = (f"<sub>{path(node.step, node.ups)}</sub>" for node in (high, low))
-    operands = [digits.value(high.own.value), digits.value(low.own.value), *map(digits.spot, (high.spot, low.spot))]
-    result = significant(textbook.slope(low, high))
+    operands = [digits.value(high.value), digits.value(low.value), *map(digits.spot, (high.spot, low.spot))]
+    result = significant(slope(low, high))
     numbers = worked("({} − {}) / ({} − {})", lambda f, g, s, t: (f - g) / (s - t), operands, result)
     return [f"{name} = (f{up} − f{down}) / (S{up} − S{down})", f"= {numbers}"]
 
 
 def _delta(tree: Tree, digits: Digits) -> WorkedGreek:
-    return significant(textbook.delta(tree)), _slope(digits, "Δ", *tree.columns[1]), tree.columns[1]
+    return significant(tree.delta or 0.0), _slope(digits, "Δ", *tree.column(1)), tree.column(1)
 
 
 def _gamma(tree: Tree, digits: Digits) -> WorkedGreek:
-    (low, middle, high), result = tree.columns[2], significant(textbook.gamma(tree))
-    slopes = [significant(textbook.slope(*pair)) for pair in ((middle, high), (low, middle))]
+    (low, middle, high), result = tree.column(2), significant(tree.gamma or 0.0)
+    slopes = [significant(slope(*pair)) for pair in ((middle, high), (low, middle))]
     operands = [*slopes, digits.spot(high.spot), digits.spot(low.spot)]
     numbers = worked("({} − {}) / (({} − {}) / 2)", lambda a, b, s, t: (a - b) / ((s - t) / 2), operands, result)
     lines = [
@@ -118,19 +119,19 @@ def _gamma(tree: Tree, digits: Digits) -> WorkedGreek:
         "Γ = (Δ<sub>u</sub> − Δ<sub>d</sub>) / ((S<sub>uu</sub> − S<sub>dd</sub>) / 2)",
         f"= {numbers}",
     ]
-    return result, lines, tree.columns[2]
+    return result, lines, tree.column(2)
 
 
 def _theta(tree: Tree, digits: Digits) -> WorkedGreek:
-    middle, result = tree.columns[2][1], significant(textbook.theta(tree))
-    operands = [digits.value(middle.own.value), digits.value(tree.root.own.value), factor(tree.move.dt)]
-    if not (shift := textbook.shift(tree)):
+    middle, result = tree.column(2)[1], significant(tree.theta or 0.0)
+    operands = [digits.value(middle.value), digits.value(tree.price), factor(tree.dt)]
+    if not (shift := spot_change(tree.node(0, 0), middle)):
         numbers = worked("({} − {}) / (2 × {})", lambda later, now, t: (later - now) / (2 * t), operands, result)
         return result, ["Θ = (f<sub>ud</sub> − f) / (2 Δt)", f"= {numbers}"], [middle]
     numbers = worked(
         "({0} − {1} − {3} × {5} − {4} × {5}² / 2) / (2 × {2})",
         lambda later, now, t, delta, gamma, move: (later - now - delta * move - gamma * move**2 / 2) / (2 * t),
-        [*operands, significant(textbook.delta(tree)), significant(textbook.gamma(tree)), factor(shift)],
+        [*operands, significant(tree.delta or 0.0), significant(tree.gamma or 0.0), factor(shift)],
         result,
     )
     lines = [
@@ -138,7 +139,7 @@ def _theta(tree: Tree, digits: Digits) -> WorkedGreek:
         f"= {numbers}",
         "As u × d is not 1, the asset has moved by ε = S<sub>ud</sub> − S, and that part of the change is taken out.",
     ]
-    return result, lines, tree.columns[1] + tree.columns[2]
+    return result, lines, tree.column(1) + tree.column(2)
 
 
 def _caveat(tree: Tree, used: list[Node]) -> list[str]:

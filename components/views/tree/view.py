@@ -13,15 +13,15 @@ from components.numerals import level
 from components.results.wording import describe
 from components.theme import Theme
 from components.widgets import Props, attributes, chart, chart_outputs, drawn, filled_by
-from pricing import PricingError
-from pricing.explain import Node, Tree, are_valid, textbook, textbook_tree
+from pricing import PricingError, Tree, binomial_tree
+from pricing.explain import Node, StepCountError, decided_value, simplest
 
 from ..view import Drawing, Settings, View, part
-from .calculation import node_sum, path, place
+from .calculation import node_sum
 from .chart import box_sentence, key, no_tree, tree_chart
 from .formulas import Formula, greek_formulas, step_formulas
-from .geometry import Sheet
-from .script import library_price, script
+from .layout import Layout
+from .nodes import path, place
 from .summary import factors, market_used, rules, summary
 from .terms import complete
 
@@ -48,7 +48,7 @@ EXERCISES = {
 }
 
 
-def layout() -> list[Component]:
+def page() -> list[Component]:
     greeks = html.Div(id="textbook-greeks", className="formulas")
     exercises = [html.Li(html.A(text, href=f"?{query}")) for text, query in EXERCISES.items()]
     return [
@@ -107,10 +107,10 @@ def _node_button(step: int, ups: int) -> Component:
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     tree = _tree(scenario, settings)
     if not isinstance(tree, Tree):
-        return Drawing(_decided(theme, scenario, tree), library_price(settings["n"]))
-    sheet = Sheet.of(tree, _first(tree, settings[COLUMN.name]), theme)
-    chosen, given = _chosen(sheet, settings[NODE.name]), (settings["up"], settings["down"])
-    figure = tree_chart(sheet, chosen)
+        return Drawing(_decided(theme, scenario, tree), _python(settings))
+    layout = Layout.of(tree, _first(tree, settings[COLUMN.name]), theme)
+    chosen, given = _chosen(layout, settings[NODE.name]), (settings["up"], settings["down"])
+    figure = tree_chart(layout, chosen)
     figure["layout"]["meta"] = [
         describe(scenario.option),
         f"{market_used(scenario, any(given))}.",
@@ -118,31 +118,36 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         box_sentence(tree),
     ]
     contents = {
-        "textbook-key": [html.Span(text, className=f"mark {kind}") for kind, text in key(sheet)],
-        "textbook-sum": [html.P(_typeset(text)) for text in node_sum(tree, sheet.digits, chosen)],
+        "textbook-key": [html.Span(text, className=f"mark {kind}") for kind, text in key(layout)],
+        "textbook-sum": [html.P(_typeset(text)) for text in node_sum(tree, layout.digits, chosen)],
         "textbook-step": list(map(_card, step_formulas(tree, scenario, *given))),
-        "textbook-greeks": list(map(_card, greek_formulas(tree, sheet.digits, sheet.first))),
+        "textbook-greeks": list(map(_card, greek_formulas(tree, layout.digits, layout.first))),
         "textbook-rules": list(map(html.Li, rules(tree))),
     }
-    props = drawn("textbook", figure, summary(tree, sheet.digits, sheet.first, *given))
+    props = drawn("textbook", figure, summary(tree, layout.digits, layout.first, *given))
     props |= {name: {"children": children} for name, children in contents.items()}
-    props |= _visible(range(sheet.first, tree.steps + 1)) | _steppers(sheet, settings)
-    props["textbook-sheet"] = {"style": _measures(sheet)}
-    props["textbook-bar"]["className"] = "inside" * sheet.has_key_inside
-    return Drawing(props, script(tree, scenario, *given))
+    props |= _visible(range(layout.first, tree.steps + 1)) | _steppers(layout, settings)
+    props["textbook-sheet"] = {"style": _measures(layout)}
+    props["textbook-bar"]["className"] = "inside" if layout.has_key_inside else ""
+    return Drawing(props, _python(settings))
 
 
 def _tree(scenario: Scenario, settings: Settings) -> Tree | float:
-    option, market, probability, n = scenario.option, scenario.market, scenario.probability, settings["n"]
+    """The tree, or the value of a contract that needs none."""
+    option, market = simplest(scenario.option, scenario.market), scenario.market
+    if (value := decided_value(option, market.spot)) is not None:
+        return value
     try:
-        return textbook_tree(option, market, n, probability, settings["up"], settings["down"])
-    except PricingError as error:
-        if error.field != "steps":
-            raise
-    enough = next((more for more in STEPS[n + 1 :] if are_valid(option, market, more, probability)), None)
-    remedy = f"Use n = {enough} or more" if enough else f"No n up to {MAX_TEXTBOOK} cures that. Change the volatility"
-    cause = f"At n = {n} the drift outruns the tree, and p is outside [0, 1]."
-    raise PricingError(f"{cause} {remedy}, or give the up and down factors.", "n")
+        return binomial_tree(
+            option, market, settings["n"], up=settings["up"], down=settings["down"], probability=scenario.probability
+        )
+    except StepCountError as error:
+        raise PricingError(error.message(MAX_TEXTBOOK), "n") from None
+
+
+def _python(settings: Settings) -> str:
+    arguments = f"{settings['n']}, up={settings['up']}, down={settings['down']}, probability=probability"
+    return f"tree = pricing.binomial_tree(option, market, {arguments})\nprint(tree.nodes.to_string())"
 
 
 def _decided(theme: Theme, scenario: Scenario, value: float) -> Props:
@@ -157,12 +162,12 @@ def _first(tree: Tree, column: str | None) -> int:
     return min(int(column), tree.steps) if column and re.fullmatch(r"[0-9]{1,3}", column) else 0
 
 
-def _chosen(sheet: Sheet, moves: str | None) -> Node:
+def _chosen(layout: Layout, moves: str | None) -> Node:
     """The node at the end of these moves if its value is on show; else the middle of the earliest column that is."""
-    columns, moves = sheet.tree.columns, (moves or "").lower()
-    if re.fullmatch("[ud]+", moves) and sheet.first <= len(moves) < len(columns):
-        return columns[len(moves)][moves.count("u")]
-    return columns[sheet.first][(sheet.first + 1) // 2]
+    moves = (moves or "").lower()
+    if re.fullmatch("[ud]+", moves) and layout.first <= len(moves) <= layout.last:
+        return layout.tree.node(len(moves), moves.count("u"))
+    return layout.tree.node(layout.first, (layout.first + 1) // 2)
 
 
 def _visible(steps: range) -> Props:
@@ -170,30 +175,38 @@ def _visible(steps: range) -> Props:
     return props | {name: {"hidden": not steps} for name in ("textbook-bar", "textbook-panels")}
 
 
-def _steppers(sheet: Sheet, settings: Settings) -> Props:
+def _steppers(layout: Layout, settings: Settings) -> Props:
     """From the whole tree, the way back starts at expiry. A presenter's clicker sends the page keys."""
-    first, last, clicker = sheet.first, sheet.tree.steps, sheet.theme.present
+    first, last, clicker = layout.first, layout.tree.steps, layout.theme.present
     stepping = first > 0 or settings[COLUMN.name] == "0"
 
     def to(step: int | str, keys: str, enabled: bool) -> dict[str, object]:
         link = settings.link(column=str(step), node="")
-        return {"data-go": link, "data-keys": keys * enabled, "disabled": not enabled}
+        return {"data-go": link, "data-keys": keys if enabled else "", "disabled": not enabled}
 
     label = STEPPERS["textbook-back"] if first else "Start at expiry"
     return {
-        "textbook-back": to(first - 1 if first else last, "ArrowLeft" + " PageDown" * clicker, True)
+        "textbook-back": to(first - 1 if first else last, "ArrowLeft PageDown" if clicker else "ArrowLeft", True)
         | {"children": label},
-        "textbook-forth": to(min(first + 1, last), "ArrowRight" + " PageUp" * clicker, stepping and first < last),
+        "textbook-forth": to(
+            min(first + 1, last), "ArrowRight PageUp" if clicker else "ArrowRight", stepping and first < last
+        ),
         "textbook-whole": to("", "", first > 0),
     }
 
 
-def _measures(sheet: Sheet) -> dict[str, object]:
+def _measures(layout: Layout) -> dict[str, object]:
     """What assets/tree.css needs to size the picture, and to lay each button over its node."""
-    (wide, high), (width, height) = sheet.span, sheet.size
-    units = {"n": sheet.tree.steps, "fall": sheet.fall, "wide": wide, "high": high, "aspect": height / width}
-    units["type"] = sheet.type / height
-    pixels = sheet.margin | {"width": sheet.least_width, "height": sheet.least_height}
+    (wide, high), (width, height) = layout.span, layout.size
+    units = {
+        "n": layout.tree.steps,
+        "down-share": layout.down_share,
+        "wide": wide,
+        "high": high,
+        "aspect": height / width,
+    }
+    units["font"] = layout.font_size / height
+    pixels = layout.margin | {"width": layout.least_width, "height": layout.least_height}
     measures = units | {name: f"{size:.0f}px" for name, size in pixels.items()}
     return {f"--{name}": measure for name, measure in measures.items()}
 
@@ -216,18 +229,12 @@ def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     if not isinstance(tree, Tree):
         only = {"step": 0, "ups": 0, "time": 0.0, "node_spot": scenario.market.spot, "value": tree}
         return pd.DataFrame([only]).set_index("step")
-    move = tree.move
-    rows = [
-        {"step": node.step, "ups": node.ups, "time": node.step * move.dt, "node_spot": node.spot}
-        | {"value": node.own.value, "value_knocked_in": node.plain.value if node.plain else None}
-        | {"watched": node.step in tree.watched, "touched": node.touched, "exercised": node.exercised}
-        for node in tree.nodes
-    ]
-    table = pd.DataFrame(rows).set_index("step")
-    table = table.assign(n=tree.steps, up=move.up, down=move.down, p=move.p, discount=move.discount)
+    columns = ["ups", "time", "node_spot", "value", "value_knocked_in", "watched", "touched", "exercised"]
+    table = tree.nodes.rename(columns={"spot": "node_spot"}).set_index("step")[columns]
+    table = table.assign(n=tree.steps, up=tree.up, down=tree.down, p=tree.p, discount=tree.discount)
     unstated = {} if settings.texts.get("vol", "").strip() else {"vol": None}
-    return table.assign(**textbook.greeks(tree), **unstated)
+    return table.assign(delta=tree.delta, gamma=tree.gamma, theta=tree.theta, **unstated)
 
 
 SETTINGS = (TEXTBOOK_STEPS, "up", "down", NODE, COLUMN)
-VIEW = View("tree", "Tree", layout, (draw,), numbers, SETTINGS, uses_steps=False, folded=True, complete=complete)
+VIEW = View("tree", "Tree", page, (draw,), numbers, SETTINGS, uses_steps=False, folded=True, complete=complete)

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from components.theme import Theme
-from pricing.explain import Node, Tree
+from pricing import Tree
+from pricing.explain import Node
 
 from .digits import Digits
+from .nodes import box_values, drawn_nodes, last_drawn
 
 Point = tuple[float, float]  # across and upward
 
@@ -17,8 +19,8 @@ class Screen(NamedTuple):
     """In pixels."""
 
     room: Point  # for the tree and its labels
-    largest_type: float
-    smallest_type: Point  # to which a lack of width, and of height, may bring it; below that the page scrolls
+    largest_font: float
+    smallest_font: Point  # to which a lack of width, and of height, may bring it; below that the page scrolls
 
 
 SCREENS = {
@@ -27,9 +29,9 @@ SCREENS = {
     "phone": Screen((356, 400), 14, (9, 12)),  # 390 wide
     "slide": Screen((960, 320), 17, (1, 1)),  # a saved picture cannot scroll
 }
-EASY_TYPE = 12  # the boxes are rearranged, and then crowded, before their type falls below this
-LEAST_TYPE = 9  # in a window that is narrower than usual; below that the picture scrolls
-TALLEST_ROW = 5.5  # in type sizes, as are the next two
+EASY_FONT = 12  # the boxes are rearranged, and then crowded, before their font falls below this
+LEAST_FONT = 9  # in a window that is narrower than usual; below that the picture scrolls
+TALLEST_ROW = 5.5  # in font sizes, as are the next two
 DIGIT, BOLD_DIGIT = 0.64, 0.7  # those of DejaVu Sans, the widest face that the page may fall back on
 LEADING = 1.12
 PADDING, GAP = (8, 4), (12, 3)  # inside a box and between boxes
@@ -40,8 +42,8 @@ STAGGERED_GAP = 7  # upward, which is where a staggered tree shows its branches
 
 
 @dataclass(frozen=True)
-class Sheet:
-    """A tree as it is on show."""
+class Layout:
+    """A tree as it is drawn on one screen."""
 
     tree: Tree
     digits: Digits
@@ -52,46 +54,58 @@ class Sheet:
     grouped: bool = True  # thousands are set off by commas
 
     @classmethod
-    def of(cls, tree: Tree, first: int, theme: Theme) -> "Sheet":
+    def of(cls, tree: Tree, first: int, theme: Theme) -> "Layout":
         """The plainest arrangement that is easy to read."""
-        sheet = cls(tree, Digits.of(tree), first, theme)
-        for saving in sheet.savings:
-            if sheet._widest_type(PADDING[0] + GAP[0]) < EASY_TYPE:
-                sheet = replace(sheet, **saving)  # type: ignore[arg-type]  # only the flags are replaced
-        return sheet
+        layout = cls(tree, Digits.of(tree), first, theme)
+        for change in layout.narrower:
+            if layout._widest_font(PADDING[0] + GAP[0]) < EASY_FONT:
+                layout = replace(layout, **change)  # type: ignore[arg-type]  # only the flags are replaced
+        return layout
 
     @property
-    def savings(self) -> list[dict[str, bool]]:
-        """Ways to gain width, the least felt first."""
-        return [{"labelled": False}, {"staggered": True}] * self.theme.narrow + [{"grouped": False}]
+    def narrower(self) -> list[dict[str, bool]]:
+        """Ways to gain width, the least noticeable first."""
+        if self.theme.narrow:
+            return [{"labelled": False}, {"staggered": True}, {"grouped": False}]
+        return [{"grouped": False}]
 
     @property
     def has_key_inside(self) -> bool:
         """A large knock-in needs all the height, and a tree that is about level leaves its upper left corner free."""
-        is_large = self.tree.option.knock == "in" and self.tree.steps >= 6
-        return is_large and abs(self.fall - 0.5) < 0.1 and self._medium in KEY_ROOM
+        is_large = self.tree.option.knock == "in" and self.last >= 6
+        return is_large and abs(self.down_share - 0.5) < 0.1 and self._medium in KEY_ROOM
 
     def texts(self, node: Node) -> list[str]:
-        values = [self.digits.value(worth.value) for worth in (node.own, node.plain) if worth]
-        return [str(one).replace(",", "," * self.grouped) for one in (self.digits.spot(node.spot), *values)]
+        texts = [str(self.digits.spot(node.spot)), *(str(self.digits.value(value)) for value in box_values(node))]
+        return texts if self.grouped else [text.replace(",", "") for text in texts]
 
     @property
-    def shown(self) -> list[Node]:
-        return [node for node in self.tree.nodes if node.step >= self.first]
+    def last(self) -> int:
+        """The last step that is drawn."""
+        return last_drawn(self.tree)
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        return drawn_nodes(self.tree)
+
+    @property
+    def revealed(self) -> list[Node]:
+        """The nodes whose values are shown."""
+        return [node for node in self.nodes if node.step >= self.first]
 
     # In the plot's units
 
     @property
-    def fall(self) -> float:
+    def down_share(self) -> float:
         """A down move's share of the gap between nodes. Where it is not the true share, the picture is sheared."""
-        return 0.5 if self.staggered else min(max(self._true_fall, 0.0), 1.0)
+        return 0.5 if self.staggered else min(max(self._true_down_share, 0.0), 1.0)
 
     @property
     def is_sheared(self) -> bool:
-        return not math.isclose(self.fall, self._true_fall)
+        return not math.isclose(self.down_share, self._true_down_share)
 
     @property
-    def _true_fall(self) -> float:
+    def _true_down_share(self) -> float:
         return -self.tree.move.log_down / (self.tree.move.log_up - self.tree.move.log_down)
 
     @property
@@ -101,16 +115,19 @@ class Sheet:
 
     @property
     def ranges(self) -> tuple[Point, Point]:
-        (wide, high), steps = self.span, self.tree.steps
-        return (-wide / 2, steps + wide / 2), (-steps * self.fall - high / 2, steps * (1 - self.fall) + high / 2)
+        (wide, high), steps = self.span, self.last
+        return (-wide / 2, steps + wide / 2), (
+            -steps * self.down_share - high / 2,
+            steps * (1 - self.down_share) + high / 2,
+        )
 
     def centre(self, node: Node) -> Point:
-        return node.step, node.ups - node.step * self.fall
+        return node.step, node.ups - node.step * self.down_share
 
     def height(self, price: float, step: float) -> float:
         move = self.tree.move
-        ups = (math.log(price / self.tree.root.spot) - step * move.log_down) / (move.log_up - move.log_down)
-        return ups - step * self.fall
+        ups = (math.log(price / self.nodes[0].spot) - step * move.log_down) / (move.log_up - move.log_down)
+        return ups - step * self.down_share
 
     # In pixels
 
@@ -134,29 +151,31 @@ class Sheet:
         return {side: round(pixels) for side, pixels in (sides | {"b": 40 * scale}).items()}
 
     @cached_property
-    def type(self) -> float:
-        screen, crowded = self.screen, self._widest_type(LEAST_PADDING + LEAST_GAP)
-        across = max(self._widest_type(PADDING[0] + GAP[0]), min(crowded, EASY_TYPE), screen.smallest_type[0])
-        upward = max((self._room[1] - PADDING[1] - GAP[1]) / self._ems[1], screen.smallest_type[1])
-        return math.floor(10 * min(across, upward, screen.largest_type)) / 10
+    def font_size(self) -> float:
+        screen, crowded = self.screen, self._widest_font(LEAST_PADDING + LEAST_GAP)
+        across = max(self._widest_font(PADDING[0] + GAP[0]), min(crowded, EASY_FONT), screen.smallest_font[0])
+        upward = max((self._room[1] - PADDING[1] - GAP[1]) / self._ems[1], screen.smallest_font[1])
+        return math.floor(10 * min(across, upward, screen.largest_font)) / 10
 
     @property
     def text(self) -> Point:
         """The largest in any box."""
-        return self.type * self._ems[0], self.type * self._ems[1]
+        return self.font_size * self._ems[0], self.font_size * self._ems[1]
 
     @cached_property
     def cell(self) -> Point:
-        """On a screen of the usual size. On any other, assets/tree.css scales boxes and type together."""
-        row = self._room[1] if self.theme.slide else min(self._room[1], TALLEST_ROW * self.type)
+        """On a screen of the usual size. On any other, assets/tree.css scales boxes and font together."""
+        row = self._room[1] if self.theme.slide else min(self._room[1], TALLEST_ROW * self.font_size)
         gap = STAGGERED_GAP if self.staggered else GAP[1]
         return max(self._room[0], self.text[0] + LEAST_PADDING + LEAST_GAP), max(row, self.text[1] + PADDING[1] + gap)
 
     @cached_property
     def box(self) -> Point:
         wide, high = (cell - text for cell, text in zip(self.cell, self.text, strict=True))
-        across = min(max(0.4 * wide, LEAST_PADDING), PADDING[0] + self.type)
-        upward = PADDING[1] + min((high - PADDING[1] - GAP[1]) / 3, self.type / 2) * (not self.staggered)
+        across = min(max(0.4 * wide, LEAST_PADDING), PADDING[0] + self.font_size)
+        upward: float = PADDING[1]
+        if not self.staggered:
+            upward += min((high - PADDING[1] - GAP[1]) / 3, self.font_size / 2)
         return self.text[0] + across, self.text[1] + upward
 
     @property
@@ -166,16 +185,16 @@ class Sheet:
 
     @property
     def least_width(self) -> float:
-        return self.size[0] * min(1, LEAST_TYPE / self.type)
+        return self.size[0] * min(1, LEAST_FONT / self.font_size)
 
     @property
     def least_height(self) -> float:
         """With the key inside it has taken all the height there is, and gives some back to a longer caption."""
-        return self.size[1] * (min(1, SCREENS["page"].smallest_type[1] / self.type) if self.has_key_inside else 1)
+        return self.size[1] * (min(1, SCREENS["page"].smallest_font[1] / self.font_size) if self.has_key_inside else 1)
 
     @property
     def _cells(self) -> Point:
-        return self.tree.steps / self.span[0] + 1, self.tree.steps / self.span[1] + 1
+        return self.last / self.span[0] + 1, self.last / self.span[1] + 1
 
     @property
     def _room(self) -> Point:
@@ -189,7 +208,7 @@ class Sheet:
 
     @cached_property
     def _ems(self) -> Point:
-        boxes = [self.texts(node) for node in self.tree.nodes]
+        boxes = [self.texts(node) for node in self.nodes]
         widths = (
             (len(text) - (text.count(",") + text.count(".")) / 2) * (BOLD_DIGIT if line == 1 else DIGIT)
             for box in boxes
@@ -197,5 +216,5 @@ class Sheet:
         )
         return max(widths), LEADING * len(boxes[0])
 
-    def _widest_type(self, spacing: float) -> float:
+    def _widest_font(self, spacing: float) -> float:
         return (self._room[0] - spacing) / self._ems[0]
