@@ -24,7 +24,7 @@ def unknown_steps(
     option, market, method, probability
         As for `price`.
     priced : sequence of int
-        The n of the sweep.
+        The n of the sweep, each once.
     steps : int
         The largest n of interest.
 
@@ -43,9 +43,9 @@ def unknown_steps(
     [6]
     """
     every = np.arange(1, steps + 1)
-    is_priced = np.isin(every, priced)
-    if is_priced.all():
+    if len(priced) == steps:
         return every[:0]
+    is_priced = np.isin(every, priced)
     sizes = plain_updates(option, market, method, range(1, steps + 1), probability)
     return every[~is_priced & ~np.isin(sizes, sizes[is_priced])]
 

@@ -1,8 +1,11 @@
 """Lattice prices against the number of steps, n."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+
+from pricing.explain import Array
 
 from ..numerals import money, size
 from ..results.compute import Kind, Sweep, reference_phrase
@@ -13,6 +16,7 @@ from .labels import End, end_labels
 
 NAMES: dict[Kind, str] = {"crr": "CRR", "bil": "Adjusted BIL"}
 FEW = 40  # a line with fewer points than this has a marker on each
+DIGITS = 10  # sent for each price: two more than the hover box shows
 SETTLED = 12  # the price's scale ignores the first twelfth of the n, whose large errors would flatten the rest
 
 
@@ -51,7 +55,7 @@ def remark(theme: Theme, text: str) -> Spec:
 def price_range(sweep: Sweep, methods: Sequence[Kind]) -> Range:
     """A vertical range that holds the reference price, and these methods' prices at all but the first few n."""
     settled = sweep.prices.index.to_numpy() >= sweep.scenario.steps / SETTLED
-    return span([sweep.reference.price], *(sweep.prices[method].to_numpy()[settled] for method in methods))
+    return span([sweep.reference.price], *(sweep.columns[method][settled] for method in methods))
 
 
 def price_chart(
@@ -79,7 +83,7 @@ def price_chart(
     n, steps = sweep.prices.index.to_numpy(), sweep.scenario.steps
     traces, ends = [], list(more_ends)
     for method in methods:
-        prices = sweep.prices[method].to_numpy()
+        prices = _rounded(sweep.columns[method])
         mode = "lines+markers" if np.isfinite(prices).sum() < FEW else "lines"
         traces.append(line(theme, NAMES[method], method, n, prices, mode=mode))
         ends.append((NAMES[method], method, float(prices[-1])))
@@ -92,6 +96,12 @@ def price_chart(
     if remarks:
         chart["layout"]["annotations"].append(remark(theme, ("<br>" if theme.narrow else " · ").join(remarks)))
     return chart
+
+
+def _rounded(prices: Array) -> Array:
+    """To `DIGITS` digits of the largest, which makes a frame a quarter smaller. The CSV keeps every digit."""
+    largest = np.nanmax(prices, initial=0)
+    return prices.round(DIGITS - math.ceil(math.log10(largest))) if largest > 1e-12 else prices
 
 
 def price_summary(sweep: Sweep, methods: Sequence[Kind] = ("crr", "bil")) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pricing import PricingError, Quote, affordable_steps, convergence, quote, work_limit
-from pricing.explain import longest_full_sweep, unknown_steps
+from pricing.explain import OverBudgetError, longest_full_sweep, unknown_steps
 
 from ..inputs.scenario import Scenario
 from .sample import ErrorSample, rounding_error
@@ -47,6 +47,11 @@ class Sweep:
     reference: Quote
     reference_steps: int
 
+    @cached_property
+    def columns(self) -> dict[str, NDArray[np.float64]]:
+        """The columns of `prices` as arrays, which are quicker to read for every frame of a drag."""
+        return dict(zip(self.prices.columns, self.prices.to_numpy().T, strict=True))
+
     @property
     def thinned(self) -> bool:
         return len(self.prices) < self.scenario.steps
@@ -63,7 +68,7 @@ class Sweep:
 
     def errors(self, method: str) -> "pd.Series[float]":
         """The signed error at each n that has a price. To draw conclusions from them, use `sample`."""
-        errors = self.error_of(self.prices[method].to_numpy())
+        errors = self.error_of(self.columns[method])
         valid = ~np.isnan(errors)
         return pd.Series(errors[valid], self.prices.index[valid])
 
@@ -84,6 +89,11 @@ class Sweep:
 def sweep(scenario: Scenario) -> Sweep:
     """Price CRR and Adjusted BIL at every n up to the scenario's `steps`, or at as many as the page can afford."""
     option, market, probability = scenario.option, scenario.market, scenario.probability
+    if option.exercise == "european" and option.monitoring is None:
+        # These lattices are sums in closed form. Every n nearly always fits, and estimating that would add a third.
+        with suppress(OverBudgetError), work_limit(SWEEP_WORK):
+            prices = convergence(option, market, range(1, scenario.steps + 1), probability)
+            return Sweep(scenario, prices, Quote(float(prices["exact"].iloc[0]), "exact"), REFERENCE_STEPS)
     limit, limit_steps = reference(scenario)
     steps = affordable_steps(option, market, scenario.steps, SWEEP_WORK, probability)
     return Sweep(scenario, convergence(option, market, steps, probability), limit, limit_steps)

@@ -214,7 +214,7 @@ def test_the_csv_and_the_python_give_what_is_drawn(name):
         assert names["by_level"][method] == drawn
         assert by_level.set_index("level")[method].dropna().to_dict() == drawn
         by_n = next(trace for trace in trail if trace["name"] == label)
-        by_n = pytest.approx(np.interp(range(1, 61), by_n["x"], by_n["y"]), abs=1e-11)
+        by_n = pytest.approx(np.interp(range(1, 61), by_n["x"], by_n["y"]), rel=1e-9)  # ten digits are drawn
         assert names["by_n"][method].tolist() == by_n
         assert table[table["shows"] == "price by n"][method].tolist() == by_n
     for method, axis in (("crr", "x"), ("bil", "x2")):
