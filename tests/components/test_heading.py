@@ -114,3 +114,8 @@ def test_an_input_that_is_said_to_have_no_effect_has_none():
             assert with_them == pytest.approx(without, abs=1e-10), option
         seen |= set(names)
     assert seen == {"strike", "exercise", "lower", "upper"}
+
+
+@pytest.mark.parametrize(("text", "offered"), [(".08", True), ("0.08%", False), ("0.25", False), ("0", False)])
+def test_a_rate_typed_as_a_decimal_is_offered_in_per_cent(text, offered):
+    assert ("Use 8" in visit(f"/?{MARKET}", {"rate": text}).text("rate-message")) == offered
