@@ -1,149 +1,98 @@
-"""The price as a function of volatility, and its inverse."""
+"""Implied volatility."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-from functools import cache, partial
+from .contract import MAX_VOL, Market, Option, PricingError, finite_number
+from .core.arguments import checked
+from .core.rules import decided_value
+from .risk.implied import LEAST_VOL, Solutions
+from .risk.vol_curves import search_vols
 
-import numpy as np
-
-from .analytic.formulas import values_at_vols
-from .contract import Market, Option, PricingError, check_steps, finite_number
-from .core.arguments import checked, computing, finite, several
-from .core.budget import SWEEP_WORK, OverBudgetError, contract_work, require, work_limit
-from .core.numerics import Array
-from .core.rules import decided_value, exercises_at_first_chance, has_formula, payout_scale
-from .methods import exact
-from .methods.table import choose, method_name
-from .prices import Quote, quote
-from .risk.implied import DENSE, MEDIUM, SPARSE, Curve, Samples, solutions
-
-STEPS = 400  # as `price` takes by default, so that it gives the price back at each solution
-FEW_DATES = 1000  # with more, an exact price costs as much as a lattice
-FORMULA_ROUNDING = 5e-14  # of a formula's largest term
-EXPONENT_ROUNDING = 1e-15  # and this much more for each unit of the exponents in it: a few machine epsilons
-NEGLIGIBLE = 1e-100  # of the payout: such a price counts as 0, well before its terms underflow
-NUMERICAL_ROUNDING = 1e-11  # of the payout, after thousands of steps or dates
-GLANCE_WORK = 0.1  # of a price's budget: a rough price that costs more saves nothing
-CLEAR = 5  # a rough price this many of its errors from the target is surely on that side of it
+ANOTHER_CONTRACT = "Imply the vol from another contract."
 
 
 def implied_vols(option: Option, market: Market, price: float) -> tuple[float, ...]:
-    """Every vol from 0.001 to 5 at which the contract is worth `price`, ascending. `market.vol` is not used.
+    """Find every volatility from 0.001 to 5 at which a contract has a given price.
 
-    Raises PricingError if there is none, or if the price does not depend on volatility there.
+    The price of a digital or of a barrier option can rise and then fall with volatility, so there are often two.
+
+    Parameters
+    ----------
+    option : Option
+        The contract.
+    market : Market
+        The spot, rate and dividend. Its `vol` is not used.
+    price : float
+        The quoted price.
+
+    Returns
+    -------
+    tuple of float
+        At least one volatility, in ascending order. At each, `pricing.price` gives the quoted price back.
+
+    Raises
+    ------
+    PricingError
+        If no volatility gives the price, or if a whole range of them does, as for an American put that is quoted at
+        its payoff. The message gives the prices that can be reached, or that range.
+
+    Examples
+    --------
+    >>> market = Market(spot=50, rate=0.01, vol=0.3)
+    >>> put = Option(maturity=1, strike=50, right="put", payoff="vanilla", exercise="american")
+    >>> [round(vol, 4) for vol in implied_vols(put, market, 4.0)]
+    [0.2123]
+    >>> up_and_out_call = Option(maturity=1, strike=50, upper=65, payoff="vanilla")
+    >>> [round(vol, 4) for vol in implied_vols(up_and_out_call, market, 1.5)]
+    [0.0623, 0.2024]
     """
     option, target = checked(option, market), finite_number("price", price) + 0.0
     if (value := decided_value(option, market.spot)) is not None:
-        why = "expired" if option.maturity == 0 else "been knocked out"
+        cause = "expired" if option.maturity == 0 else "been knocked out"
         raise PricingError(
-            f"The price does not depend on volatility: this contract has {why}, and is worth {value:.10g}. "
-            "Imply the vol from another contract.",
+            f"The price does not depend on volatility: this contract has {cause}, and is worth {value:.10g}. "
+            f"{ANOTHER_CONTRACT}",
             "price",
         )
-    with computing(option, market, SWEEP_WORK):
-        if _is_closed_form(same := _in_cash(option, market), market, "auto"):
-            return solutions(partial(_formula_samples, same, market), DENSE, target)
-        curve = _numerical_curve(option, market)
-        if has_formula(option, market):
-            return solutions(curve, MEDIUM if (option.monitoring or 0) <= FEW_DATES else SPARSE, target)
-        return solutions(_rough_where_clear(option, market, curve, target), SPARSE, target, sure=curve)
+    found = search_vols(option, market, target)
+    if found.flat_ranges or not found.vols:
+        raise PricingError(_why_none(found, target), "price")
+    return found.vols
 
 
-def prices_at_vols(
-    option: Option, market: Market, vols: Iterable[float], method: str = "auto", steps: int = STEPS
-) -> Array:
-    """What `price` gives at each vol, and NaN where it refuses that vol. A formula takes them all in one pass."""
-    option, method, steps = checked(option, market), method_name(method), check_steps(steps)
-    markets = [replace(market, vol=vol) for vol in several("vols", vols, "[0.1, 0.2]")]
-    if (value := decided_value(option, market.spot)) is not None:
-        return np.full(len(markets), value)
-    if _is_closed_form(option, market, method):
-        with computing(option, market, SWEEP_WORK):
-            return finite(values_at_vols(option, market, np.array([each.vol for each in markets])))
-    quotes = (_attempt(option, each, method, steps) for each in markets)
-    return np.array([each.price if isinstance(each, Quote) else np.nan for each in quotes])
+def _why_none(found: Solutions, target: float) -> str:
+    searched, unpriced = _span(found.searched), _unpriced(*found.searched)
+    if found.price_range:
+        least, most = found.price_range
+        digits = next((count for count in range(6, 17) if _told_apart(count, target, least, most)), 17)
+        return (
+            f"price {target:.{max(digits, 10)}g} cannot be reached: vols {searched} give prices from "
+            f"{least:.{digits}g} to {most:.{digits}g}.{unpriced} Check the price, the contract and the market."
+        )
+    if found.flat_ranges:
+        others = " and ".join(f"{vol:.6g}" for vol in found.vols)
+        also = f", and so does {others}" if others else ""
+        return (
+            f"The price does not depend on volatility here: every vol {' and '.join(map(_span, found.flat_ranges))} "
+            f"gives {target:.10g}, as nearly as can be computed{also}.{unpriced} {ANOTHER_CONTRACT}"
+        )
+    return (
+        f"The price does not depend on volatility: this contract is worth {found.constant_price:.10g} at every vol "
+        f"{searched}.{unpriced} {ANOTHER_CONTRACT}"
+    )
 
 
-def _in_cash(option: Option, market: Market) -> Option:
-    """An asset digital that is exercised at the first chance pays a known sum: the spot, or else the strike."""
-    if option.payoff != "asset" or option.knock == "in" or not exercises_at_first_chance(option, market):
-        return option
-    nearest = max if option.right == "call" else min
-    return replace(option, payoff="cash", cash=nearest(market.spot, option.strike or 0.0))
+def _told_apart(digits: int, *numbers: float) -> bool:
+    return len({f"{number:.{digits}g}" for number in numbers}) == len(numbers)
 
 
-def _is_closed_form(option: Option, market: Market, method: str) -> bool:
-    return choose(method, option, market) is exact.METHOD
+def _span(vols: tuple[float, float]) -> str:
+    return f"from {vols[0]:.3g} to {vols[1]:.3g}"
 
 
-def _formula_samples(option: Option, market: Market, vols: Array) -> Samples:
-    prices = finite(values_at_vols(option, market, vols))
-    size = np.maximum(prices, _largest_term(option, market, vols))
-    exponent = (abs(market.rate) + abs(market.dividend) + vols**2) * option.maturity
-    rounding = (FORMULA_ROUNDING + EXPONENT_ROUNDING * exponent) * size + NEGLIGIBLE * payout_scale(option, market)
-    return Samples(vols, prices, rounding, rounding)
-
-
-def _largest_term(option: Option, market: Market, vols: Array) -> Array:
-    """A formula subtracts terms no larger than the plain digital, so a price far out of the money keeps its digits."""
-    digital = replace(option, lower=None, upper=None, knock="out", rebate=0.0)
-    if option.payoff == "vanilla":
-        digital = replace(digital, payoff="asset" if option.right == "call" else "cash", cash=option.strike or 0)
-    return values_at_vols(digital, market, vols) + option.rebate
-
-
-def _numerical_curve(option: Option, market: Market) -> Curve:
-    """Priced one vol at a time. If a whole scan is refused, that refusal is the answer."""
-    attempt = cache(lambda vol: _attempt(option, replace(market, vol=vol), "auto", STEPS))
-
-    def curve(vols: Array) -> Samples:
-        quotes = [attempt(vol) for vol in vols.tolist()]
-        refusals = [each for each in quotes if isinstance(each, PricingError)]
-        if len(refusals) == vols.size >= SPARSE.vols.size:
-            raise refusals[len(refusals) // 2]
-        found = [(each.price, each.error or 0) if isinstance(each, Quote) else (np.nan, 0) for each in quotes]
-        prices, errors = np.reshape(found, (-1, 2)).T
-        rounding = NUMERICAL_ROUNDING * np.fmax(prices, payout_scale(option, market))
-        return Samples(vols, prices, np.maximum(errors, rounding), rounding)
-
-    return curve
-
-
-def _rough_where_clear(option: Option, market: Market, curve: Curve, target: float) -> Curve:
-    """The same curve, but with a cheap price at each vol where that tells on which side of the target it lies."""
-    glance = choose("auto", option, market).rough_price
-
-    @cache
-    def rough(vol: float) -> tuple[float, float]:
-        try:
-            with work_limit(GLANCE_WORK * contract_work(option, STEPS)):
-                return glance(option, replace(market, vol=vol)) if glance else (np.nan, np.nan)
-        except PricingError:
-            return np.nan, np.nan
-
-    def mixed(vols: Array) -> Samples:
-        prices, errors = np.reshape([rough(vol) for vol in vols.tolist()], (-1, 2)).T
-        clear = np.abs(prices - target) >= CLEAR * errors
-        errors = np.maximum(errors, NUMERICAL_ROUNDING * payout_scale(option, market))
-        return Samples(vols, prices, errors, errors)[clear].merged(curve(vols[~clear]))
-
-    return mixed
-
-
-def _attempt(option: Option, market: Market, method: str, steps: int) -> Quote | PricingError:
-    """A vol may be out of a method's range. Running out of a caller's `work_limit` is another matter, and raises."""
-    try:
-        return quote(option, market, method, steps)
-    except PricingError as error:
-        budget = contract_work(option, steps)
-        if isinstance(error, OverBudgetError) and _cost(option, market, method, steps) <= budget:
-            require(budget)
-        return error
-
-
-def _cost(option: Option, market: Market, method: str, steps: int) -> float:
-    try:
-        with np.errstate(all="ignore"):
-            return choose(method, option, market).cost(option, market, np.array([steps]), "martingale")
-    except PricingError:
-        return np.inf
+def _unpriced(least: float, most: float) -> str:
+    """A sentence on the ends of the range that the search could not see, if any."""
+    ends = []
+    if least > LEAST_VOL:
+        ends.append(f"below {least:.3g}")
+    if most < MAX_VOL:
+        ends.append(f"above {most:.3g}")
+    return f" The vols tried {' and '.join(ends)} could not be priced." if ends else ""

@@ -19,11 +19,11 @@ from ..core.rules import (
 )
 from ..methods.record import Method
 from ..methods.table import METHODS
-from ..risk.implied import LEAST_VOL, SPARSE, Samples, solutions
+from ..risk.implied import Solutions
+from ..risk.vol_curves import search_vols
 from ..textbook import Node, slope, spot_change
 from ..thinning import longest_full_sweep, unknown_steps
 from ..trees.factors import StepCountError
-from ..volatility import NUMERICAL_ROUNDING
 from .order import FIT_SPAN, Order, fit_order
 from .paths import PATHS, path_outcomes, sample_paths, watched_moves
 from .shortcut import BETA, STEPS, shortcut_table
@@ -31,7 +31,6 @@ from .shortcut import BETA, STEPS, shortcut_table
 __all__ = [
     "BETA",
     "FIT_SPAN",
-    "LEAST_VOL",
     "MAX_DATES",
     "MAX_LENGTH",
     "MAX_MATURITY",
@@ -39,10 +38,8 @@ __all__ = [
     "MAX_VOL",
     "METHODS",
     "MIN_VOL",
-    "NUMERICAL_ROUNDING",
     "PATHS",
     "SCHEDULES",
-    "SPARSE",
     "STEPS",
     "Array",
     "Method",
@@ -50,7 +47,7 @@ __all__ = [
     "Order",
     "OverBudgetError",
     "Probability",
-    "Samples",
+    "Solutions",
     "StepCountError",
     "UnreadableError",
     "as_thousands",
@@ -71,10 +68,10 @@ __all__ = [
     "read_number",
     "require",
     "sample_paths",
+    "search_vols",
     "shortcut_table",
     "simplest",
     "slope",
-    "solutions",
     "spot_change",
     "steps_taken",
     "steps_within",

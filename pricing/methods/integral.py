@@ -12,6 +12,10 @@ from .record import Method, Pricer
 TYPICAL_WORK = 5e5  # node updates that take as long as one price
 
 
+def is_plain_american(option: Option) -> bool:
+    return option.exercise == "american" and option.payoff == "vanilla" and not has_barrier(option)
+
+
 def equivalent_put(option: Option, market: Market) -> Puts:
     return Puts.equivalent_to(option.right, option.maturity, market.rate, market.dividend, market.vol)
 
@@ -23,7 +27,7 @@ def solve(option: Option, market: Market, spots: Array) -> AmericanPrices:
 
 
 def _objection(option: Option, market: Market) -> str | None:
-    if option.exercise != "american" or option.payoff != "vanilla" or has_barrier(option):
+    if not is_plain_american(option):
         return "The integral equation covers only American calls and puts with no barrier."
     if equivalent_put(option, market).have_two_boundaries().item():
         return f"At this negative rate and dividend the {option.right} has two exercise boundaries, not one."

@@ -12,7 +12,6 @@ import pricing
 from benchmarks.visitor import visit
 from components.inputs.presets import BOTH_LEVELS, PRESETS
 from components.views.greeks.implied import implied
-from pricing.core.budget import require
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
 NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}
@@ -113,18 +112,17 @@ def test_an_american_price_gives_its_volatility_back_within_the_budget(query):
     )
 
 
-def test_two_solutions_either_side_of_a_turn_are_found_where_the_mesh_only_touches():
+def test_two_solutions_either_side_of_a_turn_are_found():
     query = "exercise=american&payoff=asset&strike=112&upper=129&spot=100&vol=0.12&rate=0.07&maturity=3"
     assert implied(scenario_of(query), 87.883).vols == pytest.approx([0.104475, 0.120040], rel=1e-4)
 
 
-def test_solutions_too_costly_to_settle_are_given_as_the_meshs(monkeypatch):
-    monkeypatch.setattr("components.views.greeks.implied._settled", lambda *_: require(math.inf))
-    scenario = scenario_of(AMERICAN)
+def test_a_search_that_costs_too_much_gives_the_meshs_solutions_and_says_so():
+    scenario = scenario_of(f"{AMERICAN}&monitoring=504")
     found = implied(scenario, 5.5)
-    assert "a price of 5.5 by Adjusted BIL at n = 600:" in found.sentence
+    assert "a price of 5.5 by Adjusted BIL with 400 steps:" in found.sentence
     market = replace(scenario.market, vol=found.vols[0])
-    assert pricing.price(scenario.option, market, "bil", 600) == pytest.approx(5.5, rel=1e-3)
+    assert pricing.price(scenario.option, market, "bil", 400) == pytest.approx(5.5, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +130,7 @@ def test_solutions_too_costly_to_settle_are_given_as_the_meshs(monkeypatch):
     [
         (f"{HUMP}&price=0.9", "A price of 0.9 cannot be reached: volatilities from 0.1% to 500% give prices from 0 to"),
         (f"{AMERICAN}&price=90", "A price of 90 cannot be reached"),
+        (f"{AMERICAN.replace('spot=100', 'spot=90')}&price=10", "because every volatility from 0.1% to "),
         ("maturity=1&spot=100&vol=0.25&rate=0&price=1", "does not depend on volatility"),
         (f"{HUMP}&lower=100&price=0.1", "has been knocked out"),
     ],

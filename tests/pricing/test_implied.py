@@ -12,10 +12,11 @@ from scipy.stats import norm
 from benchmarks import peer
 from benchmarks.contracts import AMERICAN_PUT
 from pricing import Market, Option, PricingError, implied_vols, price, work_limit
-from pricing.core.arguments import computing
+from pricing.analytic.formulas import values_at_vols
+from pricing.core.arguments import checked, computing
 from pricing.pde.limit import rough_grid_price
-from pricing.risk.implied import DENSE, SPARSE, Samples, solutions
-from pricing.volatility import CLEAR, prices_at_vols
+from pricing.risk.implied import DENSE, SPARSE, Samples, solve
+from pricing.risk.vol_curves import CLEAR
 from tests.cases import AT_100, formula_cases, has_formula, payout, random_case
 
 CALL = Option(maturity=1, strike=100, payoff="vanilla")
@@ -32,6 +33,11 @@ def at(vol, market=AT_100):
 
 def quantlibs_american(option, vol):
     return peer.value(option, ql.QdFpAmericanEngine(peer.process(at(vol)), ql.QdFpAmericanEngine.highPrecisionScheme()))
+
+
+def prices_at_vols(option, market, vols):
+    with np.errstate(all="ignore"):
+        return values_at_vols(checked(option, market), market, np.array(vols))
 
 
 def numbers_after(words, error):
@@ -68,18 +74,17 @@ def test_a_tangent_is_one_solution():
 @pytest.mark.parametrize("roots", [(0.3, 0.3005, 0.301), (0.002, 0.7, 0.7001, 4.9)])
 def test_solutions_within_one_cell_of_the_scan_are_told_apart(roots):
     def curve(vols):
-        return Samples(vols, np.log(vols[:, None] / roots).prod(axis=1), 1e-15 + 0 * vols, 1e-15 + 0 * vols)
+        return Samples(vols, np.log(vols[:, None] / roots).prod(axis=1), 1e-15 + 0 * vols)
 
-    assert solutions(curve, DENSE, 0.0) == pytest.approx(roots, rel=1e-9)
+    assert solve(curve, DENSE, 0.0).vols == pytest.approx(roots, rel=1e-9)
 
 
 def test_a_solution_beside_vols_that_cannot_be_priced_is_found():
     def curve(vols):
-        return Samples(vols, np.where(vols > 0.0015, vols, np.nan), 1e-12 + 0 * vols, 1e-12 + 0 * vols)
+        return Samples(vols, np.where(vols > 0.0015, vols, np.nan), 1e-12 + 0 * vols)
 
-    assert solutions(curve, SPARSE, 0.002) == pytest.approx([0.002])
-    with pytest.raises(PricingError, match=r"below 0\.003 could not be priced"):
-        solutions(curve, SPARSE, 6)
+    assert solve(curve, SPARSE, 0.002).vols == pytest.approx([0.002])
+    assert solve(curve, SPARSE, 6).searched == (0.003, 5)
 
 
 @pytest.mark.parametrize("vol", [0.001, 5])
@@ -127,7 +132,7 @@ def test_rounding_over_a_long_life_is_not_taken_for_solutions():
         implied_vols(option, market, 100 * math.exp(-0.18))
 
 
-def test_an_american_put_at_its_intrinsic_value_names_the_stretch():
+def test_an_american_put_at_its_intrinsic_value_names_the_flat_range():
     option = replace(AMERICAN_PUT, strike=120)
     with pytest.raises(PricingError, match="does not depend on volatility here") as error:
         implied_vols(option, AT_100, 20)
@@ -136,7 +141,7 @@ def test_an_american_put_at_its_intrinsic_value_names_the_stretch():
     assert quantlibs_american(option, high) < 20.001 < quantlibs_american(option, 1.03 * high)
 
 
-def test_a_stretch_does_not_hide_a_solution_elsewhere():
+def test_a_flat_range_does_not_hide_a_solution_elsewhere():
     option = replace(CALL, upper=200)
     with pytest.raises(PricingError, match="does not depend on volatility here") as error:
         implied_vols(option, AT_100, 100 - 100 * math.exp(-0.1))
@@ -146,7 +151,7 @@ def test_a_stretch_does_not_hide_a_solution_elsewhere():
 
 @pytest.mark.parametrize("vol", [0.08, 0.6])
 def test_an_american_put_gives_back_quantlibs_vol(vol):
-    assert implied_vols(AMERICAN_PUT, AT_100, quantlibs_american(AMERICAN_PUT, vol)) == pytest.approx([vol], abs=5e-5)
+    assert implied_vols(AMERICAN_PUT, AT_100, quantlibs_american(AMERICAN_PUT, vol)) == pytest.approx([vol], abs=1e-7)
 
 
 @pytest.mark.parametrize(("right", "strike", "vol"), [("call", 110, 0.0058), ("call", 110, 0.2), ("put", 95, 0.2)])
@@ -168,7 +173,7 @@ def test_a_rough_price_is_honest_where_the_drift_ends_beside_the_strike(strike, 
 
 def test_the_range_of_an_american_price_is_not_a_rough_one():
     with pytest.raises(PricingError, match="cannot be reached") as error, work_limit(4e8):
-        implied_vols(AMERICAN_PUT, AT_100, 200)
+        implied_vols(replace(AMERICAN_PUT, lower=1e-30), AT_100, 200)
     assert numbers_after("prices", error)[1] == pytest.approx(quantlibs_american(AMERICAN_PUT, 5), abs=3e-3)
 
 
@@ -240,11 +245,33 @@ def test_a_vol_comes_back_from_its_price(seed, vol, log_maturity, log_unit):
     assert min(abs(each / vol - 1) for each in found) < (1e-5 if np.ptp(nearby) > rounding else 0.25)
 
 
-@pytest.mark.parametrize(("option", "method"), [(DIGITAL, "auto"), (DIGITAL, "crr"), (AMERICAN_PUT, "auto")])
-def test_prices_at_many_vols_are_those_of_price(option, method):
-    expected = [price(option, at(vol), method, 50) for vol in (0.1, 0.5)]
-    assert prices_at_vols(option, AT_100, [0.1, 0.5], method, 50) == pytest.approx(expected, rel=1e-14)
+INDEX = Market(spot=4500, rate=0.05, dividend=0.01, vol=0.2)
 
 
-def test_a_vol_that_a_method_refuses_leaves_a_gap():
-    assert np.isnan(prices_at_vols(DIGITAL, AT_100, [0.001, 0.2], "crr", 50)).tolist() == [True, False]
+@pytest.mark.parametrize(("strike", "quoted", "vol"), [(4950, 450.05, 0.109277), (3600, 0.01, 0.07226)])
+def test_an_index_put_just_above_its_floor_has_one_vol(strike, quoted, vol):
+    assert implied_vols(replace(AMERICAN_PUT, strike=strike), INDEX, quoted) == pytest.approx([vol], abs=5e-6)
+
+
+@pytest.mark.parametrize("spot", [1, 4500, 1e7])
+@pytest.mark.parametrize(
+    ("right", "moneyness", "dividend"),
+    [("put", 1.1, 0.01), ("put", 0.8, 0.01), ("call", 0.9, 0.01), ("call", 0.8, 0.1)],
+)
+def test_a_plain_american_one_tick_above_its_floor_is_solved(spot, right, moneyness, dividend):
+    option = replace(AMERICAN_PUT, right=right, strike=moneyness * spot)
+    market = replace(INDEX, spot=spot, dividend=dividend)
+    quoted = price(option, at(0.001, market)) + 0.01
+    (vol,) = implied_vols(option, market, quoted)
+    assert price(option, at(0.999 * vol, market)) < quoted < price(option, at(1.001 * vol, market))
+
+
+@pytest.mark.parametrize(
+    ("strike", "terms"), [(4950, {"upper": 5400}), (3600, {"upper": 5400, "monitoring": 12}), (3600, {"lower": 3000})]
+)
+def test_an_american_barrier_one_tick_above_its_floor_is_solved(strike, terms):
+    option, quoted = replace(AMERICAN_PUT, strike=strike, **terms), max(strike - 4500, 0) + 0.01
+    (vol,) = implied_vols(option, INDEX, quoted)
+    assert price(option, at(vol, INDEX)) == pytest.approx(quoted, abs=1e-4)
+    # At so low a vol, the barrier is nearly out of reach.
+    assert [vol] == pytest.approx(implied_vols(replace(AMERICAN_PUT, strike=strike), INDEX, quoted), rel=5e-3)

@@ -44,6 +44,11 @@ def has_formula(scenario: Scenario) -> bool:
     return objection(scenario.option, scenario.market, "exact") is None
 
 
+def reference_method(option: Option, market: Market) -> str | None:
+    """The method with no lattice that covers this contract, if there is one."""
+    return next((method for method in ("exact", "integral") if objection(option, market, method) is None), None)
+
+
 def profile(scenario: Scenario, axis: Axis, greek: str, steps: int, marked: Iterable[float] = ()) -> Profile:
     """`marked` are volatilities that the axis must reach."""
     if axis == "spot":

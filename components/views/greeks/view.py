@@ -61,7 +61,7 @@ def draw_curves(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
     if solved:
         solutions = list(zip(solved.labels, solved.vols, strict=True))
         figure = profile_chart(theme, scenario, panels, axis, solved.price, solutions)
-        is_limit = solved.is_settled and "exact" not in found.frames
+        is_limit = not solved.is_rough and "exact" not in found.frames
         beside = "The marks are for the limit of the lattices drawn." * is_limit
         sentences[:0] = [solved.sentence, beside] if solved.vols else []
     else:
