@@ -21,6 +21,7 @@ LINKS = {
     for k, (name, query) in enumerate(queries(6).items())
 }
 AMERICAN = PRESETS["American up-and-out put"]
+PLAIN_PUT = "payoff=vanilla&right=put&exercise=american&strike=100&maturity=1&spot=90&vol=0.25&rate=0.1"
 HUMP = "strike=130&maturity=1&spot=100&vol=0.25&rate=0.02"  # a digital whose price rises with volatility, then falls
 
 
@@ -118,11 +119,11 @@ def test_two_solutions_either_side_of_a_turn_are_found():
 
 
 def test_a_search_that_costs_too_much_gives_the_meshs_solutions_and_says_so():
-    scenario = scenario_of(f"{AMERICAN}&monitoring=504")
+    scenario = scenario_of(f"{AMERICAN}&monitoring=252")
     found = implied(scenario, 5.5)
-    assert "a price of 5.5 by Adjusted BIL with 400 steps:" in found.sentence
+    assert "a price of 5.5 by Adjusted BIL with 600 steps:" in found.sentence
     market = replace(scenario.market, vol=found.vols[0])
-    assert pricing.price(scenario.option, market, "bil", 400) == pytest.approx(5.5, rel=1e-6)
+    assert pricing.price(scenario.option, market, "bil", 600) == pytest.approx(5.5, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ def test_a_search_that_costs_too_much_gives_the_meshs_solutions_and_says_so():
     [
         (f"{HUMP}&price=0.9", "A price of 0.9 cannot be reached: volatilities from 0.1% to 500% give prices from 0 to"),
         (f"{AMERICAN}&price=90", "A price of 90 cannot be reached"),
-        (f"{AMERICAN.replace('spot=100', 'spot=90')}&price=10", "because every volatility from 0.1% to "),
+        (f"{PLAIN_PUT}&price=10", "because every volatility from 0.1% to "),
         ("maturity=1&spot=100&vol=0.25&rate=0&price=1", "does not depend on volatility"),
         (f"{HUMP}&lower=100&price=0.1", "has been knocked out"),
     ],

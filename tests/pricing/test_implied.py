@@ -267,7 +267,7 @@ def test_a_plain_american_one_tick_above_its_floor_is_solved(spot, right, moneyn
 
 
 @pytest.mark.parametrize(
-    ("strike", "terms"), [(4950, {"upper": 5400}), (3600, {"upper": 5400, "monitoring": 12}), (3600, {"lower": 3000})]
+    ("strike", "terms"), [(4950, {"upper": 6500}), (3600, {"upper": 5400, "monitoring": 12}), (3600, {"lower": 3000})]
 )
 def test_an_american_barrier_one_tick_above_its_floor_is_solved(strike, terms):
     option, quoted = replace(AMERICAN_PUT, strike=strike, **terms), max(strike - 4500, 0) + 0.01
