@@ -15,8 +15,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Browser, Page
 
-from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
+from components.lessons import COURSE
 from components.views.methods.view import SWITCHES
 from components.views.registry import VIEWS
 
@@ -155,7 +155,7 @@ def computing(*links: str) -> str:
 
 def on_server() -> Iterator[list[str]]:
     for path, view in VIEWS.items():
-        lessons = range(1, LESSONS + 1 if path == "lessons" else 2)
+        lessons = [lesson.number for lesson in COURSE] if path == "lessons" else [1]
         yield [view.title, computing(*(f"/{path}?{query}&lesson={k}" for query in EXAMPLES.values() for k in lessons))]
     every_method = "&".join(f"{name}=on" for name in SWITCHES)
     yield ["Methods, all of them", computing(*(f"/methods?{query}&{every_method}" for query in EXAMPLES.values()))]

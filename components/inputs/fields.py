@@ -8,7 +8,6 @@ from pricing.explain import MAX_DATES
 MAX_SWEEP = 10_000
 MAX_DRAWN = 60
 MAX_TEXTBOOK = 8
-LESSONS = 10
 
 # A "word" is kept as typed, for its view to read. A "scenario" is the query of another link.
 Kind = Literal["level", "amount", "factor", "percent", "years", "count", "dates", "choice", "word", "scenario"]
@@ -89,7 +88,7 @@ SETTINGS = (
     Field("down", "Down factor", "factor", ""),
     choice_of("against", "Against", ("n", "Steps"), ("work", "Work")),
     choice_of("tables", "Up-probability", ("log-drift", "Log-drift"), ("martingale", "Martingale")),
-    choice_of("lesson", "Lesson", *((str(number), str(number)) for number in range(1, LESSONS + 1))),
+    Field("lesson", "Lesson", "word", "1"),  # /lessons narrows it to the numbers of the course
     Field("pin", "Pin", "scenario", ""),
     on_or_off("present", "Present", "off"),
     choice_of("slider", "Slider to keep", *((field.name, field.label) for field in SLIDERS)),  # in Present mode

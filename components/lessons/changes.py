@@ -64,18 +64,30 @@ def barriers(scenario: Scenario) -> list[str]:
     return sorted(fields, key=lambda field: abs(distance(scenario, field)))
 
 
-def put(scenario: Scenario, field: str, deviations: float) -> Change:
-    """Puts a level at a round price about so far above the spot."""
+def _round_price(scenario: Scenario, deviations: float) -> Decimal:
+    """A round price about so many deviations above the spot."""
     price = scenario.market.spot * math.exp(deviations * deviation(scenario))
     unit = Decimal(1).scaleb(math.floor(math.log10(price * deviation(scenario) / 10)))
-    rounded = round(Decimal(price) / unit) * unit
-    names, texts, at = level_names(scenario.option), {field: exact_text(rounded)}, level(float(rounded))
+    return round(Decimal(price) / unit) * unit
+
+
+def move_level(scenario: Scenario, field: str, deviations: float) -> Change:
+    """Moves the strike or a barrier to about so many deviations above the spot, or adds it there."""
+    price = _round_price(scenario, deviations)
+    names, texts, at = level_names(scenario.option), {field: exact_text(price)}, level(float(price))
     if field in names:
         return Change(f"Move the {names[field]} to {at}", texts)
     if field == "strike":
         return Change(f"Add a strike at {at}", texts | {"right": scenario.option.right})
-    unseen = {"upper": "", "knock": "out", "rebate": "0", "monitoring": ""}  # what may be left of an earlier barrier
-    return Change(f"Add a barrier at {at}", texts | unseen)
+    other = "upper" if field == "lower" else "lower"
+    cleared = {other: "", "knock": "out", "rebate": "0", "monitoring": ""}  # what an earlier barrier may have left
+    return Change(f"Add a barrier at {at}", texts | cleared)
+
+
+def new_spot(scenario: Scenario, deviations: float) -> Change:
+    """Moves the spot up by about so many deviations."""
+    price = _round_price(scenario, deviations)
+    return Change(f"Move the spot to {level(float(price))}", {"spot": exact_text(price)})
 
 
 def barrier_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
@@ -84,7 +96,7 @@ def barrier_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
     for away in deviations:
         signed = away if field == "upper" else -away
         if not getattr(scenario.option, field) or abs(distance(scenario, field) - signed) > 0.1:
-            yield put(scenario, field, signed)
+            yield move_level(scenario, field, signed)
 
 
 def strike_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
@@ -92,7 +104,7 @@ def strike_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
     for away in deviations:
         signed = away if scenario.option.right == "call" else -away
         if not scenario.option.strike or abs(distance(scenario, "strike") - signed) > 0.1:
-            yield put(scenario, "strike", signed)
+            yield move_level(scenario, "strike", signed)
 
 
 def new_vol(scenario: Scenario, factor: float) -> Change:

@@ -1,17 +1,19 @@
-"""Nothing is offered to a visitor until it has been tried here."""
+"""Chooses what to offer a visitor. Each change is tried here first, so that no button leads to a dead end."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from pricing import PricingError
 
 from ..inputs.scenario import Scenario
 from ..results.wording import is_out_of_reach
-from .changes import applied, still_open
+from .changes import applied, new_spot, new_vol, still_open
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Readings, example
 
 
 def readings(lesson: Lesson, case: Case, change: Change | None = None) -> Readings:
-    """Empty where the lesson does not apply."""
+    """The lesson's main numbers, after the change if there is one. Empty where the lesson does not apply."""
     try:
         if change:
             case = replace(case, scenario=applied(change, case.scenario), n=int(change.texts.get("n", case.n)))
@@ -21,31 +23,36 @@ def readings(lesson: Lesson, case: Case, change: Change | None = None) -> Readin
 
 
 def experiment(lesson: Lesson, case: Case) -> Experiment | None:
-    """The first that does what it promises."""
+    """The first of the lesson's experiments that does what it promises, or else a change to the market that does."""
     if not (before := readings(lesson, case)):
         return None
-    for one in lesson.experiments(replace(case, scenario=still_open(case.scenario))):
+    scenario = still_open(case.scenario)
+    for one in chain(lesson.experiments(replace(case, scenario=scenario)), _market_changes(scenario, before)):
         after = readings(lesson, case, one.change)
         changed = {name for name in before.keys() & after.keys() if after[name] != before[name]}
-        if one.changes in changed and one.keeps not in changed and not _spoils(one.change, case.scenario):
+        if one.changes in changed and one.keeps not in changed and not _makes_worthless(one.change, case.scenario):
             return one
     return None
 
 
-def _spoils(change: Change, scenario: Scenario) -> bool:
+def _market_changes(scenario: Scenario, before: Readings) -> Iterator[Experiment]:
+    for change in (new_vol(scenario, 0.6), new_vol(scenario, 1.5), new_spot(scenario, 0.5), new_spot(scenario, -0.5)):
+        yield Experiment(change, "Guess first: what will change?", next(iter(before)))
+
+
+def _makes_worthless(change: Change, scenario: Scenario) -> bool:
     return is_out_of_reach(applied(change, scenario).option) and not is_out_of_reach(scenario.option)
 
 
 def outcome(lesson: Lesson, case: Case) -> str:
     """The readings of the pinned scenario, and what has become of them."""
-    before, after = (
-        readings(lesson, replace(case, scenario=one)) if one else {} for one in (case.pinned, case.scenario)
-    )
+    before = readings(lesson, replace(case, scenario=case.pinned)) if case.pinned else {}
+    after = readings(lesson, case)
     shared = [name for name in after if name in before]
     changed = [f"{name}: {before[name]} → {after[name]}." for name in shared if before[name] != after[name]]
     return " ".join(changed or [f"{name}: still {after[name]}." for name in shared])
 
 
-def way_out(lesson: Lesson, case: Case, offer: Change | None) -> Change:
-    """The lesson's own offer, if it does apply after that."""
+def working_offer(lesson: Lesson, case: Case, offer: Change | None) -> Change:
+    """The lesson's own offer, if the lesson does apply after it. Otherwise, the course's example."""
     return offer if offer and readings(lesson, case, offer) else example()

@@ -24,6 +24,7 @@ from ..risk.vol_curves import search_vols
 from ..textbook import Node, slope, spot_change
 from ..thinning import longest_full_sweep, unknown_steps
 from ..trees.factors import StepCountError
+from .counting import barrier_layer, count_paths, reflected_pairs
 from .order import FIT_SPAN, Order, fit_order
 from .paths import PATHS, path_outcomes, sample_paths, watched_moves
 from .shortcut import BETA, STEPS, shortcut_table
@@ -51,6 +52,8 @@ __all__ = [
     "StepCountError",
     "UnreadableError",
     "as_thousands",
+    "barrier_layer",
+    "count_paths",
     "dates_in",
     "decided_value",
     "exercises_at_first_chance",
@@ -66,6 +69,7 @@ __all__ = [
     "payout_scale",
     "plain_updates",
     "read_number",
+    "reflected_pairs",
     "require",
     "sample_paths",
     "search_vols",

@@ -4,26 +4,42 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from components.inputs.fields import LESSONS
+from components.views.lessons.navigation import SCREENS
 
 
 def test_a_presenter_walks_the_course_by_arrow_keys_and_each_lesson_has_a_thing_to_try(lab):
     lab.open("/lessons?present=on")
-    for place in range(1, LESSONS + 1):
-        expect(lab.page.locator("#lesson-title")).to_have_text(re.compile(rf"^{place}\. "))
-        expect(lab.page.locator("#lower")).to_have_value("85")  # the last experiment is undone
-        before = lab.traces("lesson-figure")
-        lab.page.click("#try")
-        lab.settle()
-        assert lab.traces("lesson-figure") != before
-        expect(lab.page.locator("#lesson-try")).to_contain_text("→")
-        assert lab.page.evaluate("document.documentElement.scrollHeight") <= 720
+    for screen in SCREENS:
+        if screen.is_quiz:
+            expect(lab.page.locator("#lesson-title")).to_have_text(f"Questions on part {screen.part.numeral}")
+        else:
+            expect(lab.page.locator("#lesson-title")).to_have_text(re.compile(rf"^{screen.place}\. "))
+            expect(lab.page.locator("#lower")).to_have_value("85")  # the last experiment is undone
+            before = lab.traces("lesson-figure")
+            lab.page.click("#try")
+            lab.settle()
+            assert lab.traces("lesson-figure") != before
+            expect(lab.page.locator("#lesson-try")).to_contain_text("→")
+        assert lab.page.evaluate("document.documentElement.scrollHeight") <= 720, screen.lesson.name
         lab.page.keyboard.press("ArrowRight")
         lab.settle()
     lab.page.keyboard.press("ArrowLeft")
-    expect(lab.page).to_have_url(re.compile("lesson=9"))
+    expect(lab.page.locator("#lesson-title")).to_contain_text("13. Recap")
     lab.page.go_back()
-    expect(lab.page.locator("#lesson-title")).to_contain_text("10.")
+    expect(lab.page.locator("#lesson-title")).to_have_text("Questions on part III")
+
+
+def test_moving_the_real_chance_changes_the_arbitrage_and_not_the_price(lab):
+    lab.open("/lessons?lesson=11")
+    summary, price = lab.page.locator("#lesson-figure-summary"), lab.traces("lesson-figure")["Price"]["y"]
+    expect(summary).to_contain_text("sell the option and buy the copy")
+    lab.page.press("#chance-slider", "Home")
+    expect(summary).to_contain_text(re.compile("chance of 1% .* buy the option and sell the copy"))
+    lab.type("quote", "0.6")
+    expect(summary).to_contain_text("0.6000 − 0.5845 = 0.0155")
+    assert lab.traces("lesson-figure")["Price"]["y"] == price
+    lab.type("chance", "100")
+    expect(lab.page.locator("#chance-message [role=alert]")).to_contain_text("below 100%")
 
 
 def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):
@@ -37,7 +53,7 @@ def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):
 
 
 def test_a_question_is_answered_by_keyboard_and_marked(lab):
-    lab.open("/lessons?lesson=10")
+    lab.open("/lessons?lesson=10&answers=-")
     for button, verdict in (("#answer-1a", "No."), ("#answer-1b", "Right.")):
         lab.page.press(button, "Enter")
         lab.settle()

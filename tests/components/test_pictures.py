@@ -5,13 +5,13 @@ import pytest
 from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
-from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
+from components.lessons import COURSE
 from components.views.registry import VIEWS
 
 LINKS = [
     *(f"/{path}?{PRESETS['Both levels matter']}" for path in VIEWS if path != "lessons"),
-    *(f"/lessons?lesson={number}" for number in range(1, LESSONS + 1)),
+    *(f"/lessons?lesson={lesson.number}" for lesson in COURSE),
     f"/?{PRESETS['Watched monthly']}",
     f"/greeks?{PRESETS['American digital']}",
 ]

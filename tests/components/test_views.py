@@ -12,8 +12,8 @@ import pytest
 
 from benchmarks.visitor import visit
 from components.charts.convergence import price_summary
-from components.inputs.fields import LESSONS
 from components.inputs.presets import PRESETS
+from components.lessons import COURSE
 from components.results.compute import Sweep
 from components.views.registry import VIEWS
 from pricing import Quote
@@ -22,7 +22,7 @@ from tests.components.claims import scenario_of
 
 BASE = "strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1"
 PAGES = [(view, "") for view in VIEWS if view != "lessons"] + [
-    ("lessons", f"&lesson={number}") for number in range(1, LESSONS + 1)
+    ("lessons", f"&lesson={lesson.number}") for lesson in COURSE
 ]
 
 

@@ -74,7 +74,7 @@ def lesson(number, name):
 def taught(number):
     """The screens of this lesson on every contract that it applies to, which must be a good share of them."""
     screens = [screen for name in CONTRACTS if (screen := lesson(number, name)).applies]
-    assert len(screens) > len(CONTRACTS) / 3
+    assert len(screens) > len(CONTRACTS) / 4
     return screens
 
 

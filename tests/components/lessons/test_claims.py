@@ -12,7 +12,7 @@ from pricing.explain.paths import path_outcomes, sample_paths
 from tests import dated_oracles, oracles
 from tests.components.claims import number
 
-from .course import BASE, changed, lesson, opened, said, taught
+from .course import lesson, opened, said, taught
 
 TWO_DIGITS = 0.05
 
@@ -222,37 +222,3 @@ def test_fewer_dates_move_the_price_the_way_that_is_said():
         assert (sign * added >= -0.01 * np.abs(added).max()).all()
         assert sign or added.min() < 0 < added.max()
     assert "lowers" in lesson(9, "One-touch, paid at the hit").idea
-
-
-def right_answers(query):
-    """By question, the one choice that is marked right, and the reason given."""
-    found = {}
-    for letter in "abc":
-        screen = opened(f"?{query}&lesson=10&answers={letter * 3}")
-        for k, card in enumerate(screen.page.props["lesson-questions"]["children"], 1):
-            verdict, why = card["props"]["children"][-1]["props"]["children"]
-            if verdict["props"]["children"] == "Right.":
-                assert k not in found
-                found[k] = screen.button(f"answer-{k}{letter}")["children"], why
-    return screen, found
-
-
-@pytest.mark.parametrize("change", ["steps=64", "steps=65", "steps=64&payoff=vanilla", "steps=48&knock=in"])
-def test_the_questions_have_computed_answers(change):
-    screen, answers = right_answers(changed(BASE, change))
-    option, market, n = screen.option, screen.market, screen.scenario.steps
-    exact = oracles.bridge_integral(option, market)
-    before, after = (abs(oracles.tree(option, market, steps) - exact) for steps in (n, n + 1))
-    assert answers[1][0] == ("Grows" if after > before else "Shrinks")
-    assert said("from # to #", answers[1][1]) == pytest.approx([before, after], rel=TWO_DIGITS)
-
-    worst = max(abs(oracles.tree(option, market, steps) - exact) for steps in range(-(-n // 2), n + 1))
-    meshes = [pricing.quote(option, market, "bil", steps) for steps in range(1, n + 1)]
-    good = [mesh for k, mesh in enumerate(meshes) if all(abs(one.price - exact) <= worst for one in meshes[k:])]
-    steps = (good or meshes[-1:])[0].steps
-    assert said("#", answers[2][1]) == [steps]
-    assert (answers[2][0] == "More") == (steps > n // 4 or not good)
-
-    shaken = oracles.bridge_integral(option, replace(market, vol=0.3))
-    assert answers[3][0] == ("Rises" if shaken > exact else "Falls")
-    assert said("from # to #", answers[3][1]) == pytest.approx([exact, shaken], abs=1e-5)

@@ -8,26 +8,27 @@ import pytest
 from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
-from components.inputs.fields import LESSONS
 from components.inputs.presets import BOTH_LEVELS, PRESETS
+from components.lessons import COURSE
 from pricing.core.rules import simplest
 from tests.components.claims import axis_titles, csv_of, run_python, scenario_of
 
 from .course import BASE, CONTRACTS, Screen, changed, lesson, opened, said, taught
 
-NUMBERS = range(1, LESSONS + 1)
+NUMBERS = [one.number for one in COURSE]
 
 
-def test_the_course_opens_where_both_levels_matter_and_released_numbers_keep_their_topics():
+def test_the_arrows_walk_three_parts_and_released_numbers_keep_their_topics():
     screens = [opened("?")]
-    for _ in NUMBERS[1:]:
+    for _ in range(len(COURSE) + 2):
         screens.append(screens[-1].press("lesson-forward"))
     assert screens[1].scenario == scenario_of(BOTH_LEVELS)
-    assert [int(screen.title.partition(".")[0]) for screen in screens] == list(NUMBERS)
-    titles = {int(screen.page.texts["lesson"]): screen.title for screen in screens}
-    assert list(titles) == [1, 2, 3, 4, 7, 5, 8, 6, 9, 10]
-    topics = ["digital barrier option", "tree prices", "More steps", "tooth", "monotone", "American"]
-    assert all(topic in titles[number] for number, topic in enumerate(topics, 1))
+    order = ["quiz" if screen.page.text("lesson-questions") else int(screen.page.texts["lesson"]) for screen in screens]
+    assert order == [1, 11, 2, 6, "quiz", 12, 13, 3, 4, "quiz", 7, 5, 8, 9, 10, "quiz"]
+    titles = {number: screen.title for number, screen in zip(order, screens, strict=True) if number != "quiz"}
+    assert [int(title.partition(".")[0]) for title in titles.values()] == list(range(1, 14))
+    topics = {1: "digital barrier option", 3: "More steps", 6: "American", 7: "mesh", 9: "watched", 10: "Recap"}
+    assert all(topic in titles[number] for number, topic in topics.items())
 
 
 @pytest.mark.parametrize("number", NUMBERS)

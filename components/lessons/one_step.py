@@ -1,0 +1,253 @@
+"""Why a tree gives a price: shares and a bond copy the option, and any other price allows arbitrage."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pricing import PricingError, Tree, binomial_tree
+from pricing.explain import least_steps
+
+from ..charts.base import Spec, axis, dots, figure, line, note, span
+from ..charts.labels import end_labels
+from ..charts.legend import Entry, with_key
+from ..inputs.fields import Field
+from ..inputs.scenario import Scenario
+from ..numerals import level, size
+from ..theme import Theme
+from .changes import barrier_moves, new_vol, strike_moves
+from .decimals import decimals_for, fixed
+from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
+
+CHANCE = Field("chance", "Real chance of a rise", "percent", "85", (1, 99, 1))
+QUOTE = Field("quote", "Other price", "amount", "")
+IDEA = (
+    "Suppose the asset moves just once. Shares and a bond (a loan or deposit) can then copy, or replicate, the option "
+    "in both outcomes. The option must cost what the copy costs: any other price allows arbitrage, a riskless profit."
+)
+PRICE, SHARES = "Price", "Shares"
+PHONE_HEIGHT = 440  # of the plot, in pixels, with the tree above the chart
+CODE = """import math
+
+import pandas as pd
+
+tree = pricing.binomial_tree(option, market, 1)
+today, (fall, rise) = tree.node(0, 0), tree.column(1)
+table = pd.DataFrame(index=["today", "rise", "fall"])
+table["asset"] = [today.spot, rise.spot, fall.spot]
+table["option"] = [today.value, rise.value, fall.value]
+years = pd.Series([0, option.maturity, option.maturity], table.index)
+table["in_shares"] = today.shares * table["asset"] * math.e ** (market.dividend * years)  # with dividends reinvested
+table["in_bond"] = today.bond * math.e ** (market.rate * years)
+average = tree.discount * ({chance!r} * rise.value + (1 - {chance!r}) * fall.value)
+print("shares", today.shares, "risk-neutral p", tree.p, "discounted average at the real chance", average)"""
+
+
+@dataclass(frozen=True)
+class OneStep:
+    """A tree of one step, and the portfolio that copies the option on it."""
+
+    tree: Tree
+    shares: float
+    table: pd.DataFrame  # today, after a rise and after a fall: the asset, the option and the copy's two parts
+
+    @property
+    def asset_decimals(self) -> int:
+        """Enough to tell the asset's two outcomes apart."""
+        _, rise, fall = self.table["asset"]
+        return decimals_for([rise - fall])
+
+    def average(self, chance: float) -> float:
+        """The discounted average payoff, if a rise has this chance."""
+        _, rise, fall = self.table["option"]
+        return float(self.tree.discount * (chance * rise + (1 - chance) * fall))
+
+
+def _one_step(scenario: Scenario) -> OneStep:
+    option, market = scenario.option, scenario.market
+    if least_steps(option, market, "crr", "martingale") != 1:
+        raise InapplicableError(
+            "In one step this asset would beat the bond in both outcomes, or lose to it in both. That is an arbitrage "
+            "in itself, so there is no fair price.",
+            new_vol(scenario, 4),
+        )
+    tree = binomial_tree(option, market, 1)
+    today, (fall, rise) = tree.node(0, 0), tree.column(1)
+    if today.exercised and option.knock == "out":
+        raise InapplicableError(
+            "With one step, exercising today pays more than waiting, so there is no later payoff to copy.",
+            Change("Make it European", {"exercise": "european"}),
+        )
+    shares, bond = today.shares or 0.0, today.bond or 0.0
+    # After the step, the shares have grown by their reinvested dividends and the bond by its interest.
+    shares_later, bond_later = shares * math.exp(market.dividend * tree.dt), bond / tree.discount
+    rows = {
+        "today": (today.spot, today.value, shares * today.spot, bond),
+        "rise": (rise.spot, rise.value, shares_later * rise.spot, bond_later),
+        "fall": (fall.spot, fall.value, shares_later * fall.spot, bond_later),
+    }
+    table = pd.DataFrame.from_dict(rows, "index", columns=["asset", "option", "in_shares", "in_bond"])
+    return OneStep(tree, shares, table.rename_axis("when"))
+
+
+def _chance_and_quote(case: Case) -> tuple[float, float | None]:
+    chance, quote = case.settings[CHANCE.name], case.settings[QUOTE.name]
+    if not 0 < chance < 1:
+        raise PricingError(
+            f"The real chance must be above 0% and below 100%, not {level(100 * chance)}%. Both moves can happen.",
+            CHANCE.name,
+        )
+    if quote is not None and quote < 0:
+        raise PricingError(f"A price must be 0 or more, not {level(quote)}.", QUOTE.name)
+    return chance, quote
+
+
+def teach(case: Case, theme: Theme) -> Page:
+    step, (chance, quote) = _one_step(case.scenario), _chance_and_quote(case)
+    return Page(
+        "One step and no arbitrage",
+        IDEA,
+        "Copying the option",
+        _chart(theme, case.scenario, step, chance, quote),
+        f"{_arbitrage(step, chance, quote)} {_risk_neutral(step)}",
+        step.table,
+        CODE.format(chance=chance),
+        least_height=PHONE_HEIGHT if theme.narrow else 0,
+    )
+
+
+def _arbitrage(step: OneStep, chance: float, quote: float | None) -> str:
+    """The trade against the price that was typed, or else against the average at the real chance."""
+    price, other = step.tree.price, step.average(chance) if quote is None else quote
+    decimals = decimals_for([other, -price])
+    other_text, profit = fixed(other, decimals), fixed(abs(other - price), decimals)
+    high, low = fixed(max(other, price), decimals), fixed(min(other, price), decimals)
+    if quote is None:
+        average = f"At a real chance of {level(100 * chance)}% the discounted average payoff is {other_text}."
+        start = f"{average} At that price"
+    else:
+        start = f"At a price of {other_text}"
+    if high == low:
+        return f"{start} the option costs what its copy costs, so there is no arbitrage."
+    trade = "sell the option and buy the copy" if other > price else "buy the option and sell the copy"
+    return f"{start}, {trade}: you keep {high} − {low} = {profit} today, and owe nothing later."
+
+
+def _risk_neutral(step: OneStep) -> str:
+    if not step.shares:
+        return "Both outcomes pay the same here, so the copy needs no shares and every chance gives the price."
+    return (
+        "The chance at which the average equals the price is the risk-neutral probability p: a weight, not a forecast."
+    )
+
+
+def _chart(theme: Theme, scenario: Scenario, step: OneStep, chance: float, quote: float | None) -> Spec:
+    """The tree with the copy's worth at each node, and beside it the price against the real chance."""
+    price, p = step.tree.price, step.tree.p
+    other, averages = step.average(chance) if quote is None else quote, [step.average(0), step.average(1)]
+    profit_style = theme.line("crr", width=4)
+    traces = [
+        line(theme, "Average payoff", "ink", [0, 100], averages),
+        line(theme, "Price", "bil", [0, 100], [price, price]),
+        line(theme, "Riskless profit", "crr", [100 * chance] * 2, [price, other], line=profit_style),
+        dots(theme, "Other price", "crr", [100 * chance], [other], 9),
+        dots(theme, "Risk-neutral p", "bil", [100 * p], [price], 12, marker={"symbol": "diamond"}),
+    ]
+    y_range = span([0, price, other], averages, pad=0.1)
+    across, height = ((0, 1), (0, 0.42)) if theme.narrow else ((0.71, 1), (0, 1))
+    ends = [("Price", "bil", price), ("Average payoff", "ink", averages[1])]
+    labels = end_labels(theme, ends, y_range, gap=0.05 if theme.narrow else 0.08, domain=height)
+    clear_side = "right" if averages[1] >= averages[0] else "left"  # of the sloping line
+    beside: Spec = {"xref": "x", "yref": "y", "xanchor": clear_side, "yanchor": "bottom", "yshift": 4}
+    labels.append(note(theme, f"p = {100 * p:.1f}%", "bil", 100 * p, price, **beside))
+    boxes, branches = _tree_diagram(theme, step)
+    chart = figure(
+        theme,
+        traces,
+        margin={"l": 60 if theme.narrow else 4, "r": 126, "t": 6},
+        xaxis=axis(
+            theme, "Real chance of a rise", range=[0, 100], domain=across, ticksuffix="%", dtick=50, showline=True
+        ),
+        yaxis=axis(theme, "Value today", range=list(y_range), domain=height, nticks=7),
+        annotations=labels + boxes,
+        shapes=branches,
+        hovermode=False,
+    )
+    return with_key(theme, chart, _key(scenario, step))
+
+
+def _key(scenario: Scenario, step: OneStep) -> list[Entry]:
+    spot, rise, fall = step.table["asset"]
+    forward = spot * math.exp((scenario.market.rate - scenario.market.dividend) * step.tree.dt)
+    ahead, high, low = (fixed(price, step.asset_decimals) for price in (forward, rise, fall))
+    key: list[Entry] = [
+        ("◆", "bil", f"p = (forward price {ahead} − {low}) / ({high} − {low})"),
+        ("●", "crr", "the other price, and its riskless profit"),
+    ]
+    if scenario.market.dividend:
+        key.append(("", "ink", "the shares include their reinvested dividends"))
+    if scenario.probability == "log-drift":
+        key.append(("", "ink", "this lesson does not use the log-drift p"))
+    return key
+
+
+def _tree_diagram(theme: Theme, step: OneStep) -> tuple[list[Spec], list[Spec]]:
+    """The three boxes and the two branches, placed in fractions of the plot."""
+    if theme.narrow:
+        places = {"today": (-0.2, 0.745), "rise": (1.27, 0.93), "fall": (1.27, 0.56)}
+        fork, tips = 0.4, 0.9
+    else:
+        places = {"today": (0, 0.45), "rise": (0.63, 0.8), "fall": (0.63, 0.1)}
+        fork, tips = 0.2, 0.42
+    frame: Spec = {"bordercolor": theme.colour("faint"), "borderpad": 5, "bgcolor": theme.colour("paper")}
+    boxes, points = [], 11 if theme.present else 13
+    for when, (x, y) in places.items():
+        text = _today_box(step) if when == "today" else _outcome_box(step, when)
+        boxes.append(note(theme, text, "ink", x, y, points, xanchor="left" if when == "today" else "right", **frame))
+    branch = {"type": "line", "xref": "paper", "yref": "paper", "line": theme.line("muted", dash="solid", width=1.5)}
+    start = {"x0": fork, "y0": places["today"][1]}
+    return boxes, [branch | start | {"x1": tips, "y1": places[when][1]} for when in ("rise", "fall")]
+
+
+def _today_box(step: OneStep) -> str:
+    asset, cost, in_shares, in_bond = step.table.loc["today"]
+    decimals = decimals_for([in_shares, in_bond])
+    lines = [f"<b>Today: asset {level(asset)}</b>"]
+    if step.shares:
+        trade = "Buy" if step.shares > 0 else "Sell"
+        lines.append(f"{trade} {size(abs(step.shares), 4)} shares for {fixed(abs(in_shares), decimals)}")
+    lines.append(f"{'Borrow' if in_bond < 0 else 'Deposit'} {fixed(abs(in_bond), decimals)}")
+    return "<br>".join([*lines, f"This copy costs <b>{fixed(cost, decimals)}</b>"])
+
+
+def _outcome_box(step: OneStep, when: str) -> str:
+    asset, payoff, in_shares, in_bond = step.table.loc[when]
+    decimals = decimals_for([in_shares, in_bond])
+    shares, bond, paid = (fixed(abs(amount), decimals) for amount in (in_shares, in_bond, payoff))
+    if not step.shares:
+        copy = "Deposit"
+    elif step.shares < 0:
+        copy = f"Deposit {bond} − shares {shares}"
+    else:
+        copy = f"Shares {shares} {'− loan' if in_bond < 0 else '+ deposit'} {bond}"
+    title = f"<b>After a {when}: asset {fixed(asset, step.asset_decimals)}</b>"
+    return "<br>".join([title, f"The option pays <b>{paid}</b>", f"{copy} = <b>{paid}</b>"])
+
+
+def read(case: Case) -> Readings:
+    step = _one_step(case.scenario)
+    return {PRICE: size(step.tree.price, 4), SHARES: size(step.shares, 4), "p": f"{step.tree.p:.1%}"}
+
+
+def experiments(case: Case) -> Iterator[Experiment]:
+    scenario = case.scenario
+    if _one_step(scenario).shares:
+        for factor in (1.6, 0.6):
+            yield Experiment(new_vol(scenario, factor), "The real chance does not move the price. Will this?", PRICE)
+    changes = [*strike_moves(scenario, 0), *barrier_moves(scenario, 0.5, 1.5), new_vol(scenario, 0.4)]
+    for change in changes:
+        yield Experiment(change, "Guess first: will the copy buy shares, or sell them?", SHARES)
+
+
+LESSON = Lesson(11, "One step and no arbitrage", teach, read, experiments, settings=(CHANCE, QUOTE))
