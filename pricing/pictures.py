@@ -1,16 +1,17 @@
 """A lattice laid open node by node, for drawing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from .contract import Market, Option, PricingError, Probability, check_steps, one_of
-from .core.arguments import checked, computing, probability_name
+from .core.arguments import checked, computing, probability_name, several
 from .core.budget import price_work
 from .core.rules import decided_value
-from .explain.dated_layout import lay_out_dated
 from .explain.layout import lay_out
 from .methods.table import DRAWABLE
+from .trees.crr import tree_spacing
 
 
 @dataclass(frozen=True)
@@ -46,5 +47,7 @@ def lattice(
     if decided_value(option, market.spot) is not None:
         raise PricingError("The contract has expired or been knocked out, so no lattice is needed to price it.")
     with computing(option, market, price_work(steps)):
-        layout = lay_out_dated if option.monitoring else lay_out
-        return Lattice(*layout(option, market, record.aligns == "both", steps, probability, spots))
+        edges = market.spot * np.exp(np.array([-3, 3]) * tree_spacing(option, market, 1))
+        if spots is not None:
+            edges = np.sort([replace(market, spot=edge).spot for edge in several("spots", spots, "(80, 120)")])
+        return Lattice(*lay_out(option, market, record.aligns == "both", steps, probability, edges[[0, -1]]))

@@ -11,7 +11,6 @@ from ..core.arguments import checked, computing
 from ..core.budget import price_work
 from ..core.numerics import Array
 from ..core.rules import exercises_at_first_chance, intrinsic
-from .dated_layout import lay_out_dated
 from .layout import lay_out
 
 PATHS = 40
@@ -92,9 +91,9 @@ def _worth_exercising(option: Option, market: Market, spots: Array) -> Array:
     if option.exercise == "european" or exercises_at_first_chance(option, market):
         return np.full(spots.shape, option.exercise == "american")
     live = replace(option, lower=None, upper=None, knock="out", monitoring=None) if option.knock == "in" else option
-    live, span = checked(live, market), (float(spots.min()), float(spots.max()))
+    live, span = checked(live, market), np.array([spots.min(), spots.max()])
     with computing(live, market, price_work(MOVES)):
-        nodes = (lay_out_dated if live.monitoring else lay_out)(live, market, False, MOVES, "martingale", span)[0]
+        nodes = lay_out(live, market, False, MOVES, "martingale", span)[0]
     nodes = nodes[nodes["state"] != "touched"]
     flags = np.zeros(spots.shape, dtype=bool)
     moves = np.round(nodes["time"].to_numpy() / option.maturity * MOVES).astype(int)

@@ -1,63 +1,92 @@
-"""What the rivals of Adjusted BIL share. Each builds a lattice around one spot, and gives prices but no Greeks."""
+"""The base class that turns a lattice method's own rules into the `Method` record that the library calls.
+
+To add a lattice method, subclass `LatticeMethod`, write `has_lattice`, `values` and `work`, and list the class's
+`record()` in `table.py`.
+"""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 
 from ..contract import Market, Option, Probability
 from ..core.arguments import finite
-from ..core.budget import OverBudgetError
 from ..core.numerics import Array, log_ratio
-from ..trees.steps import OUTRUN, require_enough
+from ..trees.steps import DRIFT_TOO_STRONG, require_enough
 from .record import Aligns, Method, Pricer
+
+Result = TypeVar("Result")
+OverCounts = Callable[[Option, Market, Array, Probability], Result]
 
 
 @dataclass(frozen=True)
 class LatticeMethod(ABC):
-    """A method, applied to one contract. `counts` are the n asked for, and `steps` those really taken."""
+    """A method applied to one contract.
+
+    `counts` are the values of n that the caller asked for. Each n leads to a lattice of some *size*, which for most
+    methods is its number of steps. Several n may share one lattice, which is then priced once.
+    """
 
     option: Option
     market: Market
+    spots: Array
     probability: Probability
 
     name: ClassVar[str]
     title: ClassVar[str]
     aligns: ClassVar[Aligns]
     covers_two_barriers: ClassVar[bool] = False
-    less_work: ClassVar[str] = "Use fewer steps"  # the remedy for going over the work budget
+    has_greeks: ClassVar[bool] = False
+
+    # What each method defines
 
     @abstractmethod
     def has_lattice(self, counts: Array) -> Array:
-        """False up to some n, and true from there on."""
+        """Whether each n gives a valid lattice: false up to some n, and true from there on."""
 
     @abstractmethod
-    def values(self, steps: Array) -> Array:
-        """The price at each of these steps, which ascend."""
+    def values(self, sizes: Array) -> Array:
+        """The price at the market's spot on the lattice of each of these sizes, which ascend."""
 
     @abstractmethod
-    def work(self, steps: Array) -> float:
+    def work(self, sizes: Array) -> float:
         """About what `values` costs, in node updates."""
 
+    # What a method may redefine
+
     def steps(self, counts: Array) -> Array:
+        """The steps really taken for each n."""
         return counts
 
+    def sizes(self, counts: Array) -> Array:
+        return self.steps(counts)
+
     def updates(self, steps: Array) -> Array:
-        """Of the method's plain form."""
+        """The node updates that the method makes in its textbook form, with none of this library's shortcuts."""
         return np.asarray(steps * (steps + 1) / 2)
 
-    def prices(self, steps: Array) -> Array:
-        try:
-            return finite(self.values(steps))
-        except OverBudgetError as error:
-            raise OverBudgetError(f"{error} {self.less_work}, or use method 'auto'.", "method") from None
-
     def require_lattice(self, count: int) -> None:
-        require_enough(count, self.has_lattice_at, OUTRUN)
+        require_enough(count, self.has_lattice_at, DRIFT_TOO_STRONG)
 
-    def has_lattice_at(self, count: int) -> bool:
-        return bool(self.has_lattice(np.array([count]))[0])
+    def pricer(self, count: int) -> Pricer:
+        """By default each spot gets a lattice of its own."""
+
+        def values(option: Option, market: Market, spots: Array) -> Array:
+            return np.concatenate([self._at_spot(option, market, spot)._price(count) for spot in spots.tolist()])
+
+        self.require_lattice(count)
+        return Pricer(self.name, values, steps=int(self.steps(np.array([count]))[0]), rooted=True)
+
+    def sweep(self, counts: Array) -> Array:
+        prices = np.full(counts.shape, np.nan)
+        if (valid := self.has_lattice(counts)).any():
+            sizes, which = np.unique(self.sizes(counts[valid]), return_inverse=True)
+            prices[valid] = finite(self.values(sizes))[which]
+        return prices
+
+    # What all methods share
 
     @property
     def barrier(self) -> float | None:
@@ -65,59 +94,42 @@ class LatticeMethod(ABC):
         level = self.option.lower or self.option.upper
         return None if level is None else float(log_ratio(level, self.market.spot))
 
+    def has_lattice_at(self, count: int) -> bool:
+        return bool(self.has_lattice(np.array([count]))[0])
+
+    def cost(self, counts: Array) -> float:
+        sizes = np.unique(self.sizes(counts[self.has_lattice(counts)]))
+        return self.work(sizes) if sizes.size else 0.0
+
+    def _at_spot(self, option: Option, market: Market, spot: float) -> Self:
+        return replace(self, option=option, market=replace(market, spot=spot), spots=np.array([spot]))
+
+    def _price(self, count: int) -> Array:
+        self.require_lattice(count)
+        return self.values(self.sizes(np.array([count])))
+
     @classmethod
-    def method(cls) -> Method:
+    def record(cls, on_dates: Method | None = None) -> Method:
+        def objection(option: Option, _market: Market) -> str | None:
+            if option.lower and option.upper and not cls.covers_two_barriers:
+                return f"{cls.title} covers one barrier, not two."
+            return None
+
+        def over_counts(ask: Callable[[LatticeMethod, Array], Result]) -> OverCounts[Result]:
+            return lambda option, market, counts, p: ask(cls(option, market, np.array([market.spot]), p), counts)
+
         return Method(
             name=cls.name,
             title=cls.title,
             aligns=cls.aligns,
-            pricer=cls._pricer,
-            sweep=cls._sweep,
-            cost=cls._cost,
-            updates=cls._updates,
-            taken=cls._taken,
-            objection=cls._objection,
-            has_greeks=False,
+            pricer=lambda option, market, spots, count, p: cls(option, market, spots, p).pricer(count),
+            sweep=over_counts(cls.sweep),
+            cost=over_counts(cls.cost),
+            updates=over_counts(lambda method, counts: method.updates(method.steps(counts))),
+            taken=over_counts(
+                lambda method, counts: np.where(method.has_lattice(counts), method.steps(counts), np.nan)
+            ),
+            objection=objection,
+            has_greeks=cls.has_greeks,
+            on_dates=on_dates,
         )
-
-    @classmethod
-    def _objection(cls, option: Option, _market: Market) -> str | None:
-        if option.lower and option.upper and not cls.covers_two_barriers:
-            return f"{cls.title} covers one barrier, not two."
-        return None
-
-    @classmethod
-    def _pricer(cls, option: Option, market: Market, spots: Array, count: int, probability: Probability) -> Pricer:
-        def at(option: Option, market: Market, spot: float) -> tuple[LatticeMethod, Array]:
-            rival = cls(option, replace(market, spot=spot), probability)
-            rival.require_lattice(count)
-            return rival, rival.steps(np.array([count]))
-
-        def values(option: Option, market: Market, spots: Array) -> Array:
-            lattices = [at(option, market, spot) for spot in spots]
-            return np.concatenate([rival.prices(steps) for rival, steps in lattices])
-
-        return Pricer(cls.name, values, steps=int(at(option, market, spots[0])[1][0]), rooted=True)
-
-    @classmethod
-    def _taken(cls, option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-        rival = cls(option, market, probability)
-        return np.where(rival.has_lattice(counts), rival.steps(counts), np.nan)
-
-    @classmethod
-    def _sweep(cls, option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-        prices = cls._taken(option, market, counts, probability)
-        if (valid := ~np.isnan(prices)).any():
-            steps, which = np.unique(prices[valid], return_inverse=True)
-            prices[valid] = cls(option, market, probability).prices(steps)[which]
-        return prices
-
-    @classmethod
-    def _cost(cls, option: Option, market: Market, counts: Array, probability: Probability) -> float:
-        taken = cls._taken(option, market, counts, probability)
-        steps = np.unique(taken[~np.isnan(taken)])
-        return cls(option, market, probability).work(steps) if steps.size else 0.0
-
-    @classmethod
-    def _updates(cls, option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-        return cls(option, market, probability).updates(cls._taken(option, market, counts, probability))

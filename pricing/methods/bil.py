@@ -1,79 +1,100 @@
 """The Adjusted Binomial Interpolated Lattice of Appolloni and Ligori (arXiv:1401.2900)."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ..contract import Market, Option, Probability
-from ..core.arguments import finite
+from ..analytic.laws import is_valid_spacing
+from ..contract import Market, Option
 from ..core.budget import price_work, require, work_limit
 from ..core.numerics import Array
 from ..core.rules import within_bounds
-from ..trees.interpolation import interpolation
-from ..trees.mesh import mesh_family, mesh_steps
-from ..trees.steps import are_valid, require_valid
-from . import dated
-from .record import Method, Pricer, Values
+from ..trees.crr import tree_spacing
+from ..trees.dated.interpolation import POINTS, dated_interpolation
+from ..trees.dated.mesh import dated_steps
+from ..trees.interpolation import PAPER, Interpolation, interpolation
+from ..trees.mesh import MeshFamily, mesh_family, steps_taken
+from ..trees.steps import are_valid
+from .adapter import LatticeMethod
+from .record import Pricer
 
 
-def pricer(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
-    family = mesh_family(option, market, spots)
-    require_valid(option, market, steps, probability, family)
-    layers = family.layers_for(option, market, steps)
+class AdjustedBil(LatticeMethod):
+    """For barriers that are always watched. A mesh's size is the number of layers in its family's span."""
 
-    def values(option: Option, market: Market, spots: Array) -> Array:
-        prices = interpolation(option, market, family, layers, spots, probability).values(option, market)
+    name, title, aligns = "bil", "Adjusted BIL", "both"
+    covers_two_barriers = has_greeks = True
+    points = PAPER.space  # the nodes around the spot that the price is interpolated from
+
+    @cached_property
+    def family(self) -> MeshFamily:
+        return mesh_family(self.option, self.market, self.spots)
+
+    def has_lattice(self, counts: Array) -> Array:
+        layers = self.family.layers(tree_spacing(self.option, self.market, counts))
+        return is_valid_spacing(self.market, self.spacing(layers), self.probability)
+
+    def sizes(self, counts: Array) -> Array:
+        return self.family.layers_for(self.option, self.market, counts)
+
+    def spacing(self, sizes: Array) -> Array:
+        return np.asarray(self.family.span / sizes)
+
+    def steps(self, counts: Array) -> Array:
+        return steps_taken(self.option, self.market, self.spacing(self.sizes(counts)))
+
+    def interpolation(self, option: Option, market: Market, sizes: Array, spots: Array) -> Interpolation:
+        """The inputs may differ a little from those that the meshes were chosen for, as they do for the Greeks."""
+        return interpolation(option, market, self.family, sizes, spots, self.probability)
+
+    def values(self, sizes: Array) -> Array:
+        return self._prices(self.option, self.market, sizes, self.spots)
+
+    def work(self, sizes: Array) -> float:
+        return self.interpolation(self.option, self.market, sizes, self.spots).work(self.option, self.market)
+
+    def updates(self, steps: Array) -> Array:
+        """A triangle that narrows to the nodes around the spot."""
+        return np.asarray(steps * (steps + 2 * self.points - 1) / 2)
+
+    def pricer(self, count: int) -> Pricer:
+        self.require_lattice(count)
+        size, steps = self.sizes(np.array([count])), int(self.steps(np.array([count]))[0])
+
+        def values(option: Option, market: Market, spots: Array) -> Array:
+            return self._prices(option, market, size, spots)
+
+        return Pricer(self.name, values, float(self.spacing(size)[0]), steps)
+
+    def sweep(self, counts: Array) -> Array:
+        with work_limit(price_work(counts.max())):  # a mesh too fine for one price is too fine for a sweep
+            require(self.cost(counts.max(keepdims=True)))
+        return super().sweep(counts)
+
+    def _prices(self, option: Option, market: Market, sizes: Array, spots: Array) -> Array:
+        prices = self.interpolation(option, market, sizes, spots).values(option, market)
         return within_bounds(prices, option, market, spots)
 
-    return on_mesh("bil", values, option, market, family.span / layers)
+
+class AdjustedBilOnDates(AdjustedBil):
+    """For barriers watched on dates. A mesh's size is its number of steps."""
+
+    points = POINTS
+
+    def has_lattice(self, counts: Array) -> Array:
+        return are_valid(self.option, self.market, self.steps(counts), self.probability)
+
+    def sizes(self, counts: Array) -> Array:
+        return self.steps(counts)
+
+    def spacing(self, sizes: Array) -> Array:
+        return tree_spacing(self.option, self.market, sizes)
+
+    def steps(self, counts: Array) -> Array:
+        return dated_steps(self.option, counts)
+
+    def interpolation(self, option: Option, market: Market, sizes: Array, spots: Array) -> Interpolation:
+        return dated_interpolation(option, market, sizes, spots, self.probability)
 
 
-def on_mesh(method: str, values: Values, option: Option, market: Market, spacing: Array) -> Pricer:
-    return Pricer(method, values, float(spacing), steps_taken(option, market, spacing))
-
-
-def steps_taken(option: Option, market: Market, spacing: Array) -> int:
-    """The paper's N: two steps past the last that fits before maturity, so that steps N and N − 2 bracket today."""
-    return int(mesh_steps(option, market, spacing)) + 2
-
-
-def plain_updates(option: Option, market: Market, spacing: Array) -> Array:
-    """A mesh as the paper rolls it back: a triangle of N steps that narrows to the four nodes around the spot."""
-    steps = np.floor(mesh_steps(option, market, spacing)) + 2
-    return np.asarray(steps * (steps + 7) / 2)
-
-
-def _sweep(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-    prices, spot = np.full(counts.shape, np.nan), np.array([market.spot])
-    family = mesh_family(option, market, spot)
-    if (valid := are_valid(option, market, counts, probability, family)).any():
-        meshes, which = np.unique(family.layers_for(option, market, counts[valid]), return_inverse=True)
-        with work_limit(price_work(counts.max())):  # a mesh too fine for one price is too fine for a sweep
-            require(interpolation(option, market, family, meshes[-1:], spot, probability).work(option, market))
-        values = interpolation(option, market, family, meshes, spot, probability).values(option, market)
-        prices[valid] = within_bounds(finite(values), option, market, spot)[which]
-    return prices
-
-
-def _cost(option: Option, market: Market, counts: Array, probability: Probability) -> float:
-    spot = np.array([market.spot])
-    family = mesh_family(option, market, spot)
-    if not (valid := counts[are_valid(option, market, counts, probability, family)]).size:
-        return 0.0
-    meshes = np.unique(family.layers_for(option, market, valid))
-    return interpolation(option, market, family, meshes, spot, probability).work(option, market)
-
-
-def _updates(option: Option, market: Market, counts: Array, _probability: Probability) -> Array:
-    family = mesh_family(option, market, np.array([market.spot]))
-    return plain_updates(option, market, family.span / family.layers_for(option, market, counts))
-
-
-METHOD = Method(
-    name="bil",
-    title="Adjusted BIL",
-    aligns="both",
-    pricer=pricer,
-    sweep=_sweep,
-    cost=_cost,
-    updates=_updates,
-    on_dates=dated.BIL,
-)
+METHOD = AdjustedBil.record(on_dates=AdjustedBilOnDates.record())

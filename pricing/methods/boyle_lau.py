@@ -11,7 +11,6 @@ from .adapter import LatticeMethod
 
 class BoyleLau(LatticeMethod):
     name, title, aligns = "boyle-lau", "Boyle-Lau", "barrier"
-    less_work = "Use fewer steps, move the barrier away from the spot"
 
     def steps(self, counts: Array) -> Array:
         """The least count ⌊k²σ²T/d²⌋, k = 1, 2 …, that is at least n. With no barrier, n."""
@@ -38,10 +37,10 @@ class BoyleLau(LatticeMethod):
         super().require_lattice(count)
 
     def values(self, steps: Array) -> Array:
-        return crr_values(self.option, self.market, steps, np.array([self.market.spot]), self.probability)
+        return crr_values(self.option, self.market, steps, self.spots, self.probability)
 
     def work(self, steps: Array) -> float:
-        return crr_work(self.option, self.market, steps, np.array([self.market.spot]), self.probability)
+        return crr_work(self.option, self.market, steps, self.spots, self.probability)
 
     def _layers(self, distance: float, steps: Array) -> Array:
         return in_layers(np.asarray(distance), tree_spacing(self.option, self.market, steps))
@@ -50,4 +49,4 @@ class BoyleLau(LatticeMethod):
         return float(self.steps(np.ones(1))[0])
 
 
-METHOD = BoyleLau.method()
+METHOD = BoyleLau.record()

@@ -35,7 +35,7 @@ class CrankNicolson(LatticeMethod):
         values = sum(
             weight * crank_nicolson_values(part, self.market, steps) for weight, part in knock_outs(self.option)
         )
-        return within_bounds(np.asarray(values), self.option, self.market, np.array([self.market.spot]))
+        return within_bounds(np.asarray(values), self.option, self.market, self.spots)
 
     def work(self, steps: Array) -> float:
         return sum(crank_nicolson_work(part, self.market, steps) for _, part in knock_outs(self.option))
@@ -47,4 +47,4 @@ class CrankNicolson(LatticeMethod):
         )
 
 
-METHOD = CrankNicolson.method()
+METHOD = CrankNicolson.record()

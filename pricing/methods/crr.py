@@ -2,45 +2,36 @@
 
 import numpy as np
 
-from ..contract import Market, Option, Probability
-from ..core.arguments import finite
+from ..contract import Market, Option
 from ..core.numerics import Array
 from ..trees.crr import crr_values, crr_work, tree_spacing
-from ..trees.steps import are_valid, require_valid
-from . import dated
-from .record import Method, Pricer
+from ..trees.steps import are_valid
+from .adapter import LatticeMethod
+from .record import Pricer
 
 
-def _pricer(option: Option, market: Market, _spots: Array, steps: int, probability: Probability) -> Pricer:
-    require_valid(option, market, steps, probability)
-    spacing = float(tree_spacing(option, market, steps))
+class CoxRossRubinstein(LatticeMethod):
+    name, title, aligns = "crr", "CRR", "neither"
+    covers_two_barriers = has_greeks = True
 
-    def values(option: Option, market: Market, spots: Array) -> Array:
-        count = round(option.maturity * (market.vol / spacing) ** 2)
-        return crr_values(option, market, np.array([count]), spots, probability)
+    def has_lattice(self, counts: Array) -> Array:
+        return are_valid(self.option, self.market, counts, self.probability)
 
-    return Pricer("crr", values, spacing, steps, rooted=True)
+    def values(self, steps: Array) -> Array:
+        return crr_values(self.option, self.market, steps, self.spots, self.probability)
+
+    def work(self, steps: Array) -> float:
+        return crr_work(self.option, self.market, steps, self.spots, self.probability)
+
+    def pricer(self, count: int) -> Pricer:
+        self.require_lattice(count)
+        spacing = float(tree_spacing(self.option, self.market, count))
+
+        def values(option: Option, market: Market, spots: Array) -> Array:
+            steps = round(option.maturity * (market.vol / spacing) ** 2)  # bumped inputs must not move the layers
+            return crr_values(option, market, np.array([steps]), spots, self.probability)
+
+        return Pricer(self.name, values, spacing, count, rooted=True)
 
 
-def _sweep(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-    prices = np.full(counts.shape, np.nan)
-    if (valid := are_valid(option, market, counts, probability)).any():
-        prices[valid] = finite(crr_values(option, market, counts[valid], np.array([market.spot]), probability))
-    return prices
-
-
-def _cost(option: Option, market: Market, counts: Array, probability: Probability) -> float:
-    valid = counts[are_valid(option, market, counts, probability)]
-    return crr_work(option, market, valid, np.array([market.spot]), probability) if valid.size else 0.0
-
-
-METHOD = Method(
-    name="crr",
-    title="CRR",
-    aligns="neither",
-    pricer=_pricer,
-    sweep=_sweep,
-    cost=_cost,
-    updates=lambda _option, _market, counts, _probability: counts * (counts + 1) / 2,
-    on_dates=dated.CRR,
-)
+METHOD = CoxRossRubinstein.record(on_dates=CoxRossRubinstein.record())

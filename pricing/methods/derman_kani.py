@@ -13,7 +13,7 @@ from ..core.numerics import Array
 from ..core.rules import has_formula
 from ..trees.crr import in_layers, trees
 from ..trees.general import TreeBatch, roll_back, rollback_work
-from ..trees.induction import LatticeBatch
+from ..trees.lattices import LatticeBatch
 from ..trees.nodes import node_values, node_work
 from ..trees.steps import are_valid
 from .adapter import LatticeMethod
@@ -52,7 +52,7 @@ class DermanKani(LatticeMethod):
     def _plain_trees(self, steps: Array) -> list[tuple[Array, LatticeBatch]]:
         """With their weights in the price."""
         option = self.option
-        outer = trees(option, self.market, steps, np.array([self.market.spot]), self.probability)
+        outer = trees(option, self.market, steps, self.spots, self.probability)
         if self.barrier is None:
             return [(np.ones(steps.shape), outer)]
         inner = replace(outer, lower=outer.lower + 1, upper=outer.upper - 1)
@@ -70,4 +70,4 @@ class DermanKani(LatticeMethod):
         return TreeBatch(steps, plain.walk.unit, np.zeros(steps.shape), np.column_stack([down, up]), weight)
 
 
-METHOD = DermanKani.method()
+METHOD = DermanKani.record()

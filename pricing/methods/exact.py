@@ -1,36 +1,44 @@
-"""The Black-Scholes formulas."""
+"""The Black-Scholes price: a formula, or with dates a chain of integrals."""
 
 import numpy as np
 
 from ..analytic.formulas import exact_values
+from ..analytic.quadrature import quadrature_values
 from ..contract import Market, Option, Probability
 from ..core.arguments import finite
 from ..core.numerics import Array
 from ..core.rules import has_formula
-from . import dated
-from .record import Method, Pricer
+from .record import Method, Pricer, Values
 
 
 def _objection(option: Option, market: Market) -> str | None:
     if has_formula(option, market):
         return None
-    why = f"an American {option.payoff} payoff"
-    if option.payoff == "cash":
-        why = f"an American digital when {'the rate is negative' if market.rate < 0 else 'the rebate exceeds the cash'}"
-    return f"There is no exact formula for {why}."
+    if option.monitoring:
+        contract = "an American contract whose barriers are watched on dates"
+    elif option.payoff != "cash":
+        contract = f"an American {option.payoff} payoff"
+    elif market.rate < 0:
+        contract = "an American digital when the rate is negative"
+    else:
+        contract = "an American digital when the rebate exceeds the cash"
+    return f"There is no exact formula for {contract}."
 
 
-def _sweep(option: Option, market: Market, counts: Array, _probability: Probability) -> Array:
-    return np.full(counts.shape, finite(exact_values(option, market, np.array([market.spot])))[0])
+def _record(values: Values, on_dates: Method | None = None) -> Method:
+    def sweep(option: Option, market: Market, counts: Array, _probability: Probability) -> Array:
+        return np.full(counts.shape, finite(values(option, market, np.array([market.spot])))[0])
+
+    return Method(
+        name="exact",
+        title="Black-Scholes",
+        aligns=None,
+        pricer=lambda *_: Pricer("exact", values),
+        sweep=sweep,
+        cost=lambda *_: 0.0,
+        objection=_objection,
+        on_dates=on_dates,
+    )
 
 
-METHOD = Method(
-    name="exact",
-    title="Black-Scholes",
-    aligns=None,
-    pricer=lambda *_: Pricer("exact", exact_values),
-    sweep=_sweep,
-    cost=lambda *_: 0.0,
-    objection=_objection,
-    on_dates=dated.EXACT,
-)
+METHOD = _record(exact_values, on_dates=_record(quadrature_values))

@@ -1,6 +1,11 @@
-"""Four Adjusted BIL meshes, extrapolated to a spacing of zero. A graded grid stands in where they are unsure."""
+"""Four Adjusted BIL meshes, extrapolated to a spacing of zero, with an estimate of the error.
 
-from dataclasses import dataclass
+There are three cases. With a formula, the meshes are binomial sums and their error is smooth. An American contract with
+no formula has an erratic error, so a finite-difference grid takes over where the meshes are unsure. With dates, the
+meshes are refined until they agree.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,33 +13,110 @@ from ..contract import Market, Option, PricingError, Probability
 from ..core.arguments import finite
 from ..core.budget import price_work
 from ..core.numerics import Array
-from ..core.rules import AMERICAN_TOLERANCE, has_formula, is_american_digital, is_exercised, payouts, within_bounds
-from ..pde.limit import grid_prices, grid_work, price_target, rough_grid_price
-from ..trees.mesh import MeshFamily, mesh_family, steepness
-from ..trees.richardson import MeshSequence, mesh_sequence
-from ..trees.steps import are_valid
-from . import bil, dated
+from ..core.richardson import Estimate
+from ..core.rules import AMERICAN_TOLERANCE, has_formula, is_american_digital, payout_scale, payouts, within_bounds
+from ..pde.limit import ROUGH_STRIDE, grid_prices, grid_work, price_target, rough_grid_price
+from ..trees.crr import tree_spacing
+from ..trees.dated.richardson import (
+    coarsest_meshes,
+    dated_limit,
+    first_meshes,
+    mesh_prices,
+    mesh_work,
+    rough_mesh_price,
+)
+from ..trees.mesh import drift_over_variance, mesh_family, steps_taken
+from ..trees.richardson import MeshSequence, mesh_limit, mesh_sequence
+from .bil import AdjustedBil, AdjustedBilOnDates
 from .record import Method, Pricer
 
-WORST_ERROR = 2e-3  # of the payout, for a contract with a formula: beyond it the estimate itself is unreliable
+NAME = "extrapolated"
+WORST_ERROR = 2e-3  # of the payout, with a formula or with dates: beyond it the estimate itself is unreliable
 GRID_WORK = 5e7  # about what the grid costs; at the default steps, meshes that cost more are not worth trying
-GREEK_PRICES = 12  # that the Greeks take: the price, five spots, and two nudges each of maturity, vol and rate
+GREEK_PRICES = 12  # that the Greeks take: the price, five spots, and two bumps each of maturity, vol and rate
 
 
 def _pricer(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
-    if not has_formula(option, market):
-        return _american_limit(option, market, spots, steps, probability)
-    meshes = mesh_sequence(option, market, mesh_family(option, market, spots), steps, probability)
-    if _is_narrow_corridor(option, market, steps, meshes):
-        return bil.pricer(option, market, spots, steps, probability)
-    return _limit_of_sums(option, market, spots, steps, meshes)
+    if option.monitoring:
+        return _on_dates(option, market, spots, steps, probability)
+    if has_formula(option, market):
+        return _with_formula(option, market, spots, steps, probability)
+    return _without_formula(option, market, spots, steps, probability)
 
 
-def _limit(option: Option, market: Market, spots: Array, meshes: MeshSequence) -> tuple[Array, Array]:
-    """The extrapolated prices and their estimated errors."""
-    levels = meshes.levels(option, market, spots)
-    limit = np.where(is_exercised(levels[-1], option, spots), levels[-1], meshes.limit(levels))
-    return within_bounds(limit, option, market, spots), meshes.error(levels, option, market, spots)
+def _with_formula(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
+    """The limit, or plain BIL's price at a spot where the limit is not surely the better."""
+    bil = AdjustedBil(option, market, spots, probability)
+    meshes = mesh_sequence(option, market, bil.family, steps, probability)
+    is_narrow = bil.family.is_corridor and bil.family.span * drift_over_variance(market) < 1
+    if is_narrow and GREEK_PRICES * meshes.work(option, market) > 2 * price_work(steps):
+        return bil.pricer(steps)  # four meshes would cost too much, and even the plain mesh is very fine
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        return meshes.estimate(option, market, spots).values
+
+    limit = meshes.estimate(option, market, spots)
+    _require_sure(limit.errors, WORST_ERROR * payouts(option, spots, limit.values))
+    pricer = Pricer(NAME, values, float(meshes.spacings[-1]), int(limit.steps[-1]), limit.values, limit.errors)
+    if not bil.has_lattice_at(steps):
+        return pricer
+    plain = bil.pricer(steps)
+    plain_prices = plain.values(option, market, spots)
+    correction = np.abs(limit.values - plain_prices)
+    is_gain = correction > 2 * limit.errors
+    prices = np.where(is_gain, limit.values, plain_prices)
+    errors = np.where(is_gain, limit.errors, limit.errors + correction)
+    used = pricer if is_gain.any() else plain
+    return replace(pricer, method=used.method, steps=used.steps, known=prices, error=errors)
+
+
+def _without_formula(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
+    """Each spot keeps the price with the least estimated error: from cheap meshes, the grid, or costly meshes.
+
+    The grid is better at an exercise boundary or between close levels. Meshes are better under a strong drift.
+    """
+    family = mesh_family(option, market, spots)
+    # Moving an unaligned level can change a digital holder's strategy on every mesh alike, unseen by the estimate.
+    meshes_are_reliable = not (family.unaligned and is_american_digital(option))
+
+    def try_meshes(best: Estimate, unsure: Array, work: float) -> Estimate:
+        if unsure.any() and meshes_are_reliable:
+            meshes = mesh_sequence(option, market, family, steps, probability, work)
+            if meshes.work(option, market) <= work:
+                return _surer(best, unsure, meshes.estimate(option, market, spots[unsure]))
+        return best
+
+    best = Estimate(np.zeros(spots.shape), np.full(spots.shape, np.inf), np.zeros(1))
+    best = try_meshes(best, np.ones(spots.shape, dtype=bool), _cheap_work(steps))
+    if (unsure := best.errors > price_target(option, market, spots, best.values)).any():
+        best = _surer(best, unsure, grid_prices(option, market, spots[unsure], steps))
+    unsure = best.errors > AMERICAN_TOLERANCE * payouts(option, spots, best.values)
+    best = try_meshes(best, unsure, price_work(steps) / 2)  # the grid has stopped short of the other half
+    _require_sure(finite(best.errors), AMERICAN_TOLERANCE * payouts(option, spots, best.values))
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        return _pricer(option, market, spots, steps, probability).prices(option, market, spots)
+
+    prices = within_bounds(best.values, option, market, spots)
+    return Pricer(NAME, values, None, int(best.steps[-1]), prices, best.errors)
+
+
+def _on_dates(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
+    limit = dated_limit(option, market, spots, steps, probability)
+    scales = [payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()]
+    _require_sure(limit.errors, WORST_ERROR * np.maximum(scales, limit.values))
+
+    def values(option: Option, market: Market, spots: Array) -> Array:
+        return mesh_limit(mesh_prices(option, market, limit.steps, spots, probability), option, market, spots)
+
+    finest = int(limit.steps[-1])
+    return Pricer(NAME, values, float(tree_spacing(option, market, finest)), finest, limit.values, limit.errors)
+
+
+def _surer(best: Estimate, tried: Array, found: Estimate) -> Estimate:
+    """`found` covers the spots that were `tried`, and replaces `best` wherever its error is smaller."""
+    is_surer = found.errors < best.errors[tried]
+    return best.replaced_at(np.flatnonzero(tried)[is_surer], found[is_surer]) if is_surer.any() else best
 
 
 def _require_sure(errors: Array, allowed: Array) -> None:
@@ -46,87 +128,8 @@ def _require_sure(errors: Array, allowed: Array) -> None:
         )
 
 
-def _is_narrow_corridor(option: Option, market: Market, steps: int, meshes: MeshSequence) -> bool:
-    """Then even the plain mesh is very fine and can stand in, where four meshes for each Greek would cost too much."""
-    family = meshes.family
-    narrow = family.is_corridor and family.span * steepness(market) < 1
-    return narrow and GREEK_PRICES * meshes.work(option, market) > 2 * price_work(steps)
-
-
-def _limit_of_sums(option: Option, market: Market, spots: Array, steps: int, meshes: MeshSequence) -> Pricer:
-    """The limit, or plain BIL's price at a spot where the limit is not surely the better."""
-    prices, errors = _limit(option, market, spots, meshes)
-    _require_sure(errors, WORST_ERROR * payouts(option, spots, prices))
-
-    def values(option: Option, market: Market, spots: Array) -> Array:
-        return _limit(option, market, spots, meshes)[0]
-
-    made = bil.on_mesh("extrapolated", values, option, market, meshes.finest_spacing)
-    method, taken = made.method, made.steps
-    if are_valid(option, market, steps, meshes.probability, meshes.family):
-        plain = bil.pricer(option, market, spots, steps, meshes.probability)
-        plain_prices = plain.values(option, market, spots)
-        correction = np.abs(prices - plain_prices)
-        idle = correction <= 2 * errors  # only a correction of more than twice the error is sure to be a gain
-        prices, errors = np.where(idle, plain_prices, prices), errors + idle * correction
-        if idle.all():
-            method, taken = plain.method, plain.steps
-    return Pricer(method, made.values, made.spacing, taken, prices, errors)
-
-
-def _american_limit(option: Option, market: Market, spots: Array, steps: int, probability: Probability) -> Pricer:
-    """Each spot keeps its surest price: from cheap meshes, else from the grid, else from costly meshes.
-
-    The grid is the better at an exercise boundary or between close levels, and meshes where a drift moves a corner far.
-    """
-    family = mesh_family(option, market, spots)
-    surest = _Surest(np.zeros(spots.shape), np.full(spots.shape, np.inf))
-
-    def try_meshes(rows: Array, work: float) -> None:
-        if rows.any() and (meshes := _affordable_meshes(option, market, family, steps, probability, work)):
-            taken = bil.steps_taken(option, market, meshes.finest_spacing)
-            surest.offer(rows, *_limit(option, market, spots[rows], meshes), taken)
-
-    try_meshes(np.ones(spots.shape, dtype=bool), _cheap_work(steps))
-    if (rows := surest.errors > price_target(option, market, spots, surest.prices)).any():
-        grid = grid_prices(option, market, spots[rows], steps)
-        surest.offer(rows, grid.values[0], grid.errors[0], grid.steps)
-    left = price_work(steps) / 2  # the grid stops short of the other half
-    try_meshes(surest.errors > AMERICAN_TOLERANCE * payouts(option, spots, surest.prices), left)
-    _require_sure(finite(surest.errors), AMERICAN_TOLERANCE * payouts(option, spots, surest.prices))
-
-    def values(option: Option, market: Market, spots: Array) -> Array:
-        return _pricer(option, market, spots, steps, probability).prices(option, market, spots)
-
-    prices = within_bounds(surest.prices, option, market, spots)
-    return Pricer("extrapolated", values, None, surest.steps, prices, surest.errors)
-
-
-@dataclass
-class _Surest:
-    """At each spot, the price with the least estimated error so far."""
-
-    prices: Array
-    errors: Array
-    steps: int | None = None
-
-    def offer(self, rows: Array, prices: Array, errors: Array, steps: int) -> None:
-        if (surer := errors < self.errors[rows]).any():
-            places = np.flatnonzero(rows)[surer]
-            self.prices[places], self.errors[places], self.steps = prices[surer], errors[surer], steps
-
-
 def _cheap_work(steps: int) -> float:
     return max(GRID_WORK, 40 * float(steps) ** 1.5)  # five ordinary trees of that many steps
-
-
-def _affordable_meshes(
-    option: Option, market: Market, family: MeshFamily, steps: int, probability: Probability, work: float
-) -> MeshSequence | None:
-    if family.loose and is_american_digital(option):
-        return None  # moving a level can change the holder's strategy on every mesh alike, unseen by the estimate
-    meshes = mesh_sequence(option, market, family, steps, probability, work)
-    return meshes if meshes.work(option, market) <= work else None
 
 
 def _sweep(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
@@ -147,28 +150,49 @@ def _sequences(option: Option, market: Market, counts: Array, probability: Proba
 
 
 def _cost(option: Option, market: Market, counts: Array, probability: Probability) -> float:
-    spot, sequences = np.array([market.spot]), _sequences(option, market, counts, probability)
+    """The cost of the first meshes and grids for each n. Any refinement comes on top."""
+    spot = np.array([market.spot])
+    if option.monitoring:
+        firsts = (first_meshes(option, market, steps, probability) for steps in counts.tolist())
+        return sum(mesh_work(option, market, meshes, spot, probability) for meshes in firsts)
+    sequences = _sequences(option, market, counts, probability)
     if has_formula(option, market):
         return sum(meshes.interpolation(option, market, spot).work(option, market) for meshes in sequences)
-    pairs = zip(counts.tolist(), (meshes.work(option, market) for meshes in sequences), strict=True)
-    return counts.size * grid_work(option, market, spot) + sum(
-        work for steps, work in pairs if work <= _cheap_work(steps)
-    )
+    works = zip(counts.tolist(), (meshes.work(option, market) for meshes in sequences), strict=True)
+    cheap_meshes = sum(work for steps, work in works if work <= _cheap_work(steps))
+    return cheap_meshes + counts.size * grid_work(option, market, spot)
 
 
 def _updates(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-    sequences = _sequences(option, market, counts, probability)
-    return np.array([bil.plain_updates(option, market, one.family.span / one.layers).sum() for one in sequences])
+    """Those of plain BIL, added up over the first meshes for each n."""
+    if option.monitoring:
+        steps = [first_meshes(option, market, count, probability) for count in counts.tolist()]
+    else:
+        steps = [steps_taken(option, market, one.spacings) for one in _sequences(option, market, counts, probability)]
+    bil = (AdjustedBilOnDates if option.monitoring else AdjustedBil)(
+        option, market, np.array([market.spot]), probability
+    )
+    return np.array([bil.updates(meshes).sum() for meshes in steps])
 
 
-METHOD = Method(
-    name="extrapolated",
+def _rough_price(option: Option, market: Market) -> tuple[float, float]:
+    """From the grid. With dates the meshes are cheaper, unless a strong drift needs many steps."""
+    if option.monitoring:
+        spot = np.array([market.spot])
+        work = mesh_work(option, market, coarsest_meshes(option, market), spot, "martingale")
+        if work <= grid_work(option, market, spot) / ROUGH_STRIDE:
+            return rough_mesh_price(option, market)
+    return rough_grid_price(option, market)
+
+
+_RECORD = Method(
+    name=NAME,
     title="Extrapolated BIL",
     aligns="both",
     pricer=_pricer,
     sweep=_sweep,
     cost=_cost,
     updates=_updates,
-    rough_price=rough_grid_price,
-    on_dates=dated.EXTRAPOLATED,
+    rough_price=_rough_price,
 )
+METHOD = replace(_RECORD, on_dates=_RECORD)

@@ -62,4 +62,4 @@ class LeisenReimer(LatticeMethod):
         return TreeBatch(steps, spacing, carry / steps - scale * moneyness, chances), tilt
 
 
-METHOD = LeisenReimer.method()
+METHOD = LeisenReimer.record()

@@ -44,4 +44,6 @@ def choose(name: str, option: Option, market: Market) -> Method:
     if reason := objection(name, option, market):
         raise PricingError(f"{reason} Use method 'auto' or 'extrapolated'.", "method")
     method = METHODS[name]
-    return (option.monitoring and method.on_dates) or method
+    if option.monitoring and method.on_dates:
+        return method.on_dates
+    return method

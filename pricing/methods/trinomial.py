@@ -64,4 +64,4 @@ class Trinomial(LatticeMethod):
         return TreeBatch(steps, spacing, np.zeros(steps.shape), chances)
 
 
-METHOD = Trinomial.method()
+METHOD = Trinomial.record()

@@ -4,6 +4,7 @@ Vega and rho solve the same equation with a source of their own, and are 0 where
 theorem, the boundary's own movement has no first-order effect. So no input is bumped.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -19,6 +20,7 @@ from .grid import Grid
 from .stencils import Stencil, generator, slope_and_bend
 
 COLUMNS = ("price", "delta", "gamma", "theta", "vega", "rho")
+Ends = Callable[[int], Array]  # from the number of a step in its period, a claim's state at its two end nodes
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,10 @@ class _Claim:
             known[1:] = self.step.held(known[1:])
         self._earlier, self.state, self._growth = self.state, state, new * known[0] - past
 
+    def unchanged_ends(self, _step: int) -> Array:
+        """With dates, the ends are out of every spot's reach, so they can keep their values."""
+        return self.state[:, [0, -1]]
+
     def restart(self, state: Array) -> None:
         """A date has changed the values, so that the holder may again exercise wherever there is no premium."""
         self.state = self._earlier = state
@@ -154,75 +160,73 @@ def solution_work(option: Option, grid: Grid, greeks: bool) -> float:
 
 
 def solve(option: Option, market: Market, grid: Grid, greeks: bool) -> Solution:
+    """Roll the contract back, one period at a time. With dates each period starts with one, and otherwise there is one.
+
+    A knock-out is a single claim. A knock-in is two: the plain option, and the claim that has not knocked in yet.
+    """
     spend(solution_work(option, grid, greeks))
-    rows = 3 if greeks else 1
     payoff = _Payoff.of(option, grid.origin * np.exp(grid.nodes), _pays(option, grid))
-    holder = _Claim(grid.nodes, payoff, market, rows)
+    own = exercisable = _Claim(grid.nodes, payoff, market, rows=3 if greeks else 1)
+    claims = [(exercisable, _exercisable_ends(option, market, grid, exercisable, payoff))]
+    if option.knock == "in":
+        own, own_ends = _not_knocked_in(option, market, grid, exercisable)
+        claims.append((own, own_ends))
+    outside = _fraction_outside(grid.nodes, grid.lower, grid.upper)
+    distinct = {times.tobytes(): times for times in grid.periods}
+    weights = {key: _bdf_weights(times) for key, times in distinct.items()}
+    for period, times in enumerate(grid.periods):
+        if option.monitoring:
+            own.restart((1 - outside) * own.state + _after_hit(option, grid, exercisable, outside, period == 0))
+        for step, step_weights in enumerate(weights[times.tobytes()]):
+            for claim, ends in claims:
+                claim.advance(step_weights, ends(step))
+    return Solution(grid, own.nodes, own.columns(), own.step.exercised, exercisable.boundaries(grid.strike))
+
+
+def _exercisable_ends(option: Option, market: Market, grid: Grid, claim: _Claim, payoff: _Payoff) -> Ends:
+    """Each end is a knock-out's barrier, or out of every level's reach."""
     if option.monitoring:
-        claim = _on_dates(option, market, grid, holder)
-    else:
-        ends = _far_ends(payoff, market, grid.periods[0][1:], True)[:, :rows]
-        ends[:, 0] -= holder.payoff[[0, -1]]
-        claim = (
-            _knock_in(option, market, grid, holder, ends)
-            if option.knock == "in"
-            else _knock_out(option, grid, holder, ends)
-        )
-    return Solution(grid, claim.nodes, claim.columns(), claim.step.exercised, holder.boundaries(grid.strike))
-
-
-def _knock_out(option: Option, grid: Grid, claim: _Claim, ends: Array) -> _Claim:
+        return claim.unchanged_ends
+    ends = _far_ends(payoff, market, grid.periods[0][1:], american=True)[:, : len(claim.state)]
+    ends[:, 0] -= claim.payoff[[0, -1]]
     for side, barrier in ((0, grid.lower), (-1, grid.upper)):
-        if np.isfinite(barrier):  # the holder may exercise an instant before the hit
+        if option.knock == "out" and np.isfinite(barrier):  # the holder may exercise an instant before the hit
             ends[:, :, side] = 0.0
             ends[:, 0, side] = max(option.rebate - claim.payoff[side], 0)
-    for weights, given in zip(_bdf_weights(grid.periods[0]), ends, strict=True):
-        claim.advance(weights, given)
-    return claim
+    return lambda step: ends[step]
 
 
-def _knock_in(option: Option, market: Market, grid: Grid, plain: _Claim, plain_ends: Array) -> _Claim:
-    """The claim that waits between the barriers, and on each of them is worth the plain option."""
+def _not_knocked_in(option: Option, market: Market, grid: Grid, plain: _Claim) -> tuple[_Claim, Ends]:
+    """The claim that cannot be exercised yet, and ends with the rebate. On a barrier it is worth the plain option."""
     live = np.flatnonzero((grid.lower <= grid.nodes) & (grid.nodes <= grid.upper))
-    edges, is_barrier, rows = live[[0, -1]], np.isfinite([grid.lower, grid.upper]), len(plain.state)
-    waiting = _waiting(option, market, grid.nodes[live], rows)
-    far_ends = _far_ends(_rebate(option, 2), market, grid.periods[0][1:], False)[:, :rows]
-    for weights, given, far in zip(_bdf_weights(grid.periods[0]), plain_ends, far_ends, strict=True):
-        plain.advance(weights, given)
+    nodes, rows = grid.nodes if option.monitoring else grid.nodes[live], len(plain.state)
+    nothing = _Payoff(np.zeros(nodes.size, dtype=bool), 0.0, np.zeros(nodes.size))
+    claim = _Claim(nodes, nothing, market, rows, premium=option.rebate)
+    if option.monitoring:
+        return claim, claim.unchanged_ends
+    edges, is_barrier = live[[0, -1]], np.isfinite([grid.lower, grid.upper])
+    far_ends = _far_ends(_rebate(option, 2), market, grid.periods[0][1:], american=False)[:, :rows]
+
+    def ends(step: int) -> Array:
         knocked_in = plain.state[:, edges]
         knocked_in[0] += plain.payoff[edges]
-        waiting.advance(weights, np.where(is_barrier, knocked_in, far))
-    return waiting
+        return np.where(is_barrier, knocked_in, far_ends[step])
+
+    return claim, ends
 
 
-def _waiting(option: Option, market: Market, nodes: Array, rows: int) -> _Claim:
-    """A knock-in that has not knocked in: it cannot be exercised, and ends with the rebate."""
-    nothing = _Payoff(np.zeros(nodes.size, dtype=bool), 0.0, np.zeros(nodes.size))
-    return _Claim(nodes, nothing, market, rows, option.rebate)
+def _after_hit(option: Option, grid: Grid, exercisable: _Claim, outside: Array, at_expiry: bool) -> Array:
+    """The state that a date gives to the fraction of each node that is `outside` the barriers."""
+    if option.knock == "out":  # the holder may exercise an instant before the date
+        state = np.zeros(exercisable.state.shape)
+        state[0] = outside * np.maximum(option.rebate - exercisable.payoff, 0)
+    else:
+        state = outside * exercisable.state
+        state[0] += _paid_past_barriers(option, grid, exercisable.payoff) if at_expiry else outside * exercisable.payoff
+    return state
 
 
-def _on_dates(option: Option, market: Market, grid: Grid, holder: _Claim) -> _Claim:
-    """The claim that no date has yet seen past a barrier. The ends are out of every spot's reach, and stay put."""
-    knocks_in = option.knock == "in"
-    own = _waiting(option, market, grid.nodes, len(holder.state)) if knocks_in else holder
-    claims = [holder, own] if knocks_in else [own]
-    past = _share_outside(grid.nodes, grid.lower, grid.upper)
-    weights = {times.size: _bdf_weights(times) for times in {times.size: times for times in grid.periods}.values()}
-    for date, times in enumerate(grid.periods):
-        if knocks_in:
-            hit = past * holder.state
-            hit[0] += past * holder.payoff if date else _paid_past_barriers(option, grid, holder.payoff)
-        else:  # the holder may exercise an instant before the date
-            hit = np.zeros(own.state.shape)
-            hit[0] = past * np.maximum(option.rebate - own.payoff, 0)
-        own.restart((1 - past) * own.state + hit)
-        for step in weights[times.size]:
-            for claim in claims:
-                claim.advance(step, claim.state[:, [0, -1]])
-    return own
-
-
-def _share_outside(nodes: Array, low: float, high: float) -> Array:
+def _fraction_outside(nodes: Array, low: float, high: float) -> Array:
     """How much of each node's cell lies below `low` or above `high`. A node on a jump takes the mean of both sides."""
     cells = np.diff(nodes, prepend=nodes[0], append=nodes[-1])
     before = cells[:-1] / (cells[:-1] + cells[1:])
@@ -233,8 +237,8 @@ def _paid_past_barriers(option: Option, grid: Grid, payoff: Array) -> Array:
     """What a knock-in gets from a first hit at expiry, when the strike is a jump too."""
     pays = (grid.strike, np.inf) if option.right == "call" else (-np.inf, grid.strike)
     live = max(pays[0], grid.lower), min(pays[1], grid.upper)
-    unpaid = _share_outside(grid.nodes, *pays)
-    return np.asarray(payoff * ((_share_outside(grid.nodes, *live) if live[0] < live[1] else 1) - unpaid))
+    unpaid = _fraction_outside(grid.nodes, *pays)
+    return np.asarray(payoff * ((_fraction_outside(grid.nodes, *live) if live[0] < live[1] else 1) - unpaid))
 
 
 def _rebate(option: Option, size: int) -> _Payoff:

@@ -6,11 +6,12 @@ from ..analytic.formulas import log_levels
 from ..analytic.laws import Walk
 from ..contract import Market, Option, Probability
 from ..core.numerics import Array
-from .induction import LatticeBatch
+from .lattices import LatticeBatch
 from .nodes import node_values, node_work
 
 
 def tree_spacing(option: Option, market: Market, steps: Array | int) -> Array:
+    """The distance between layers in log price, which is the log of the up factor."""
     return np.asarray(market.vol * np.sqrt(option.maturity) / np.sqrt(steps))
 
 
@@ -38,10 +39,11 @@ def trees(option: Option, market: Market, steps: Array, spots: Array, probabilit
     spacing = tree_spacing(option, market, steps)
     lower, upper, cut = tree_levels(option, spots, spacing)
     walk = Walk.of(market, spacing, steps, probability)
-    return LatticeBatch(walk, spots, steps % 2, lower, upper, cut[:, None], np.ones((cut.size, 1)), False)
+    return LatticeBatch(walk, spots, steps % 2, lower, upper, cut[:, None], np.ones((cut.size, 1)), continuous=False)
 
 
 def crr_values(option: Option, market: Market, steps: Array, spots: Array, probability: Probability) -> Array:
+    """The price for each pair of a step count and a spot."""
     lattices = trees(option, market, steps, spots, probability)
     return np.maximum(node_values(option, market, lattices, *_roots(lattices)), 0.0)
 

@@ -15,7 +15,7 @@ from ..core.budget import spend
 from ..core.numerics import Array
 from ..core.rules import amount, has_barrier
 from .crr import in_layers
-from .induction import REACH
+from .lattices import REACH
 
 BATCH_NODES = 16_000  # to fit the processor's cache
 MARGIN = 3  # layers beyond a window, since the outermost node of a row is never updated

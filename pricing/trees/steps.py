@@ -7,27 +7,21 @@ from ..analytic.laws import is_valid_spacing
 from ..contract import MAX_STEPS, Market, Option, Probability, refusal
 from ..core.numerics import Array
 from .crr import tree_spacing
-from .mesh import MeshFamily
 
-OUTRUN = "the drift outruns the lattice, so the up-probability is outside [0, 1]"
-
-
-def are_valid(
-    option: Option, market: Market, steps: Array | int, probability: Probability, family: MeshFamily | None = None
-) -> Array:
-    """For CRR trees, or for the meshes of `family` at CRR's own spacing if one is given."""
-    spacing = tree_spacing(option, market, steps)
-    return is_valid_spacing(market, family.span / family.layers(spacing) if family else spacing, probability)
+DRIFT_TOO_STRONG = "the drift outruns the lattice, so the up-probability is outside [0, 1]"
 
 
-def require_valid(
-    option: Option, market: Market, steps: int, probability: Probability, family: MeshFamily | None = None
-) -> None:
-    require_enough(steps, lambda count: bool(are_valid(option, market, count, probability, family)), OUTRUN)
+def are_valid(option: Option, market: Market, steps: Array | int, probability: Probability) -> Array:
+    """Whether the CRR tree of each number of steps has an up-probability in [0, 1]."""
+    return is_valid_spacing(market, tree_spacing(option, market, steps), probability)
 
 
-def require_enough(steps: int, is_enough: Callable[[int], bool], cause: str, cure: str = "Raise vol") -> None:
-    """Refuse too few steps, and name the least that would do. `cure` is for when that is over the limit."""
+def require_valid(option: Option, market: Market, steps: int, probability: Probability) -> None:
+    require_enough(steps, lambda count: bool(are_valid(option, market, count, probability)), DRIFT_TOO_STRONG)
+
+
+def require_enough(steps: int, is_enough: Callable[[int], bool], cause: str, otherwise: str = "Raise vol") -> None:
+    """Refuse too few steps, and name the least that would do. `otherwise` is for when that is over the limit."""
     if is_enough(steps):
         return
     counts = range(1000 * MAX_STEPS)
@@ -35,5 +29,5 @@ def require_enough(steps: int, is_enough: Callable[[int], bool], cause: str, cur
     remedy = f"Use at least {least} steps."
     if least > MAX_STEPS:
         needed = f"at least {least}" if least < len(counts) else f"over {len(counts)}"
-        remedy = f"It takes {needed} steps, more than the limit of {MAX_STEPS:,}. {cure}, or use method 'auto'."
+        remedy = f"It takes {needed} steps, more than the limit of {MAX_STEPS:,}. {otherwise}, or use method 'auto'."
     raise refusal("steps", f"is too small: {cause}. {remedy}")

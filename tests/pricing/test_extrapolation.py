@@ -59,7 +59,7 @@ def test_the_estimate_is_honest_with_an_exercise_boundary():
     for option, market in cases:
         option = replace(option, maturity=round(option.maturity * peer.DAYS) / peer.DAYS)
         engine = ql.QdFpAmericanEngine(peer.process(market), ql.QdFpAmericanEngine.highPrecisionScheme())
-        result = quote(option, market)
+        result = quote(option, market, "extrapolated")
         ratios.append(abs(result.price - peer.value(option, engine)) / result.error)
     assert max(ratios) <= 1
 

@@ -261,7 +261,7 @@ def test_steps_really_taken_and_their_plain_work():
 @pytest.mark.parametrize("method", RIVALS)
 def test_the_work_budget_holds(method, exercise):
     option, work = replace(AMERICAN_PUT, upper=115, exercise=exercise), 2e7
-    with pytest.raises(PricingError, match=r"work budget.*Use fewer steps"), work_limit(1000):
+    with pytest.raises(PricingError, match=r"work budget.*fewer steps"), work_limit(1000):
         price(option, AT_100, method, 3200)
     counts = comparison.steps_within(option, AT_100, method, 3200, work)
     assert 400 in counts

@@ -1,1 +1,1 @@
-"""Trees and meshes for barriers watched on dates."""
+"""What differs in Adjusted BIL when barriers are watched on dates. CRR trees need nothing from here."""

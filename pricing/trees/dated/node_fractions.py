@@ -1,6 +1,6 @@
-"""How much of a node counts as lying above a level, given the `gap` from the level up to the node, in layers.
+"""The fraction of a node that counts as lying above a level that the mesh has not aligned.
 
-The nodes of one step are two layers apart.
+Each function takes the `gap` from the level up to the node, in layers. The nodes of one step are two layers apart.
 """
 
 import numpy as np
@@ -10,18 +10,13 @@ from ...core.numerics import Array, lagrange, stencil
 BLEND_POINTS = 8  # the error then depends on where the level falls only at order 8 in the spacing
 
 
-def sharp(gap: Array) -> Array:
-    """All or nothing, as in a textbook tree."""
-    return np.asarray(gap > 0, dtype=float)
-
-
 def blended(gap: Array) -> Array:
-    """The sharp shares that the level would give from the nearest places midway between nodes, interpolated."""
-    share, near = sharp(gap), np.abs(gap) < BLEND_POINTS - 1
+    """Move the level to the nearest places midway between nodes, where a node counts 0 or 1, and interpolate."""
+    fraction, near = np.asarray(gap > 0, dtype=float), np.abs(gap) < BLEND_POINTS - 1
     if near.any():
         midway = stencil(gap[near], BLEND_POINTS, 1, -np.inf, np.inf)
-        share[near] = (lagrange(midway, gap[near]) * (midway > 0)).sum(axis=-1)
-    return share
+        fraction[near] = (lagrange(midway, gap[near]) * (midway > 0)).sum(axis=-1)
+    return fraction
 
 
 def ramped(gap: Array) -> Array:
@@ -31,6 +26,6 @@ def ramped(gap: Array) -> Array:
     return np.asarray(np.where(gap > 0, 1 - tail, tail))
 
 
-def rounding(gap: Array) -> Array:
-    """What max(gap, 0) gains when it is averaged under a hat that reaches to the next node on either side."""
+def kink_smoothing(gap: Array) -> Array:
+    """What max(gap, 0) gains when it is averaged with triangular weights that reach the next node on either side."""
     return np.asarray(np.maximum(1 - np.abs(gap) / 2, 0) ** 3 / 3)
