@@ -40,7 +40,7 @@ def prices_against_n(
     return figure(
         theme,
         [*traces, line(theme, name, role, [1, steps], [price, price], **NO_HOVER)],
-        margin={"l": 60 if theme.narrow else 84},
+        margin={"l": 60 if theme.narrow else 84, "r": max(112, 8.2 * len(name))},
         xaxis=x_axis | {"unifiedhovertitle": {"text": f"n = %{{x:,}}<br>{name} : {price:.8g}"}},
         yaxis=axis(theme, "" if theme.narrow else "Price", range=list(y_range), nticks=8),
         annotations=end_labels(theme, [*ends, reference], y_range, gap),

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pricing import Quote
-from pricing.explain import FIT_SPAN, Order, fit_order, payout_scale
+from pricing.explain import FIT_SPAN, FittedOrder, fit_order, payout_scale
 
 from ..inputs.scenario import Scenario
 from ..numerals import size, size_rounded_down
@@ -91,7 +91,7 @@ class ErrorSample:
         last = int(self.errors.index[-1])
         return self.between(last // 2, last).largest > MEASURABLE * self.floor
 
-    def order(self) -> Order | None:
+    def order(self) -> FittedOrder | None:
         """The fitted order of convergence, or None if these errors cannot support one."""
         return fit_order(self.errors) if self.supports_order and self.is_measurable else None
 

@@ -17,6 +17,7 @@ from ..core.rules import (
     payout_scale,
     simplest,
 )
+from ..level_sweeps import LevelSweep, sweep_level
 from ..methods.record import Method
 from ..methods.table import METHODS
 from ..risk.implied import Solutions
@@ -25,7 +26,7 @@ from ..textbook import Node, slope, spot_change
 from ..thinning import longest_full_sweep, unknown_steps
 from ..trees.factors import StepCountError
 from .counting import barrier_layer, count_paths, reflected_pairs
-from .order import FIT_SPAN, Order, fit_order
+from .order import FIT_SPAN, FittedOrder, fit_order
 from .paths import PATHS, path_outcomes, sample_paths, watched_moves
 from .shortcut import BETA, STEPS, shortcut_table
 
@@ -43,9 +44,10 @@ __all__ = [
     "SCHEDULES",
     "STEPS",
     "Array",
+    "FittedOrder",
+    "LevelSweep",
     "Method",
     "Node",
-    "Order",
     "OverBudgetError",
     "Probability",
     "Solutions",
@@ -79,6 +81,7 @@ __all__ = [
     "spot_change",
     "steps_taken",
     "steps_within",
+    "sweep_level",
     "unknown_steps",
     "watched_moves",
 ]

@@ -12,7 +12,7 @@ MAX_SCATTER = 0.3  # of the bins about the fitted line, in natural logs; beyond 
 
 
 @dataclass(frozen=True)
-class Order:
+class FittedOrder:
     """A fitted order of convergence.
 
     Attributes
@@ -33,7 +33,7 @@ class Order:
     start: int
 
 
-def fit_order(errors: "pd.Series[float]") -> Order | None:
+def fit_order(errors: "pd.Series[float]") -> FittedOrder | None:
     """Fit a power of n to a method's errors over the last four doublings of n.
 
     CRR's error passes through zero all the time, so the errors are first pooled in bins of log n, and the line is
@@ -47,7 +47,7 @@ def fit_order(errors: "pd.Series[float]") -> Order | None:
 
     Returns
     -------
-    Order or None
+    FittedOrder or None
         None if there are too few errors, or too short a range of n, to fit.
 
     Examples
@@ -71,7 +71,7 @@ def fit_order(errors: "pd.Series[float]") -> Order | None:
     x, y = np.bincount(bins, log_n)[used] / counts[used], np.log(squares[used] / counts[used]) / 2
     line, covariance = np.polyfit(x, y, 1, cov=True)
     is_steady = bool(np.std(y - np.polyval(line, x)) <= MAX_SCATTER)
-    return Order(-float(line[0]), 2 * float(np.sqrt(covariance[0, 0])), is_steady, int(n[0]))
+    return FittedOrder(-float(line[0]), 2 * float(np.sqrt(covariance[0, 0])), is_steady, int(n[0]))
 
 
 def _late_peak(errors: "pd.Series[float]") -> int | None:

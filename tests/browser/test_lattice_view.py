@@ -74,7 +74,7 @@ def test_a_click_on_the_main_chart_opens_that_lattice(lab):
 def test_stepping_and_playing_move_the_tree_and_the_dot(lab):
     lab.open("/lattice")
     lab.press("One step more")
-    assert lab.traces("trail")["CRR now"]["x"] == [17]
+    assert lab.traces("lattice-prices")["CRR now"]["x"] == [17]
     assert len(lab.traces("nodes")["Interpolation node"]["x"]) == 8
     lab.page.click("#play")
     lab.page.wait_for_function("Number(document.getElementById('n').value) >= 20")

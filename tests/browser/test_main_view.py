@@ -14,9 +14,11 @@ SECOND = "/?spot=150&strike=60&lower=100&rate=0.1&vol=0.25&maturity=1&steps=800"
 def test_it_opens_on_the_papers_first_example(lab):
     lab.open()
     expected, traces = convergence(TABLE_1, PAPER, range(1, 401)), lab.traces()
-    for name, column in {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}.items():
+    for name, column in {"CRR": "crr", "Adjusted BIL": "bil"}.items():
         assert traces[name]["x"] == list(range(1, 401))
-        assert traces[name]["y"] == pytest.approx(expected[column].tolist(), abs=1e-13)
+        assert traces[name]["y"] == pytest.approx(expected[column].tolist(), abs=5e-11)  # ten digits are drawn
+    assert traces["Black-Scholes"]["x"] == [1, 400]
+    assert traces["Black-Scholes"]["y"] == pytest.approx([price(TABLE_1, PAPER)] * 2, abs=1e-13)
     expect(lab.page.locator("#cards")).to_contain_text("444 steps taken")
     expect(lab.page.locator("#order-summary")).to_contain_text("−0.5")
 

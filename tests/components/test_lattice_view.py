@@ -8,7 +8,7 @@ import pytest
 from benchmarks.visitor import visit
 from components.inputs.presets import BOTH_LEVELS, PRESETS
 from pricing import PricingError, price
-from tests.components.claims import PUT, axis_titles, csv_of, queries, run_python, scenario_of
+from tests.components.claims import PUT, axis_titles, csv_of, number, queries, run_python, scenario_of
 
 QUERIES = {name: f"{query}&n=16" for name, query in queries(0).items()}
 for k, query in enumerate(list(queries(21).values())[len(QUERIES) :]):
@@ -18,21 +18,17 @@ QUERIES["knocked in"] = f"{BOTH_LEVELS.replace('85', '102')}&knock=in&n=9"
 QUERIES["past a dated barrier"] = f"{BOTH_LEVELS.replace('85', '102')}&monitoring=3&n=9"
 NUMBER = r"\d[\d,]*(?:\.\d+)?(?:e−?\d+)?"
 KEYS = {
-    "Alive": "alive",
+    "Alive": "other node",
     "Pays": "pays",
     "Knocked out": "knocked out",
     "Knocked in": "knocked in",
     "Exercised early": "exercised early",
-    "Interpolation node": "interpolated for",
+    "Interpolation node": "used to interpolate",
     "Today": "today's price",
     "CRR now": "CRR",
     "Adjusted BIL now": "Adjusted BIL",
     "Dates watched": "date watched",
 }
-
-
-def number(text):
-    return float(text.replace(",", "").replace("−", "-"))
 
 
 def panel(page, axis):
@@ -52,15 +48,16 @@ def nodes(page, axis):
 
 def named(option, words):
     """The levels that these words speak of."""
-    barriers = [one for one in ("lower", "upper") if re.search(f"(the|both|{one}) barrier", words)]
+    barriers = [one for one in ("lower", "upper") if re.search(f"(the|each|{one}) barrier", words)]
     return [level for one in barriers + ["strike"] * ("strike" in words) if (level := getattr(option, one))]
 
 
 def check_tree(scenario, n, summary):
     """Each place named is on a layer, and the first at or past its barrier, or the nearest that suits the strike."""
     option, market = scenario.option, scenario.market
-    spacing, said = market.vol * math.sqrt(option.maturity / n), re.search(r"The tree puts .*?\.( |$)", summary)
-    for role, places in re.findall(rf"the (barrier|strike)s? at ({NUMBER}(?: and {NUMBER})?)", said[0] if said else ""):
+    spacing, said = market.vol * math.sqrt(option.maturity / n), re.search(r"the tree moves .*?\.( |$)", summary)
+    assert said or "lies within the tree" in summary or "no lattice is needed" in summary
+    for role, places in re.findall(rf"the (barrier|strike)s? to ({NUMBER}(?: and {NUMBER})?)", said[0] if said else ""):
         for place in places.split(" and "):
             layer = math.log(number(place) / market.spot) / spacing
             assert layer == pytest.approx(round(layer), abs=0.06)
@@ -84,7 +81,7 @@ def check_mesh(page, scenario, summary):
     terminal = np.unique(heights[times == times.max()])
     spacing = (terminal[1] - terminal[0]) / 2
     kept = re.search(r"The mesh keeps (.*?)(, and interpolates|\.)", summary)
-    for words, place in re.findall(r"(.*?) (on a layer|on layers|midway)", kept[1] if kept else ""):
+    for words, place in re.findall(r"(.*?) (on a layer|midway)", kept[1] if kept else ""):
         assert named(scenario.option, words)
         for level in named(scenario.option, words):
             layer = (math.log(level) - terminal[0]) / spacing
@@ -118,7 +115,7 @@ def check_curve(page, scenario, n, summary):
     if within := re.search(f"within ({NUMBER}) of Black", summary):
         exact = np.array(lines["Black-Scholes"]["x"], dtype=float)
         assert np.nanmax(np.abs(mesh - exact)) == pytest.approx(number(within[1]), rel=0.05)
-    if "glides" in summary:
+    if "moves smoothly" in summary:
         smooth = (
             np.array(lines["Black-Scholes"]["x"], dtype=float) if within else np.convolve(mesh, [0.5, 0, 0.5], "same")
         )
@@ -127,7 +124,7 @@ def check_curve(page, scenario, n, summary):
 
 def check_steps_and_prices(page, scenario, n):
     for axis, method, name in (("x", "crr", "CRR"), ("x2", "bil", "Adjusted BIL")):
-        said = re.search(rf"{name} ({NUMBER}) in ({NUMBER}) step", page.text("trail-summary"))
+        said = re.search(rf"{name} ({NUMBER}) in ({NUMBER}) step", page.text("lattice-prices-summary"))
         assert not panel(page, axis) or re.search(rf"{name} \w+</b>  {said[2]} step", notes(page))
         worth = price(scenario.option, scenario.market, method, n)
         assert number(said[1]) == pytest.approx(worth, rel=1e-4, abs=1e-6)
@@ -154,15 +151,15 @@ def test_every_sentence_is_true_of_the_picture(name):
 @pytest.mark.parametrize(
     ("query", "said", "unsaid"),
     [
-        (BOTH_LEVELS, "As the barrier moves, CRR's price sticks, then jumps.*glides", "kinks"),
-        (PRESETS["Paper: Table 1"], "As the strike moves.*glides", "kinks"),
+        (BOTH_LEVELS, "As the barrier moves, CRR's price stays flat and then jumps.*moves smoothly", "kinks"),
+        (PRESETS["Paper: Table 1"], "As the strike moves.*moves smoothly", "kinks"),
         (PRESETS["Paper: Table 2"], "keeps the barrier on a layer\\.", "strike"),
-        (PUT, "has kinks but no jumps", "sticks"),
-        (PRESETS["Corridor digital"], "both barriers on layers, and interpolates for the strike", "midway"),
+        (PUT, "has kinks but no jumps", "stays flat"),
+        (PRESETS["Corridor digital"], "each barrier on a layer, and interpolates for the strike", "midway"),
         (PRESETS["Watched monthly"], "the barrier midway between nodes on each date", "on a layer"),
-        (f"{BOTH_LEVELS}&monitoring=252", "a date at every step.*Only its last 40 steps", "too many"),
+        (f"{BOTH_LEVELS}&monitoring=252", "a date to every step.*Only its last 40 steps", "too many"),
         (BOTH_LEVELS.replace("85", "101") + "&level=strike", "knocked out.*the strike makes no difference", "jump"),
-        ("spot=100&vol=0.25&rate=0.1&maturity=1", "no level to align", "moves"),
+        ("spot=100&vol=0.25&rate=0.1&maturity=1", "no level to align", "As the"),
     ],
 )
 def test_each_kind_of_contract_gets_its_own_words(query, said, unsaid):
@@ -172,7 +169,7 @@ def test_each_kind_of_contract_gets_its_own_words(query, said, unsaid):
 
 
 def test_table_2s_mesh_takes_fewer_steps_than_the_tree():
-    caption = visit(f"/lattice?{PRESETS['Paper: Table 2']}&n=50").text("trail-summary")
+    caption = visit(f"/lattice?{PRESETS['Paper: Table 2']}&n=50").text("lattice-prices-summary")
     tree, mesh = map(int, re.findall(r"in (\d+) steps", caption))
     assert mesh < tree == 50
 
@@ -184,7 +181,7 @@ def test_a_reference_out_of_reach_leaves_the_lattices_on_show(monkeypatch):
     monkeypatch.setattr("components.results.compute.sweep", refuse)
     page = visit(f"/lattice?{BOTH_LEVELS}")
     assert page.is_current
-    assert "raise the volatility" in page.text("trail-summary")
+    assert "raise the volatility" in page.text("lattice-prices-summary")
     assert set(csv_of(page)["shows"]) == {"price by lower", "crr nodes", "bil nodes"}
 
 
@@ -206,14 +203,14 @@ def test_a_drag_keeps_the_axis_and_the_curve():
 @pytest.mark.parametrize("name", ["Both levels matter", "Watched monthly", "put"])
 def test_the_csv_and_the_python_give_what_is_drawn(name):
     page = visit(f"/lattice?{QUERIES[name]}")
-    table, names, trail = csv_of(page), run_python(page), page.figures["trail"]["data"]
+    table, names, by_n_traces = csv_of(page), run_python(page), page.figures["lattice-prices"]["data"]
     by_level = table.dropna(subset="level")
     for method, label in (("crr", "CRR"), ("bil", "Adjusted BIL"), ("exact", "Black-Scholes")):
         line = panel(page, "x3")[label]
         drawn = pytest.approx(dict(zip(line["y"], line["x"], strict=True)), abs=1e-11)
         assert names["by_level"][method] == drawn
         assert by_level.set_index("level")[method].dropna().to_dict() == drawn
-        by_n = next(trace for trace in trail if trace["name"] == label)
+        by_n = next(trace for trace in by_n_traces if trace["name"] == label)
         by_n = pytest.approx(np.interp(range(1, 61), by_n["x"], by_n["y"]), rel=1e-9)  # ten digits are drawn
         assert names["by_n"][method].tolist() == by_n
         assert table[table["shows"] == "price by n"][method].tolist() == by_n

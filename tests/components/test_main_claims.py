@@ -7,13 +7,9 @@ import pytest
 
 from benchmarks.visitor import visit
 from components.inputs.presets import PRESETS
-from tests.components.claims import VANILLA, queries
+from tests.components.claims import VANILLA, number, queries
 
 QUERIES = queries(30)
-
-
-def number(text):
-    return float(text.replace(",", "").replace("−", "-"))
 
 
 def curves(chart):

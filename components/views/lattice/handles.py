@@ -16,7 +16,7 @@ HANDLE_OUTPUTS = [Output("handles", key) for key in ("style", "data-low", "data-
 
 
 def handles() -> Component:
-    """They are never replaced, only moved, for a finger would lose hold of a new element."""
+    """One handle for each level. They are moved and never replaced, because a finger would lose a new one."""
     bars = [
         html.Div(
             className=f"handle {role}",
@@ -29,7 +29,7 @@ def handles() -> Component:
 
 
 def placed(option: Option, chart: Spec, window: Range) -> Props:
-    """Lays the handles' track along the chart's first vertical axis, which spans `window`."""
+    """Properties that lay the handles along the chart's first vertical axis, which spans `window`."""
     margin, (floor, ceiling), (low, high) = chart["layout"]["margin"], chart["layout"]["yaxis"]["domain"], window
     height = f"(100% - {margin['t'] + margin['b']}px)"
     style = {

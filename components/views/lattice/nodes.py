@@ -18,7 +18,11 @@ MAX_DATES = 300  # more marks would merge into a line
 def node_traces(
     theme: Theme, scenario: Scenario, method: str, laid: Lattice, window: Range, price: float | None = None
 ) -> list[Spec]:
-    """`price` is today's, which early exercise or a no-arbitrage bound can part from the weighted nodes."""
+    """One lattice's moves, watched dates and nodes.
+
+    `price` is the option's price today. By default it is the weighted sum of the nodes, from which early exercise or a
+    no-arbitrage bound can make it differ.
+    """
     nodes = laid.nodes
     radius = float(np.clip(330 * laid.spacing / math.log(window[1] / window[0]) * 0.5, 2.5, 7))
     radius = min(radius, max(2.5, 200 / nodes["time"].nunique()))
@@ -49,7 +53,7 @@ def node_traces(
 
 
 def reaches_today(laid: Lattice) -> bool:
-    """False if it has been cut down to its last steps."""
+    """False if the lattice has been cut down to its last steps."""
     return bool(laid.nodes["weight"].notna().any())
 
 
@@ -85,10 +89,11 @@ def _edges(theme: Theme, laid: Lattice) -> Spec:
 
 
 def effective_levels(scenario: Scenario, tree: Lattice) -> list[tuple[str, float, float]]:
-    """Role, contract level and the level that the tree acts on, for those within the tree that matter."""
+    """For each level that matters within the tree: its role, its price, and the price that the tree acts on."""
     option, reach = scenario.option, tree.spacing * tree.steps
     pairs = [("barrier", option.lower, tree.lower), ("barrier", option.upper, tree.upper)]
-    pairs += [("strike", option.strike, tree.strike)] * strike_matters(option)
+    if strike_matters(option):
+        pairs.append(("strike", option.strike, tree.strike))
     return [
         (role, given, used)
         for role, given, used in pairs
@@ -96,30 +101,30 @@ def effective_levels(scenario: Scenario, tree: Lattice) -> list[tuple[str, float
     ]
 
 
-def applied(tree: Lattice, used: float) -> str:
-    """With digits enough to tell one layer from the next."""
+def layer_text(tree: Lattice, used: float) -> str:
+    """A layer's asset price, with enough digits to tell one layer from the next."""
     return size(used, max(4, 2 - math.floor(math.log10(tree.spacing))))
 
 
-def gaps(
-    theme: Theme, scenario: Scenario, tree: Lattice, window: Range, x: str, y: str
+def effective_level_marks(
+    theme: Theme, scenario: Scenario, tree: Lattice, window: Range
 ) -> tuple[list[Spec], list[Spec]]:
-    """Shapes that shade the way from each level to where the tree acts, and their labels, kept apart."""
+    """For the first panel: shading from each level to the one that the tree acts on, and labels that do not overlap."""
     shown = sorted(
         (one for one in effective_levels(scenario, tree) if window[0] < one[1] < window[1]), key=lambda one: one[2]
     )
     low, high = np.log10(window)
     row = 0.065 * max(theme.scale, 1) ** 1.4 * (high - low)
     wanted = np.array([math.log10(used) + (row if used > given else -row) / 2 for _, given, used in shown])
-    stairs = row * np.arange(len(shown))
-    places = np.clip(np.maximum.accumulate(wanted - stairs), low + row / 2, high - row * (len(shown) - 0.5)) + stairs
+    offsets = row * np.arange(len(shown))
+    places = np.clip(np.maximum.accumulate(wanted - offsets), low + row / 2, high - row * (len(shown) - 0.5)) + offsets
     shapes, labels = [], []
     for (role, given, used), place in zip(shown, places.tolist(), strict=True):
-        across = {"xref": f"{x} domain", "x0": 0, "x1": 1, "yref": y, "y1": used, "layer": "below"}
+        across = {"xref": "x domain", "x0": 0, "x1": 1, "yref": "y", "y1": used, "layer": "below"}
         shapes += [
             across | {"type": "rect", "y0": given, "fillcolor": theme.colour(role, 0.2), "line": {"width": 0}},
             across | {"type": "line", "y0": used, "line": theme.line(role, width=1, dash="dot")},
         ]
-        on = {"xref": f"{x} domain", "yref": y, "bgcolor": theme.colour("paper", 0.8), "borderpad": 0}
-        labels.append(note(theme, f"effective {role} {applied(tree, used)}", role, 0, place, 12, **on))
+        on = {"xref": "x domain", "yref": "y", "bgcolor": theme.colour("paper", 0.8), "borderpad": 0}
+        labels.append(note(theme, f"effective {role} {layer_text(tree, used)}", role, 0, place, 12, **on))
     return shapes, labels

@@ -76,7 +76,7 @@ def errors_chart(theme: Theme, comparison: Comparison, against: str) -> tuple[Sp
 
 def _finished(theme: Theme, comparison: Comparison, chart: Spec) -> Spec:
     """Makes room for the methods' long names. A saved picture has no summary, so it says itself if n were skipped."""
-    chart["layout"]["margin"]["r"] = round((76 if theme.narrow else 128) * theme.scale)
+    chart["layout"]["margin"]["r"] = round((76 if theme.narrow else 140) * theme.scale)
     if theme.slide and (words := thinning(comparison)):
         chart["layout"]["annotations"].append(remark(theme, words))
     return chart
