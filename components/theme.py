@@ -46,23 +46,37 @@ _LINES |= {name: (1.5, dash) for name, dash in zip(_OTHERS, cycle(_SPARE_DASHES)
 
 @dataclass(frozen=True)
 class Theme:
+    """How the charts look on one visitor's screen.
+
+    Examples
+    --------
+    >>> Theme(dark=True).line("bil")
+    {'color': '#62b8f0', 'width': 2.8, 'dash': 'solid'}
+    """
+
     dark: bool = False
     narrow: bool = False  # a phone
-    present: bool = False
+    present: bool = False  # Present mode, for a projector
     slide: bool = False  # for a saved picture, which has no page around it to explain its axes
 
     @property
     def scale(self) -> float:
-        return 0.85 if self.narrow else 1.45 if self.present else 1.0
+        """The factor by which text, lines and margins are enlarged."""
+        if self.narrow:
+            return 0.85
+        return 1.45 if self.present else 1.0
 
     def colour(self, role: str, opacity: float = 1) -> str:
+        """A role's colour, as CSS."""
         code = _COLOURS[role][self.dark]
         return code if opacity == 1 else f"rgba({','.join(map(str, bytes.fromhex(code[1:])))},{opacity})"
 
     def line(self, role: str, **changes: Any) -> dict[str, Any]:
+        """A role's line style for Plotly, with any changes."""
         width, dash = _LINES[role]
-        line = {"color": self.colour(role), "width": width, "dash": dash} | changes
-        return line | {"width": changes.get("width", width) * self.scale}
+        width = changes.pop("width", width)
+        return {"color": self.colour(role), "width": width * self.scale, "dash": dash} | changes
 
     def font(self, role: str = "muted", size: float = 13) -> dict[str, Any]:
+        """A font for Plotly in a role's colour."""
         return {"color": self.colour(role), "size": round(size * self.scale, 1)}

@@ -1,4 +1,8 @@
-"""What all figures share."""
+"""The pieces that every figure is built from.
+
+A *role* is a key to the theme's colours and line styles, such as "crr", "barrier" or "muted". Extra keyword arguments
+are Plotly properties, which override the defaults.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,14 +15,14 @@ from pricing import Option
 from ..numerals import brief
 from ..theme import Theme
 
-Spec = dict[str, Any]
+Spec = dict[str, Any]  # a figure or a part of one, as Plotly's JSON
 Range = tuple[float, float]
 NO_HOVER: Spec = {"hoverinfo": "skip", "hovertemplate": None}
 FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'
 
 
 def points(values: ArrayLike) -> list[float | None]:
-    """A plain list, with a gap where there is no value."""
+    """A plain list, with None, which Plotly draws as a gap, in place of NaN."""
     array = np.asarray(values)
     listed: list[float | None] = array.tolist()
     for index in np.flatnonzero(~np.isfinite(array)):
@@ -26,45 +30,46 @@ def points(values: ArrayLike) -> list[float | None]:
     return listed
 
 
-def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, **more: Any) -> Spec:
-    digits = more.pop("digits", ".8~g")
+def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, digits: str = ".8~g", **more: Any) -> Spec:
+    """A line trace. `digits` is the d3 format of the value in the hover box."""
     trace = {"type": "scatter", "mode": "lines", "name": name, "x": points(x), "y": points(y)}
     return trace | {"line": theme.line(role), "hovertemplate": f"%{{y:{digits}}}"} | more
 
 
 def dots(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, size: float, **more: Any) -> Spec:
+    """A trace of markers with a diameter of `size` pixels."""
     marker = {"color": theme.colour(role), "size": size * theme.scale} | more.pop("marker", {})
     return line(theme, name, role, x, y, **{"mode": "markers", "marker": marker} | more)
 
 
 def axis(theme: Theme, title: str, **more: Any) -> Spec:
-    return (
-        {
-            "title": {"text": title, "font": theme.font(), "standoff": 6},
-            "tickfont": theme.font(size=12),
-            "gridcolor": theme.colour("grid"),
-            "linecolor": theme.colour("faint"),
-            "zeroline": False,
-            "ticklabeloverflow": "allow",  # the margins have room, and measuring the labels takes a fifth of a redraw
-            "exponentformat": "power",
-            "minexponent": 5,
-            "spikecolor": theme.colour("faint"),
-            "spikethickness": -1,
-            "fixedrange": theme.narrow,  # on a phone a drag scrolls the page
-        }
-        | (_large_amounts(theme, more.get("range", ())) if more.get("type") != "log" else {})
-        | more
-    )
+    """An axis of the layout."""
+    spec = {
+        "title": {"text": title, "font": theme.font(), "standoff": 6},
+        "tickfont": theme.font(size=12),
+        "gridcolor": theme.colour("grid"),
+        "linecolor": theme.colour("faint"),
+        "zeroline": False,
+        "ticklabeloverflow": "allow",  # the margins have room, and measuring the labels takes a fifth of a redraw
+        "exponentformat": "power",
+        "minexponent": 5,
+        "spikecolor": theme.colour("faint"),
+        "spikethickness": -1,
+        "fixedrange": theme.narrow,  # on a phone a drag scrolls the page
+    }
+    largest = max(map(abs, more.get("range", ())), default=0)
+    if more.get("type") != "log" and (1e4 if theme.narrow else 1e6) < largest < 1e12:
+        spec |= {"exponentformat": "B", "minexponent": 3}  # ticks that would outgrow the margin read 250k and 1M
+    return spec | more
 
 
-def _large_amounts(theme: Theme, ends: Iterable[float]) -> Spec:
-    """Ticks that would outgrow the margin read 250k and 1M, as they may be typed."""
-    is_large = (1e4 if theme.narrow else 1e6) < max(map(abs, ends), default=0) < 1e12
-    return {"exponentformat": "B", "minexponent": 3} if is_large else {}
+def axis_name(trace: Spec, letter: str) -> str:
+    """The layout's key for a trace's "x" or "y" axis, such as "yaxis2"."""
+    return f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}"
 
 
 def figure(theme: Theme, traces: list[Spec], **more: Any) -> Spec:
-    """Margins are fixed, so that the frame holds still while an input is dragged."""
+    """A whole figure. Its margins are fixed, so that the frame holds still while an input is dragged."""
     sides = {"l": 72, "r": 112, "t": 10, "b": 44} | more.pop("margin", {}) | ({"r": 78} if theme.narrow else {})
     margin = {side: round(size * theme.scale) for side, size in sides.items()}
     layout = {

@@ -8,16 +8,16 @@ from itertools import groupby
 import numpy as np
 
 from ..theme import Theme
-from .base import Range, Spec, note
+from .base import Range, Spec, axis_name, note
 
 End = tuple[str, str, float]  # text, role, and the height of its line's end (its log10, on a logarithmic axis)
 PHONE_LETTERS = 9  # that fit beside a chart on a phone
-PINNED = ", pinned"  # ends the name of a ghost, which no label follows
+PINNED = ", pinned"  # ends the name of a pinned trace, which no label follows
 _RANGE_END = re.compile(r"([xy]axis\d*)\.range\[([01])\]")
 
 
 class EndLabel(Spec):
-    """An annotation that remembers what it labels."""
+    """An annotation that remembers what it labels, so that `with_ranges` can place it again."""
 
     end: End
     group: tuple[Range, float]  # its panel's share of the figure's height, and the least gap between labels
@@ -28,7 +28,19 @@ def end_labels(
 ) -> list[Spec]:
     """Each label beside its line's right end, pushed apart where they would overlap.
 
-    A label follows the trace whose name starts with its text, or that ends at its height; otherwise it marks a level.
+    After a zoom, a label follows the trace whose name starts with its text, or that ends at its height. If there is no
+    such trace, it marks a level.
+
+    Parameters
+    ----------
+    ends : sequence of tuple
+        Each label's text, colour role and height. One with a height of NaN is left out.
+    y_range : tuple
+        The range of the panel's vertical axis.
+    gap : float
+        The height of one label, as a share of the plot.
+    domain : tuple
+        The panel's share of the plot's height.
     """
     ends = sorted((end for end in ends if np.isfinite(end[2])), key=lambda end: end[2])
     if not ends:
@@ -37,21 +49,22 @@ def end_labels(
     line = gap * (0.9 if theme.narrow else theme.scale**1.4)  # larger type, and less room for the plot
     heights = line * np.array([1 + 0.95 * text.count("<br>") for text in texts])
     heights *= min(1, (domain[1] - domain[0]) / heights.sum())
-    stairs = np.cumsum(heights) - heights / 2
-    wanted = np.interp([end[2] for end in ends], y_range, domain) - stairs
+    # With the heights of the labels below it taken off, a label overlaps none of them if its place is no lower.
+    stacked = np.cumsum(heights) - heights / 2
+    wanted = np.interp([end[2] for end in ends], y_range, domain) - stacked
     upward, downward = np.maximum.accumulate(wanted), np.minimum.accumulate(wanted[::-1])[::-1]
-    places = np.clip((upward + downward) / 2, domain[0] - line / 6, domain[1] + line / 6 - heights.sum()) + stairs
+    places = np.clip((upward + downward) / 2, domain[0] - line / 6, domain[1] + line / 6 - heights.sum()) + stacked
+    size, shift = (12, 3) if theme.narrow else (13, 5)
     labels: list[Spec] = []
     for text, end, place in zip(texts, ends, places, strict=True):
-        label = EndLabel(
-            note(theme, f"<b>{text}</b>", end[1], 1, float(place), 13 - theme.narrow, xshift=3 if theme.narrow else 5)
-        )
+        label = EndLabel(note(theme, f"<b>{text}</b>", end[1], 1, float(place), size, xshift=shift))
         label.end, label.group = end, ((domain[0], domain[1]), gap)
         labels.append(label)
     return labels
 
 
 def _wrapped(text: str) -> str:
+    """A long label on two lines, broken at its last space or hyphen if it has one."""
     if len(re.sub("<.*?>", "", text)) <= PHONE_LETTERS:
         return text
     if " " not in text and "-" not in text:
@@ -65,9 +78,8 @@ def zoomed(theme: Theme, chart: Spec, relayout: object) -> Spec:
     for key, value in relayout.items() if isinstance(relayout, dict) else ():
         found = _RANGE_END.fullmatch(key)
         if found and found[1] in chart["layout"] and isinstance(value, int | float) and abs(value) < 1e300:
-            ranges.setdefault(found[1], list(chart["layout"][found[1]].get("range", (value, value))))[int(found[2])] = (
-                value
-            )
+            name, end = found[1], int(found[2])
+            ranges.setdefault(name, list(chart["layout"][name].get("range", (value, value))))[end] = value
     chosen = {name: (low, high) for name, (low, high) in ranges.items() if low < high}
     axes = {name: _with_free_ticks(chart["layout"][name]) for name in chosen}
     return with_ranges(theme, chart | {"layout": chart["layout"] | axes}, chosen)
@@ -77,33 +89,30 @@ def _with_free_ticks(axis: Spec) -> Spec:
     """A zoom may fall between the ticks that were fixed for the whole of a logarithmic axis."""
     if axis.get("type") != "log" or "ticktext" in axis:
         return axis
-    return {key: value for key, value in axis.items() if key not in ("dtick", "tickvals")} | {
-        "minorloglabels": "complete"
-    }
+    free = {key: value for key, value in axis.items() if key not in ("dtick", "tickvals")}
+    return free | {"minorloglabels": "complete"}
 
 
 def with_ranges(theme: Theme, chart: Spec, ranges: Mapping[str, Range]) -> Spec:
     """The chart with some axes on other ranges, and each label where its line now leaves the frame."""
     layout = chart["layout"] | {name: chart["layout"][name] | {"range": list(ends)} for name, ends in ranges.items()}
-    notes = layout.get("annotations", [])
+    notes, y_axes = layout.get("annotations", []), [name for name in layout if name.startswith("yaxis")]
     placed = [one for one in notes if not isinstance(one, EndLabel)]
     for (domain, gap), labels in groupby((one for one in notes if isinstance(one, EndLabel)), lambda one: one.group):
-        y = max(
-            name for name in layout if name.startswith("yaxis") and tuple(layout[name].get("domain", (0, 1))) == domain
-        )
+        y = max(name for name in y_axes if tuple(layout[name].get("domain", (0, 1))) == domain)
         ends = [(*label.end[:2], _height(chart["data"], layout, y, label.end)) for label in labels]
         placed += end_labels(theme, ends, layout[y]["range"], gap, domain)
     return chart | {"layout": layout | {"annotations": placed}}
 
 
 def _height(traces: list[Spec], layout: Spec, y: str, end: End) -> float:
-    """NaN where nothing of the line is in the frame."""
+    """The height at which a label's line leaves the frame, or NaN if none of the line is in the frame."""
     text, _, height = end
     low, high = layout[y]["range"]
     curves = {
         trace["name"]: _coordinates(trace, layout)
         for trace in traces
-        if trace.get("yaxis", "y") == y.replace("axis", "") and not trace["name"].endswith(PINNED)
+        if axis_name(trace, "y") == y and not trace["name"].endswith(PINNED)
     }
     named = [curve for name, curve in curves.items() if name.startswith(text) and curve[0].size]
     ending = [curve for curve in curves.values() if curve[1].size and math.isclose(curve[1][-1], height)]
@@ -122,7 +131,7 @@ def _height(traces: list[Spec], layout: Spec, y: str, end: End) -> float:
 
 def _coordinates(trace: Spec, layout: Spec) -> tuple[np.ndarray, np.ndarray, Range]:
     """A trace's points and its x axis's range, in the units of ranges."""
-    axes = [layout[f"{letter}axis{trace.get(f'{letter}axis', letter)[1:]}"] for letter in "xy"]
+    axes = [layout[axis_name(trace, letter)] for letter in "xy"]
     with np.errstate(divide="ignore", invalid="ignore"):
         x, y = (
             np.log10(values) if one.get("type") == "log" else values

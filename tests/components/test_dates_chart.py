@@ -47,7 +47,7 @@ def test_the_summary_is_true(seed):
     dated = dated_oracles.integral(option, market) if european else price(option, market)
     true = [own, dated, price(replace(option, monitoring=None), market), shortcut(option, market, own)]
     within = 1.5 * sum(said("good to about #", summary)) + 1e-6 * payout(option, market)
-    sentence = r"on # dates? \(ringed\) it is worth #, and watched always #; the shortcut gives #"
+    sentence = r"on # dates? \(ringed\) it is worth #, and watched all the time #; the shortcut gives #"
     assert said(sentence, summary) == pytest.approx(true, abs=within)
     assert lines["This contract"] == pytest.approx({own: dated}, abs=within)
     assert ("the barriers" in summary) == bool(option.lower and option.upper)
@@ -66,7 +66,7 @@ def test_rounding_is_not_called_a_miss():
     assert "cannot be told" in drawn(replace(DIGITAL, knock="in", strike=None, lower=11), MARKET)[1]
 
 
-def test_dates_too_dear_to_draw_are_named():
+def test_dates_too_costly_to_draw_are_named():
     lines, summary = drawn(replace(PUT, monitoring=10_000), MARKET)
     assert "This contract" not in lines
     assert summary.startswith("This contract's 10,000 dates could not be priced")

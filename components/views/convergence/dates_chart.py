@@ -8,7 +8,7 @@ import pandas as pd
 from components.charts.base import NO_HOVER, Spec, axis, dots, figure, line, span
 from components.charts.labels import end_labels
 from components.inputs.scenario import Scenario
-from components.numerals import money, size
+from components.numerals import counted, money, size
 from components.theme import Theme
 from pricing import Market, Option
 from pricing.explain import BETA, STEPS, payout_scale, shortcut_table
@@ -19,6 +19,7 @@ ROUNDING = 1e-11  # of the payout, in an exact price on many dates
 
 @lru_cache(maxsize=16)
 def prices_by_dates(option: Option, market: Market) -> pd.DataFrame:
+    """The chart's numbers, as `shortcut_table` gives them."""
     return shortcut_table(option, market)
 
 
@@ -58,36 +59,32 @@ def dates_chart(theme: Theme, scenario: Scenario) -> tuple[Spec, str]:
 
 def _summary(table: pd.DataFrame, scenario: Scenario) -> str:
     if table.empty:
-        return "No number of dates can be priced within the page's work budget."
-    return f"{_own_prices(table, scenario.option.monitoring)} {_worst_miss(table, scenario)}"
+        return "No number of dates can be priced within the page's work limit."
+    return f"{_own_prices(table, scenario.option.monitoring)} {_largest_gap(table, scenario)}"
 
 
 def _own_prices(table: pd.DataFrame, own: int | None) -> str:
     if own is None:
-        return f"Watched always, it is worth {money(table['continuous'].iloc[0])}."
+        return f"With the barrier watched all the time, it is worth {money(table['continuous'].iloc[0])}."
     if (here := table[table.index == own]).empty:
-        return f"This contract's {_dates(own)} could not be priced within the chart's work budget."
+        return f"This contract's {counted(own, 'date')} could not be priced within the page's work limit."
     row = here.iloc[0]
     within = f" Each is good to about {size(row['error'], 1)}." if row["error"] else ""
     return (
-        f"Watched on {_dates(own)} (ringed) it is worth {money(row['dated'])}, and watched always "
+        f"Watched on {counted(own, 'date')} (ringed) it is worth {money(row['dated'])}, and watched all the time "
         f"{money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}.{within}"
     )
 
 
-def _worst_miss(table: pd.DataFrame, scenario: Scenario) -> str:
-    option, misses = scenario.option, (table["shortcut"] - table["dated"]).abs()
-    moves = "barriers outwards and watches them" if option.lower and option.upper else "barrier outwards and watches it"
-    shortcut = f"The shortcut of Broadie, Glasserman and Kou moves the {moves} always"
+def _largest_gap(table: pd.DataFrame, scenario: Scenario) -> str:
+    option, gaps = scenario.option, (table["shortcut"] - table["dated"]).abs()
+    barriers = "the barriers" if option.lower and option.upper else "the barrier"
+    shortcut = f"The shortcut of Broadie, Glasserman and Kou moves {barriers} outwards in place of using dates."
     rounding = ROUNDING * max(payout_scale(option, scenario.market), table["dated"].max())
-    if misses.max() <= table["error"].max() + rounding:
-        return f"{shortcut}; here it cannot be told from the dated price."
-    worst = int(table.index[int(misses.argmax())])
-    return f"{shortcut}; of the points drawn it misses most at {_dates(worst)}, by {size(float(misses.max()))}."
-
-
-def _dates(count: int | None) -> str:
-    return f"{count:,} date{'s' * (count != 1)}"
+    if gaps.max() <= table["error"].max() + rounding:
+        return f"{shortcut} At the points drawn, it cannot be told from the price on dates."
+    worst = int(table.index[int(gaps.argmax())])
+    return f"{shortcut} Of the points drawn, it misses most at {counted(worst, 'date')}, by {size(gaps.max())}."
 
 
 def dates_code(scenario: Scenario) -> str:
@@ -96,6 +93,7 @@ def dates_code(scenario: Scenario) -> str:
 
 
 def dates_table_code(scenario: Scenario) -> str:
+    """Python that builds those lines as a DataFrame named `table`."""
     return f"""import math
 
 import pandas as pd
@@ -103,7 +101,9 @@ import pandas as pd
 table = pd.DataFrame(index={prices_by_dates(scenario.option, scenario.market).index.tolist()})
 for m in table.index:
     shift = math.exp({BETA!r} * market.vol * math.sqrt(option.maturity / m))
-    moved = {{"lower": option.lower and option.lower / shift, "upper": option.upper and option.upper * shift}}
+    lower = option.lower / shift if option.lower else None
+    upper = option.upper * shift if option.upper else None
+    moved = {{"lower": lower, "upper": upper}}
     for name, terms in (("dated", {{"monitoring": m}}), ("shortcut", moved), ("continuous", {{}})):
         priced = Option(**vars(option) | {{"monitoring": None}} | terms)
         table.loc[m, name] = pricing.price(priced, market, steps={STEPS})"""
