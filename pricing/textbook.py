@@ -276,7 +276,8 @@ def binomial_tree(
         probability_name(probability),
     )
     if option.maturity == 0:
-        steps, move = 0, Move(dt=0.0, log_up=0.0, log_down=0.0, interest=0.0, p=0.5)  # the limit of a short step
+        # There is no step to take, so these are the limits as a step's length goes to 0.
+        steps, move = 0, Move(dt=0.0, log_up=0.0, log_down=0.0, interest=0.0, p=0.5, martingale_p=0.5)
     else:
         move = rule.move(market, option.maturity, steps)
     _require_representable(option, market, move, steps)

@@ -28,8 +28,9 @@ def number(name: str | Field) -> Component:
     """A text box, because a number box misreads `0,25`; and a slider beside it."""
     field = field_of(name)
     unit, spoken = UNITS.get(field.kind, ("", ""))
-    # A phone's number pad has no minus sign and no letters.
-    needs_keyboard = field.kind in ("years", "dates") or (field.slider is not None and field.slider[0] < 0)
+    # A phone's number pad has no minus sign, no slash and no letters.
+    may_be_negative = field.kind == "percent" and (field.slider is None or field.slider[0] < 0)
+    needs_keyboard = may_be_negative or field.kind in ("years", "dates", "factor")
     absent = {"dates": "always", "factor": "auto"}.get(field.kind, "none")
     box: list[Component] = [
         dcc.Input(

@@ -7,7 +7,7 @@ from pricing.explain import MAX_DATES
 
 MAX_SWEEP = 10_000
 MAX_DRAWN = 60
-MAX_TEXTBOOK = 8
+MAX_TEXTBOOK = 100
 
 # A "word" is kept as typed, for its view to read. A "scenario" is the query of another link.
 Kind = Literal["level", "amount", "factor", "percent", "years", "count", "dates", "choice", "word", "scenario"]
@@ -86,6 +86,11 @@ SETTINGS = (
     Field("price", "Market price", "amount", ""),
     Field("up", "Up factor", "factor", ""),
     Field("down", "Down factor", "factor", ""),
+    choice_of("factors", "Factors", ("crr", "CRR"), ("forward", "Forward"), ("jarrow-rudd", "Jarrow-Rudd")),
+    Field("step_rate", "Rate per step", "percent", ""),
+    Field("cash_dividend", "Cash dividend", "amount", ""),
+    Field("ex_date", "Ex-date", "years", ""),
+    Field("answer", "Your answer", "amount", ""),
     choice_of("against", "Against", ("n", "Steps"), ("work", "Work")),
     choice_of("tables", "Up-probability", ("log-drift", "Log-drift"), ("martingale", "Martingale")),
     Field("lesson", "Lesson", "word", "1"),  # /lessons narrows it to the numbers of the course
@@ -95,8 +100,8 @@ SETTINGS = (
 )
 FIELDS = {field.name: field for field in SCENARIO + SETTINGS}
 
-# A tree that shows its numbers has room for few steps, so its `n` has limits of its own.
-TEXTBOOK_STEPS = replace(FIELDS["n"], default="3", slider=(1, MAX_TEXTBOOK, 1), most=MAX_TEXTBOOK)
+# A tree that shows its numbers opens with few steps, so its `n` has limits of its own.
+TEXTBOOK_STEPS = replace(FIELDS["n"], default="3", slider=(1, 12, 1), most=MAX_TEXTBOOK)
 LESSON_STEPS = replace(FIELDS["n"], default="4")  # a lesson opens on a tree with room for its numbers
 
 

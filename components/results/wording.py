@@ -114,8 +114,8 @@ def _payment(option: Option, term: str) -> str:
 
 def duration(years: float) -> str:
     """In years, or in months or days where that is exact and the years would run to many digits."""
-    for unit, count in (("year", years), ("month", 12 * years), ("day", 365 * years)):
-        if math.isclose(count, round(count, 3 if unit == "year" else 0), rel_tol=1e-9):
+    for unit, count, places in (("year", years, 3), ("month", 12 * years, 1), ("day", 365 * years, 0)):
+        if math.isclose(count, round(count, places), rel_tol=1e-9):
             return f"{level(count)} {unit}{'' if math.isclose(count, 1) else 's'}"
     return f"{level(years)} years"
 

@@ -23,6 +23,7 @@ class Move:
     log_down: float
     interest: float  # r Δt, or ln(1 + R) for a simple rate R per step
     p: float
+    martingale_p: float  # the one that leaves no arbitrage; it differs from a log-drift p
 
 
 class StepCountError(PricingError):
@@ -69,10 +70,12 @@ class MoveRule:
         else:
             log_up, log_down = self._as_given()
             self._require_no_arbitrage(log_up, log_down, market, dt)
-        above_down, width = self._target(market, dt) - log_down, log_up - log_down
-        # The martingale p is (growth − d) / (u − d), in a form that keeps its digits when all three are close to 1.
-        p = above_down / width if self.probability == "log-drift" else math.expm1(above_down) / math.expm1(width)
-        return Move(dt, log_up, log_down, self._interest(market, dt), min(max(p, 0.0), 1.0))
+        width = log_up - log_down
+        # This is (growth − d) / (u − d), in a form that keeps its digits when all three are close to 1.
+        p = martingale_p = math.expm1(self._carry(market, dt) - log_down) / math.expm1(width)
+        if self.probability == "log-drift":
+            p = (self._target(market, dt) - log_down) / width
+        return Move(dt, log_up, log_down, self._interest(market, dt), min(max(p, 0.0), 1.0), martingale_p)
 
     def _interest(self, market: Market, dt: float) -> float:
         return market.rate * dt if self.step_rate is None else math.log1p(self.step_rate)

@@ -22,8 +22,9 @@ def test_an_exercise_is_worked_by_pointer_and_keyboard(lab):
         lab.page.keyboard.press(key)
         expect(lab.page.locator("#textbook").get_by_text("?", exact=True)).to_have_count(unknown)
         lab.settle()
-    expect(lab.page.locator("#textbook-summary")).to_contain_text("Worth 12.78 today.")
+    expect(lab.page.locator("#textbook-summary")).to_contain_text("Worth 12.78 today")
 
+    lab.page.get_by_text("More terms").click()
     lab.type("up", "1.001")
     expect(lab.page.get_by_role("alert")).to_contain_text("allow arbitrage")
 

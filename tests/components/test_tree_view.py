@@ -9,7 +9,7 @@ import pricing
 from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
-from components.views.tree.view import EXERCISES
+from components.views.tree.page import EXERCISES
 from tests.components.claims import PUT, VANILLA, axis_titles, csv_of, queries, run_python, scenario_of
 
 HULL = "payoff=vanilla&right=put&exercise=american&strike=50&spot=50&vol=0.4&rate=0.1&maturity=5/12&n=5"
@@ -52,7 +52,7 @@ def paragraphs(node):
 
 def sums(page):
     """Each "numbers = result" on the page, worked out from its text."""
-    shown = [page.props[f"textbook-{name}"]["children"] for name in ("sum", "step", "greeks")]
+    shown = [page.props[f"textbook-{name}"]["children"] for name in ("sum", "portfolio", "step", "greeks")]
     for text in paragraphs(shown):
         found = re.findall(rf"((?:exp|max|ln|[\d½(])(?:exp|max|ln|e−?\d|[\d.,()×/+−*√² ])*) = ({NUMBER})", text)
         assert len(found) >= text.count(" = ") * (text[0] == "=" or text.startswith(("Value", "If", "Once"))), text
@@ -157,15 +157,15 @@ def test_a_price_too_small_for_its_box_is_not_called_zero():
 
 def test_hulls_american_put():
     page = visit(f"/tree?{HULL}&node=ddd")
-    assert page.text("textbook-summary").startswith("Worth 4.49 today.")
+    assert page.text("textbook-summary").startswith("Worth 4.49 today (4.488459 with more digits).")
     assert page.text("textbook-greeks").startswith("Delta −0.4145 ")
-    assert page.text("textbook-sum").endswith("= 14.22; exercised, max(50 − 35.36, 0) = 14.64. So exercise: 14.64.")
+    assert "= 14.22; exercised, max(50 − 35.36, 0) = 14.64. So exercise: 14.64." in page.text("textbook-sum")
 
 
 @pytest.mark.parametrize("vol", ["", "&vol=0.3", "&vol=0.9"])
 def test_given_factors_take_the_place_of_the_volatility(vol):
     page = visit(f"/tree?{FACTORS}{vol}")
-    assert page.text("textbook-summary").startswith("Worth 4.11 today.")
+    assert page.text("textbook-summary").startswith("Worth 4.11 today")
     assert round(run_python(page)["tree"].price, 2) == round(csv_of(page).value[0], 2) == 4.11
     assert csv_of(page).vol.isna().all() == (not vol)
     assert "volatility" not in " ".join(page.figures["textbook"]["layout"]["meta"])
@@ -193,7 +193,7 @@ def test_a_missing_factor_is_the_reciprocal(given, said):
         ("up=0.9&down=1.1", "up", "Up factor must be above the down factor"),
         ("up=0", "up", "Up factor must be from"),
         ("down=x", "down", "1.1, 1/2 or −10%"),
-        ("n=9", "n", "from 1 to 8"),
+        ("n=101", "n", "from 1 to 100"),
     ],
 )
 def test_bad_settings_get_a_message_and_no_tree(given, field, words):
@@ -219,9 +219,9 @@ def test_stepping_back_shows_one_more_column_and_gives_nothing_away():
 
 @pytest.mark.parametrize(
     ("dates", "n", "steps", "remark"),
-    [(2, 6, [3, 6], ""), (3, 4, [1, 3, 4], "n = 3 has a step on each"), (12, 3, [1, 2, 3], "takes n = 12")],
+    [(2, 6, [3, 6], ""), (3, 4, [1, 3, 4], "n = 3 has a step on each"), (252, 3, [1, 2, 3], "takes n = 252")],
 )
-def test_dates_are_marked_and_a_misfit_is_owned_up_to(dates, n, steps, remark):
+def test_dates_are_marked_and_any_that_are_moved_are_mentioned(dates, n, steps, remark):
     page = visit(f"/tree?{VANILLA}&monitoring={dates}&n={n}")
     ticks = page.figures["textbook"]["layout"]["xaxis"]["ticktext"]
     assert [step for step, text in enumerate(ticks) if "◆" in text] == steps
@@ -270,7 +270,7 @@ def test_the_exercises_open_with_their_answers_hidden():
     up = math.exp(0.3 * math.sqrt(0.25))
     p = (math.exp(0.05 * 0.25) - 1 / up) / (up - 1 / up)
     surviving = p**3 * (100 * up**3 - 95) + 2 * p**2 * (1 - p) * (100 * up - 95)  # uuu, and uud and udu
-    assert answers == [round(math.exp(-0.05 * 0.75) * surviving, 2), 4.49, 4.11]
+    assert answers == [round(math.exp(-0.05 * 0.75) * surviving, 2), 4.49, 4.11, 1.36, 7.07, 4.44]
 
 
 def test_a_large_knock_in_gives_the_keys_row_to_its_numbers():

@@ -55,11 +55,12 @@ def _box_marks(layout: Layout) -> list[Mark]:
     return marks
 
 
-def tree_chart(layout: Layout, chosen: Node) -> Spec:
+def tree_chart(layout: Layout, chosen: Node, in_years: bool = True) -> Spec:
+    """`chosen` is outlined, with its two branches. Unless `in_years`, the steps are given no length."""
     theme = replace(layout.theme, narrow=False, present=layout.theme.present and not layout.theme.narrow)
     x_range, y_range = layout.ranges
     ends = [
-        (text.replace(" ", "<br>"), role, layout.height(price, x_range[1]))
+        (text.replace(" ", "<br>"), role, layout.height(price, x_range[1], layout.last))
         for text, role, price in levels(layout.tree.option)
         if _is_labelled(layout, (text, role, price))
     ]
@@ -73,7 +74,7 @@ def tree_chart(layout: Layout, chosen: Node) -> Spec:
     chart = figure(
         theme,
         traces,
-        xaxis=_time_axis(theme, layout),
+        xaxis=_time_axis(theme, layout, in_years),
         yaxis=axis(theme, y_title, range=y_range, visible=theme.slide, showticklabels=False, **_FIXED),
         annotations=end_labels(theme, ends, y_range, gap=17 / layout.size[1]),
         hovermode=False,
@@ -100,10 +101,15 @@ _FIXED = {"showgrid": False, "fixedrange": True}
 _UNLISTED = {"showlegend": False, **NO_HOVER}
 
 
-def _time_axis(theme: Theme, layout: Layout) -> Spec:
+def _time_axis(theme: Theme, layout: Layout, in_years: bool) -> Spec:
     steps, dates = list(range(layout.last + 1)), _date_steps(layout)
     ticks = [f"<b>{step} ◆</b>" if step in dates else str(step) for step in steps]
-    title = f"Step, each of {level(float(f'{layout.tree.dt:.4g}'))} yr"
+    title = "Step" if layout.last == layout.tree.steps else f"The first {layout.last} of {layout.tree.steps} steps"
+    if in_years:
+        title += f", each of {level(float(f'{layout.tree.dt:.4g}'))} yr"
+    with_dividend = [node.step for node in layout.nodes if node.dividend_value]
+    if with_dividend and with_dividend[-1] < layout.last:
+        title += f"; dividend after step {with_dividend[-1]}"
     if dates:
         title += "; ◆ barrier watched"
     return axis(theme, title, range=layout.ranges[0], tickvals=steps, ticktext=ticks, tickangle=0, **_FIXED)
@@ -122,22 +128,22 @@ def _strokes(theme: Theme, name: str, role: str, strokes: Iterable[list[Point]],
 
 
 def _levels_seen(layout: Layout) -> list[Level]:
-    across, (low, high) = layout.ranges
-    heights = {mark: [layout.height(mark[2], x) for x in across] for mark in levels(layout.tree.option)}
+    low, high = layout.ranges[1]
+    heights = {mark: [y for _, y in layout.level_line(mark[2], 0, layout.last)] for mark in levels(layout.tree.option)}
     return [mark for mark, ends in heights.items() if max(ends) > low and min(ends) < high]
 
 
 def _is_labelled(layout: Layout, mark: Level) -> bool:
     (_, right), (low, high) = layout.ranges
-    return layout.labelled and low < layout.height(mark[2], right) < high
+    return layout.labelled and low < layout.height(mark[2], right, layout.last) < high
 
 
 def _levels(theme: Theme, layout: Layout) -> list[Spec]:
     """A barrier that is watched on dates is solid only across their steps."""
     tree, traces = layout.tree, []
     for text, role, price in _levels_seen(layout):
-        stretches = [layout.ranges[0], *((step - 0.5, step + 0.5) for step in _date_steps(layout))]
-        whole, *dates = ([(x, layout.height(price, x)) for x in stretch] for stretch in stretches)
+        whole = layout.level_line(price, 0, layout.last)
+        dates = [layout.level_line(price, step, step) for step in _date_steps(layout)]
         dated = role == "barrier" and tree.option.monitoring
         if dated:
             dotted = theme.line(role, width=1, dash="dot")

@@ -61,6 +61,11 @@ def factor(value: float) -> Printed:
     return Printed(value, 6, trimmed=True)
 
 
+def precise(value: float) -> Printed:
+    """A price or a holding to check an answer against: six decimals, or fewer from 1,000 up."""
+    return Printed(value, max(2, min(6, 8 - _magnitude(value))), trimmed=True)
+
+
 def significant(value: float) -> Printed:
     """A Greek: four significant digits, and at least two decimals."""
     return Printed(value, max(2, 3 - _magnitude(value)), trimmed=not value, largest=LARGEST_GREEK)

@@ -1,12 +1,14 @@
 """The numbers of one step, and the Greeks, each with its formula and that formula's numbers."""
 
+from decimal import Decimal
 from typing import NamedTuple
 
-from components.inputs.scenario import Scenario
 from pricing import Tree
 from pricing.explain import Node, slope, spot_change
 
 from .digits import Digits, Printed, factor, significant, worked
+from .exercise import Exercise
+from .layout import Layout
 from .nodes import path
 
 
@@ -16,41 +18,104 @@ class Formula(NamedTuple):
     lines: list[str]
 
 
-def step_formulas(tree: Tree, scenario: Scenario, up: float | None, down: float | None) -> list[Formula]:
-    rate = factor(scenario.market.rate)
-    dt, discount = factor(tree.dt), factor(tree.discount)
-    length = worked("{} / {}", lambda years, n: years / n, [factor(tree.option.maturity), factor(tree.steps)], dt)
-    discounting = worked("exp(−{} × {})", lambda r, t: (-r * t).exp(), [rate, dt], discount)
-    rises, falls = _factors(tree, scenario, up, down)
-    return [
-        Formula("Time step Δt, in years", str(dt), ["Δt = T / n", f"= {length}"]),
-        Formula("Up factor u", str(factor(tree.up)), rises),
-        Formula("Down factor d", str(factor(tree.down)), falls),
-        Formula("Discount factor", str(discount), ["exp(−r Δt)", f"= {discounting}"]),
-        Formula("Up-probability p", str(factor(tree.p)), _probability(tree, scenario, given=bool(up or down))),
-    ]
+# One step
 
 
-def _factors(tree: Tree, scenario: Scenario, up: float | None, down: float | None) -> tuple[list[str], list[str]]:
-    u, d, vol = factor(tree.up), factor(tree.down), factor(scenario.market.vol)
-    given = ["As given."]
-    if up or down:
-        rises = given if up else ["Not given, so u = 1 / d", f"= {worked('1 / {}', lambda x: 1 / x, [d], u)}"]
+def step_formulas(exercise: Exercise, tree: Tree) -> list[Formula]:
+    """In the order in which they are worked out. A rate per step is made continuous only if a formula needs that."""
+    formulas, dt, discount = [], factor(tree.dt), factor(tree.discount)
+    if exercise.is_in_years:
+        length = worked("{} / {}", lambda years, n: years / n, [factor(tree.option.maturity), factor(tree.steps)], dt)
+        formulas.append(Formula("Time step Δt, in years", str(dt), ["Δt = T / n", f"= {length}"]))
+    if "step_rate" in exercise.terms:
+        simple = factor(exercise.terms["step_rate"])
+        discounting = ["1 / (1 + R)", f"= {worked('1 / (1 + {})', lambda rate: 1 / (1 + rate), [simple], discount)}"]
+        if not _needs_only_the_step_rate(exercise):
+            numbers = worked("ln(1 + {}) / {}", lambda rate, t: (1 + rate).ln() / t, [simple, dt], _rate(tree))
+            formulas.append(Formula("Continuous rate r", str(_rate(tree)), ["r = ln(1 + R) / Δt", f"= {numbers}"]))
     else:
-        rise = worked("exp({} × √{})", lambda vol, t: (vol * t.sqrt()).exp(), [vol, factor(tree.dt)], u)
-        rises = ["u = exp(σ √Δt)", f"= {rise}"]
-    reciprocal = ["Not given, so d = 1 / u" if up else "d = 1 / u", f"= {worked('1 / {}', lambda x: 1 / x, [u], d)}"]
-    return rises, given if down else reciprocal
+        numbers = worked("exp(−{} × {})", lambda r, t: (-r * t).exp(), [_rate(tree), dt], discount)
+        discounting = ["exp(−r Δt)", f"= {numbers}"]
+    rise, fall = _factors(exercise, tree)
+    formulas += [
+        Formula("Up factor u", str(factor(tree.up)), rise),
+        Formula("Down factor d", str(factor(tree.down)), fall),
+        Formula("Discount factor", str(discount), discounting),
+        Formula("Risk-neutral probability p", str(factor(tree.p)), _probability(exercise, tree)),
+    ]
+    if present_value := tree.node(0, 0).dividend_value:
+        operands = [factor(exercise.terms["cash_dividend"]), _rate(tree), factor(exercise.terms["ex_date"])]
+        numbers = worked(
+            "{} × exp(−{} × {})", lambda cash, r, t: cash * (-r * t).exp(), operands, factor(present_value)
+        )
+        lines = ["dividend × exp(−r × ex-date)", f"= {numbers}"]
+        formulas.append(Formula("Dividend's present value", str(factor(present_value)), lines))
+    return formulas
 
 
-def _probability(tree: Tree, scenario: Scenario, given: bool) -> list[str]:
-    market = scenario.market
-    r, q, vol, dt, u, d, p = map(
-        factor, (market.rate, market.dividend, market.vol, tree.dt, tree.up, tree.down, tree.p)
-    )
-    carry, rates = ("r − q", "{0} − {1}") if market.dividend else ("r", "{0}")
-    if scenario.probability == "martingale":
-        carry, rates = (f"({text})" if market.dividend else text for text in (carry, rates))
+def _rate(tree: Tree) -> Printed:
+    return factor(tree.move.interest / tree.dt)
+
+
+def _needs_only_the_step_rate(exercise: Exercise) -> bool:
+    scenario, terms = exercise.scenario, exercise.terms
+    if "step_rate" not in terms or scenario.market.dividend or terms.get("cash_dividend"):
+        return False
+    return scenario.probability == "martingale" and (exercise.has_given_factors or "factors" not in terms)
+
+
+def _carry(exercise: Exercise) -> tuple[str, str]:
+    """The rate less any yield, in symbols and as a template whose first two operands are r and q."""
+    return ("r − q", "{0} − {1}") if exercise.scenario.market.dividend else ("r", "{0}")
+
+
+def _bracketed_carry(exercise: Exercise) -> tuple[str, str]:
+    return ("(r − q)", "({0} − {1})") if exercise.scenario.market.dividend else ("r", "{0}")
+
+
+def _factors(exercise: Exercise, tree: Tree) -> tuple[list[str], list[str]]:
+    """The lines for u, and those for d."""
+    u, d, terms = factor(tree.up), factor(tree.down), exercise.terms
+    from_down = ["u = 1 / d", f"= {worked('1 / {}', lambda x: 1 / x, [d], u)}"]
+    from_up = ["d = 1 / u", f"= {worked('1 / {}', lambda x: 1 / x, [u], d)}"]
+    if exercise.has_given_factors:
+        return ["As given."] if "up" in terms else from_down, ["As given."] if "down" in terms else from_up
+    if "factors" in terms:
+        return _drifting_factor(exercise, tree, "u"), _drifting_factor(exercise, tree, "d")
+    operands = [factor(exercise.scenario.market.vol), factor(tree.dt)]
+    rise = worked("exp({} × √{})", lambda vol, t: (vol * t.sqrt()).exp(), operands, u)
+    return ["u = exp(σ √Δt)", f"= {rise}"], from_up
+
+
+def _drifting_factor(exercise: Exercise, tree: Tree, name: str) -> list[str]:
+    """u or d of a forward or a Jarrow-Rudd tree."""
+    market, is_forward = exercise.scenario.market, exercise.terms["factors"] == "forward"
+    sign, direction, result = ("+", 1, tree.up) if name == "u" else ("−", -1, tree.down)
+    if is_forward:
+        drift, template = _bracketed_carry(exercise)
+    else:
+        carry, rates = _carry(exercise)
+        drift, template = f"({carry} − σ²/2)", f"({rates} − {{2}}²/2)"
+
+    def value(r: Decimal, q: Decimal, vol: Decimal, t: Decimal) -> Decimal:
+        growth = r - q if is_forward else r - q - vol**2 / 2
+        return (growth * t + direction * vol * t.sqrt()).exp()
+
+    operands = [_rate(tree), *map(factor, (market.dividend, market.vol, tree.dt))]
+    numbers = worked(f"exp({template} × {{3}} {sign} {{2}} × √{{3}})", value, operands, factor(result))
+    return [f"{name} = exp({drift} Δt {sign} σ √Δt)", f"= {numbers}"]
+
+
+def _probability(exercise: Exercise, tree: Tree) -> list[str]:
+    market, r = exercise.scenario.market, _rate(tree)
+    q, vol, dt, u, d, p = map(factor, (market.dividend, market.vol, tree.dt, tree.up, tree.down, tree.p))
+    carry, rates = _carry(exercise)
+    if _needs_only_the_step_rate(exercise):
+        formula = "(1 + R − d) / (u − d)"
+        operands = [factor(exercise.terms["step_rate"]), u, d]
+        numbers = worked("(1 + {0} − {2}) / ({1} − {2})", lambda rate, u, d: (1 + rate - d) / (u - d), operands, p)
+    elif exercise.scenario.probability == "martingale":
+        carry, rates = _bracketed_carry(exercise)
         formula = f"(exp({carry} Δt) − d) / (u − d)"
         numbers = worked(
             f"(exp({rates} × {{2}}) − {{4}}) / ({{3}} − {{4}})",
@@ -58,7 +123,7 @@ def _probability(tree: Tree, scenario: Scenario, given: bool) -> list[str]:
             [r, q, dt, u, d],
             p,
         )
-    elif given:
+    elif exercise.has_given_factors or "factors" in exercise.terms:
         formula = f"(({carry} − σ²/2) Δt − ln d) / (ln u − ln d)"
         numbers = worked(
             f"(({rates} − {{2}}²/2) × {{3}} − ln {{5}}) / (ln {{4}} − ln {{5}})",
@@ -77,18 +142,23 @@ def _probability(tree: Tree, scenario: Scenario, given: bool) -> list[str]:
     return [f"p = {formula}", f"= {numbers}"]
 
 
-def greek_formulas(tree: Tree, digits: Digits, first: int) -> list[Formula]:
-    """`first` is the earliest step whose values are on show."""
-    formulas = []
-    for title, work, steps in (("Delta", _delta, [1]), ("Gamma", _gamma, [2]), ("Theta, per year", _theta, [0, 2])):
+# Greeks
+
+
+def greek_formulas(exercise: Exercise, layout: Layout) -> list[Formula]:
+    tree, formulas = layout.tree, []
+    theta = "Theta, per year" if exercise.is_in_years else "Theta, per step"
+    for title, work, steps in (("Delta", _delta, [1]), ("Gamma", _gamma, [2]), (theta, _theta, [0, 2])):
         if tree.steps < steps[-1]:
             formulas.append(Formula(title, "—", ["It is read off step 2, so it needs n of 2 or more."]))
         elif tree.delta is None:
             formulas.append(Formula(title, "—", ["The nodes lie too close together to read it off."]))
-        elif first > steps[0]:
+        elif title == theta and tree.theta is None:
+            formulas.append(Formula(title, "—", ["The dividend is paid by step 2, and its drop would hide theta."]))
+        elif layout.first > steps[0]:
             formulas.append(Formula(title, "?", [f"Step back to {f'step {steps[0]}' if steps[0] else 'today'} first."]))
         else:
-            result, lines, used = work(tree, digits)
+            result, lines, used = work(tree, layout.digits)
             formulas.append(Formula(title, str(result), lines + _caveat(tree, used)))
     return formulas
 
@@ -137,7 +207,7 @@ def _theta(tree: Tree, digits: Digits) -> WorkedGreek:
     lines = [
         "Θ = (f<sub>ud</sub> − f − Δ ε − Γ ε² / 2) / (2 Δt)",
         f"= {numbers}",
-        "As u × d is not 1, the asset has moved by ε = S<sub>ud</sub> − S, and that part of the change is taken out.",
+        "The asset has also moved, by ε = S<sub>ud</sub> − S, and that part of the change is taken out.",
     ]
     return result, lines, tree.column(1) + tree.column(2)
 
@@ -145,4 +215,4 @@ def _theta(tree: Tree, digits: Digits) -> WorkedGreek:
 def _caveat(tree: Tree, used: list[Node]) -> list[str]:
     if not any(node.touched for node in used):
         return []
-    return [f"A knocked-{tree.option.knock} node enters, so this reaches across the barrier and is a rough guide only."]
+    return [f"A knocked-{tree.option.knock} node is used, so this reaches across the barrier and is a rough guide."]

@@ -124,10 +124,20 @@ class Layout:
     def centre(self, node: Node) -> Point:
         return node.step, node.ups - node.step * self.down_share
 
-    def height(self, price: float, step: float) -> float:
-        move = self.tree.move
-        ups = (math.log(price / self.nodes[0].spot) - step * move.log_down) / (move.log_up - move.log_down)
-        return ups - step * self.down_share
+    def height(self, price: float, x: float, step: int) -> float:
+        """Of a price at `x`, beside the nodes of `step`. The factors move only the price less any dividend to come."""
+        move, today = self.tree.move, self.nodes[0]
+        moving = max(price - self.tree.node(step, 0).dividend_value, 1e-9 * price)
+        log_move = math.log(moving / (today.spot - today.dividend_value))
+        return (log_move - x * move.log_down) / (move.log_up - move.log_down) - x * self.down_share
+
+    def level_line(self, price: float, first: int, last: int) -> list[Point]:
+        """A price across these steps and half-way to the next, or to the plot's edge. It jumps at a dividend."""
+        edges = [self.ranges[0][0], *(step + 0.5 for step in range(self.last)), self.ranges[0][1]]
+        ends = [(x, step) for step in range(first, last + 1) for x in edges[step : step + 2]]
+        if not self.nodes[0].dividend_value:
+            ends = [ends[0], ends[-1]]
+        return [(x, self.height(price, x, step)) for x, step in ends]
 
     # In pixels
 

@@ -1,14 +1,15 @@
 """What a tree shows, and the rules by which this contract's values are found."""
 
-import re
-
-from components.inputs.scenario import Scenario
+from components.inputs.fields import MAX_TEXTBOOK
 from components.numerals import level
-from components.results.wording import describe_market
 from pricing import Option, Tree
 
-from .digits import Digits, factor, significant
-from .nodes import MAX_WHOLE
+from .calculation import node_sum
+from .digits import Digits, factor, precise, significant
+from .exercise import Exercise
+from .formulas import step_formulas
+from .layout import Layout
+from .nodes import box_values, path
 
 
 def factors(tree: Tree) -> str:
@@ -16,18 +17,13 @@ def factors(tree: Tree) -> str:
     return f"Each step: u = {u}, d = {d}, p = {p}, discount {discount}."
 
 
-def market_used(scenario: Scenario, given: bool) -> str:
-    """With `given` factors, only the log-drift probability has a use for the volatility."""
-    market = describe_market(scenario.market)
-    return re.sub("volatility [^%]*%, ", "", market) if given and scenario.probability == "martingale" else market
-
-
-def summary(tree: Tree, digits: Digits, first: int, up: float | None, down: float | None) -> str:
+def summary(exercise: Exercise, layout: Layout) -> str:
     """While stepping back, it does not give the answer away."""
+    tree, first, up, down = layout.tree, layout.first, "up" in exercise.terms, "down" in exercise.terms
     if first:
         sentences = [f"Now work out step {first - 1}." if first > 1 else "Now work out today."]
     else:
-        sentences = [f"Worth {_price(tree, digits)} today."]
+        sentences = [_price(tree, layout.digits)]
     sentences.append(factors(tree))
     if up and not down:
         sentences.append("Only u is given, so d is its reciprocal.")
@@ -39,14 +35,40 @@ def summary(tree: Tree, digits: Digits, first: int, up: float | None, down: floa
         )
     dates = tree.option.monitoring
     if dates and tree.steps % dates:
-        remedy = f"n = {dates} has a step on each" if dates <= MAX_WHOLE else f"a step on each takes n = {dates:,}"
+        remedy = f"n = {dates} has a step on each" if dates <= MAX_TEXTBOOK else f"a step on each takes n = {dates:,}"
         sentences.append(f"Dates between steps are moved to the nearest one; {remedy}.")
     return " ".join(sentences)
 
 
 def _price(tree: Tree, digits: Digits) -> str:
-    boxed = digits.value(tree.price)
-    return str(boxed if boxed.rounded() or not tree.price else significant(tree.price))
+    """As in its box, and to more digits if it has more."""
+    boxed, longer = digits.value(tree.price), precise(tree.price)
+    if tree.price and not boxed.rounded():
+        return f"Worth {significant(tree.price)} today."
+    if boxed.has_exponent or longer.places <= boxed.places or longer.rounded() == boxed.rounded():
+        return f"Worth {boxed} today."
+    return f"Worth {boxed} today ({longer} with more digits)."
+
+
+def working(exercise: Exercise, tree: Tree, digits: Digits) -> list[str]:
+    """The whole solution: the numbers of one step, the payoffs, and every earlier node back to today."""
+    lines = []
+    for formula in step_formulas(exercise, tree):
+        numbers = " ".join(formula.lines) if len(formula.lines) > 1 else formula.result
+        lines.append(f"{formula.title}: {numbers}.")
+    payoffs = []
+    for node in reversed(tree.column(tree.steps)):
+        value, *once_in = map(digits.value, box_values(node))
+        if once_in and str(once_in[0]) != str(value):
+            payoffs.append(f"{once_in[0]} at {digits.spot(node.spot)} if it has knocked in")
+        else:
+            payoffs.append(f"{value} at {digits.spot(node.spot)}")
+    lines.append(f"At expiry it pays {', '.join(payoffs)}.")
+    for step in reversed(range(tree.steps)):
+        for node in reversed(tree.column(step)):
+            name = f"Node {path(step, node.ups)}" if step else "Today"
+            lines.append(f"{name}, at {digits.spot(node.spot)}. {' '.join(node_sum(tree, digits, node)[1:])}")
+    return lines
 
 
 def unreached_barriers(tree: Tree) -> dict[str, float]:
@@ -65,6 +87,12 @@ def rules(tree: Tree) -> list[str]:
     option = tree.option
     mean = "discount factor × (p × the value after an up move + (1 − p) × the value after a down move)"
     steps = ["From today's price, multiply by u for each up move and by d for each down move."]
+    if tree.node(0, 0).dividend_value:
+        steps = [
+            "Take the dividend's present value off today's price. Multiply the rest by u for each up move and by d "
+            "for each down move. At a node before the ex-date, add back the dividend's present value at that time. "
+            "The boxes are placed by the part that moves, so the line of a strike or a barrier jumps at the ex-date."
+        ]
     steps.append(f"At expiry the {'plain option' if option.knock == 'in' else 'option'} pays {_payoff(option)}.")
     steps.append(f"Go back a column at a time. Held for one more step, a node is worth: {mean}.")
     if option.exercise == "american":
