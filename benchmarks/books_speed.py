@@ -1,9 +1,10 @@
-"""A book of contracts beside QuantLib's formula in a loop, and the time to imply a volatility."""
+"""Books of contracts beside QuantLib in a loop, and the time to imply a volatility."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,6 @@ from . import peer
 from .contracts import AMERICAN_PUT, AT_100, CONTRACTS
 from .report import duration, machine, ratio, seconds, table
 
-ROWS = 100_000
 Row = list[object]
 
 
@@ -41,30 +41,55 @@ def single_barrier_book(size: int) -> pd.DataFrame:
     )
 
 
+def american_book(size: int) -> pd.DataFrame:
+    """The same calls and puts without their barriers, and with early exercise."""
+    return single_barrier_book(size).drop(columns=["knock", "lower", "upper", "rebate"]).assign(exercise="american")
+
+
 def quantlib_loop(book: pd.DataFrame) -> list[float]:
-    """At its fastest: one engine for all the rows, whose market moves by quotes."""
+    kinds = (book["lower"].isna().map({False: "Down", True: "Up"}) + book["knock"].str.title()).map(
+        partial(getattr, ql.Barrier)
+    )
+    barriers = zip(kinds, book["lower"].fillna(book["upper"]), book["rebate"], strict=True)
+    contracts = (
+        ql.BarrierOption(*barrier, payoff, ql.EuropeanExercise(expiry))
+        for barrier, (payoff, expiry) in zip(barriers, _payoffs_and_expiries(book), strict=True)
+    )
+    return _values(book, contracts, ql.AnalyticBarrierEngine)
+
+
+def quantlib_american_loop(book: pd.DataFrame) -> list[float]:
+    contracts = (
+        ql.VanillaOption(payoff, ql.AmericanExercise(peer.TODAY, expiry))
+        for payoff, expiry in _payoffs_and_expiries(book)
+    )
+    scheme = ql.QdFpAmericanEngine.accurateScheme()
+    return _values(book, contracts, lambda process: ql.QdFpAmericanEngine(process, scheme))
+
+
+def _payoffs_and_expiries(book: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
+    rights = book["right"].map({"call": ql.Option.Call, "put": ql.Option.Put})
+    days = (book["maturity"] * peer.DAYS).round().astype(int)
+    for right, strike, day in zip(rights, book["strike"], days, strict=True):
+        yield ql.PlainVanillaPayoff(right, strike), peer.TODAY + day
+
+
+def _values(book: pd.DataFrame, contracts: Iterable[Any], make_engine: Callable[[Any], Any]) -> list[float]:
+    """QuantLib at its fastest: one engine for all the rows, whose market moves by quotes."""
     ql.Settings.instance().evaluationDate = peer.TODAY
     quotes = spot, dividend, rate, vol = [ql.SimpleQuote(1.0) for _ in range(4)]
     curves = (ql.FlatForward(peer.TODAY, ql.QuoteHandle(level), ql.Actual360()) for level in (dividend, rate))
     surface = ql.BlackConstantVol(peer.TODAY, ql.NullCalendar(), ql.QuoteHandle(vol), ql.Actual360())
-    engine = ql.AnalyticBarrierEngine(
+    engine = make_engine(
         ql.BlackScholesMertonProcess(
             ql.QuoteHandle(spot), *map(ql.YieldTermStructureHandle, curves), ql.BlackVolTermStructureHandle(surface)
         )
     )
-    kinds = (book["lower"].isna().map({False: "Down", True: "Up"}) + book["knock"].str.title()).map(
-        partial(getattr, ql.Barrier)
-    )
-    rights = book["right"].map({"call": ql.Option.Call, "put": ql.Option.Put})
-    days = (book["maturity"] * peer.DAYS).round().astype(int)
-    terms = kinds, book["lower"].fillna(book["upper"]), book["rebate"], rights, book["strike"], days
     markets = book[["spot", "dividend", "rate", "vol"]].to_numpy().tolist()
     prices = []
-    for market, kind, barrier, rebate, right, strike, day in zip(markets, *map(list, terms), strict=True):
+    for market, contract in zip(markets, contracts, strict=True):
         for quote, level in zip(quotes, market, strict=True):
             quote.setValue(level)
-        payoff, exercise = ql.PlainVanillaPayoff(right, strike), ql.EuropeanExercise(peer.TODAY + day)
-        contract = ql.BarrierOption(kind, barrier, rebate, payoff, exercise)
         contract.setPricingEngine(engine)
         prices.append(contract.NPV())
     return prices
@@ -79,14 +104,21 @@ def peak_memory(book: pd.DataFrame) -> str:
 
 
 def books() -> Iterator[Row]:
-    for size in (ROWS // 10, ROWS, 10 * ROWS):
-        book = single_barrier_book(size)
+    """QuantLib is timed only where its loop takes a few seconds."""
+    for name, make_book, size, loop in [
+        ("Single barrier", single_barrier_book, 10_000, None),
+        ("Single barrier", single_barrier_book, 100_000, quantlib_loop),
+        ("Single barrier", single_barrier_book, 1_000_000, None),
+        ("American", american_book, 10_000, quantlib_american_loop),
+        ("American", american_book, 100_000, None),
+    ]:
+        book = make_book(size)
         ours = seconds(partial(price_table, book), 1)
-        row: Row = [f"{size:,}", duration(ours), peak_memory(book), "", "", ""]
-        if size == ROWS:
-            theirs = seconds(partial(quantlib_loop, book), 3)
-            difference = np.abs(price_table(book)["price"].to_numpy() - quantlib_loop(book)).max()
-            row[3:] = duration(theirs), ratio(theirs / ours), f"{difference:.0e}"
+        row: Row = [name, f"{size:,}", duration(ours), peak_memory(book), "", "", ""]
+        if loop:
+            theirs = seconds(partial(loop, book), 3)
+            difference = np.abs(price_table(book)["price"].to_numpy() - loop(book)).max()
+            row[4:] = duration(theirs), ratio(theirs / ours), f"{difference:.0e}"
         yield row
 
 
@@ -106,8 +138,8 @@ def implied() -> Iterator[Row]:
 
 def main() -> None:
     print(machine())
-    heads = ["rows", "ours", "peak memory", "QuantLib in a loop", "ratio", "largest difference"]
-    table("A book of single-barrier calls and puts", heads, books())
+    heads = ["book", "rows", "ours", "peak memory", "QuantLib in a loop", "ratio", "largest difference"]
+    table("Books of calls and puts", heads, books())
     table("Implied volatility, from the price at 25%", ["contract", "solutions", "time"], implied())
 
 

@@ -1,0 +1,131 @@
+"""The words that describe a contract, such as `P`, `digital` or `Down & In Put`."""
+
+import difflib
+import re
+from typing import get_args
+
+from ..contract import WORDS
+from ..core.parsing import tidy
+
+Facts = dict[str, str]  # from a key of CHOICES to one of its words
+
+# The side is not a field of Option. It says which barriers the contract has, and "any" that it has at least one.
+CHOICES: dict[str, tuple[str, ...]] = {
+    **{field: get_args(words) for field, words in WORDS.items()},
+    "side": ("down", "up", "double", "any", "none"),
+}
+
+_VOCABULARY: dict[str, Facts] = {
+    **{word: {"right": "call"} for word in ("call", "calls")},
+    **{word: {"right": "put"} for word in ("put", "puts")},
+    **{word: {"exercise": "european"} for word in ("european", "euro")},
+    **{word: {"exercise": "american"} for word in ("american", "amer")},
+    **{word: {"payoff": "vanilla"} for word in ("vanilla", "plain")},
+    **{word: {"payoff": "cash"} for word in ("cash", "digital", "binary")},
+    **{word: {"side": "any"} for word in ("barrier", "knock", "single")},
+    **{word: {"side": "down"} for word in ("down", "lower")},
+    **{word: {"side": "up"} for word in ("up", "upper")},
+    **{word: {"side": "double"} for word in ("double", "corridor")},
+    "asset": {"payoff": "asset"},
+    "in": {"knock": "in"},
+    "out": {"knock": "out"},
+    "nobarrier": {"side": "none"},
+    "notouch": {"payoff": "cash", "knock": "out", "side": "any"},
+    **{word: {} for word in ("and", "or", "nothing", "option", "options", "style", "long")},
+}
+_WORD = re.compile("|".join(sorted(_VOCABULARY, key=len, reverse=True)))
+
+_BARRIER_TYPES = {"do": "down out", "di": "down in", "uo": "up out", "ui": "up in"}
+_ABBREVIATIONS = {
+    "c": "call",
+    "p": "put",
+    "ce": "european call",
+    "pe": "european put",
+    "ko": "knock out",
+    "ki": "knock in",
+    "dko": "double out",
+    "dki": "double in",
+    "dnt": "double notouch",
+    **_BARRIER_TYPES,
+    **{f"{code[0]}a{code[1]}": words for code, words in _BARRIER_TYPES.items()},
+    **{code + right[0]: f"{words} {right}" for code, words in _BARRIER_TYPES.items() for right in ("call", "put")},
+    **{right[0] + code: f"{words} {right}" for code, words in _BARRIER_TYPES.items() for right in ("call", "put")},
+}
+# These mean something only under a header that names the field.
+_UNDER_HEADER = {
+    "exercise": dict.fromkeys(("a", "am", "us"), "american") | dict.fromkeys(("e", "eu", "eur"), "european"),
+    "knock": {"i": "in", "o": "out", "d": "down", "u": "up", "vanilla": "nobarrier", "plain": "nobarrier"},
+    "payoff": {"v": "vanilla", "standard": "vanilla", "con": "cash", "aon": "asset"},
+}
+# A column of these, or of abbreviations, may well be about something else: an account's type can be cash or margin.
+_EVERYDAY_WORDS = {"cash", "asset", "in", "out", "up", "down", "lower", "upper", "single", "double", "euro", "plain"}
+_OTHER_PRODUCTS = re.compile(
+    r"\b(asian|bermudan?|lookback|parisian|chooser|compound|cliquet|autocall\w*|quanto|basket|straddle|strangle"
+    r"|spread|forward|futures?|swap|one ?touch)\b"
+)
+
+
+def split_words(text: str) -> list[str]:
+    """The words of a text in lower case, divided at spaces, at ordinary punctuation and in camel case."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text)
+    return re.findall(r"[^-—\s_&/+,.:;()\[\]{}*'\"]+", tidy(spaced))
+
+
+def read_phrase(text: str, field: str = "") -> Facts | None:
+    """What a text under the header of `field` says. None if a word is unknown, or if two contradict each other."""
+    words = _vocabulary_words(text, field)
+    if not words:
+        return None
+    if "asset" in words:  # an asset-or-nothing option is also called a digital
+        words = [word for word in words if word not in ("digital", "binary")]
+    facts: Facts = {}
+    for term, choices in CHOICES.items():
+        said = {_VOCABULARY[word][term] for word in words if term in _VOCABULARY[word]}
+        if len(said) > 1 and term == "side":
+            said.discard("any")
+        if len(said) > 1:
+            return None
+        facts.update((term, choice) for choice in choices if choice in said)
+    if field == "knock" and "exercise" in facts and "right" not in facts:
+        return None  # a European barrier is one that is watched only at expiry
+    return facts
+
+
+def is_unmistakable(text: str) -> bool:
+    """Whether a text could only be describing an option, whatever the header above it."""
+    facts = read_phrase(text)
+    if not facts:
+        return False
+    spelt_out = set(_WORD.findall("".join(split_words(text))))
+    is_barrier_type = {"side", "knock"} <= facts.keys() and bool(spelt_out)
+    return is_barrier_type or any(_VOCABULARY[word] for word in spelt_out - _EVERYDAY_WORDS)
+
+
+def mentions(text: str) -> Facts:
+    """What a free text such as "SPX Dec puts" seems to say, allowing for misspellings."""
+    known = [word for word, facts in _VOCABULARY.items() if facts and word not in _EVERYDAY_WORDS]
+    facts: Facts = {}
+    for word in split_words(text):
+        if word.isalpha():
+            close = difflib.get_close_matches(word, known, n=1, cutoff=0.85)
+            if close or word in ("c", "p", "ko", "ki"):
+                facts |= read_phrase(close[0] if close else word) or {}
+    return facts
+
+
+def other_product(text: str) -> str | None:
+    """The name of a product in the text that an Option cannot describe, or not without more terms."""
+    found = _OTHER_PRODUCTS.search(" ".join(split_words(text)))
+    return found[0] if found else None
+
+
+def _vocabulary_words(text: str, field: str) -> list[str] | None:
+    abbreviations = _ABBREVIATIONS | _UNDER_HEADER.get(field, {})
+    text = re.sub(r"(?i)\b([duk]) ?[-&/. ] ?([io])\b", lambda pair: (pair[1] + pair[2]).lower(), text)  # D&O
+    words = split_words(text)
+    if words in (["input"], ["output"]):
+        return None
+    # The words are joined so that `Knock-out`, `knockout` and `KNOCK OUT` are found alike.
+    joined = "".join(abbreviations.get(word, word) for word in words).replace(" ", "")
+    found = _WORD.findall(joined)
+    return found if "".join(found) == joined else None
