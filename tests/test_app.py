@@ -1,3 +1,4 @@
+import ast
 import json
 import re
 import runpy
@@ -80,6 +81,15 @@ def test_the_wheel_serves_the_styled_page_outside_the_checkout(tmp_path):
     (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"), "utf-8")
     with serving([str(home / "bin/barrier-lab")], cwd=tmp_path) as server:
         assert serves_the_styled_page(server.url)
+
+
+def test_every_package_that_the_product_imports_is_declared():
+    sources = [ROOT / "app.py", *(ROOT / "components").rglob("*.py"), *(ROOT / "pricing").rglob("*.py")]
+    nodes = [node for path in sources for node in ast.walk(ast.parse(path.read_bytes()))]
+    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level == 0]
+    modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    packages = {module.partition(".")[0] for module in modules} - {*sys.stdlib_module_names, "components", "pricing"}
+    assert packages <= set(re.findall(r"^(\w+)==", (ROOT / "requirements.txt").read_text(encoding="utf-8"), re.M))
 
 
 def test_requirements_pin_every_dependency():

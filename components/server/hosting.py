@@ -4,7 +4,7 @@ import gzip
 from functools import lru_cache
 from pathlib import PurePosixPath
 
-from dash.exceptions import DependencyException
+from dash.exceptions import DependencyException, InvalidCallbackReturnValue
 from flask import Flask, Response, abort, current_app, request
 from werkzeug.exceptions import HTTPException
 
@@ -30,10 +30,11 @@ _TEXT = ("text/", "application/json", "application/javascript", "image/svg")
 
 
 def harden(server: Flask, views: set[str]) -> None:
+    """Add the limits, error pages and headers. `views` are the paths at which the page is found."""
     server.config["MAX_CONTENT_LENGTH"] = MAX_BODY
 
     @server.before_request
-    def refuse_strange_bodies() -> Response | None:
+    def refuse_unexpected_bodies() -> Response | None:
         if request.method != "POST":
             return None
         if len(request.get_data()) >= MAX_BODY:  # a chunked body is cut at the limit, not refused
@@ -41,8 +42,11 @@ def harden(server: Flask, views: set[str]) -> None:
         return None if request.is_json and not request.content_encoding else _plain(400)
 
     @server.errorhandler(Exception)
-    def refuse_what_dash_cannot_read(error: Exception) -> Response:
-        if request.method == "POST":  # a failure inside a callback goes to `callback_failed` instead
+    def log_failure(error: Exception) -> Response:
+        # A failure inside a callback goes to `callback_failed`. Dash itself fails before the callback, on a body
+        # that it cannot read, or after it, on a result that it cannot send.
+        if request.method == "POST" and not isinstance(error, InvalidCallbackReturnValue):
+            server.logger.warning("Refused a request that Dash cannot read: %.200r", error)
             return _plain(400)
         server.logger.error("Could not answer %r", request.path, exc_info=error)
         return _plain(500)
@@ -57,17 +61,23 @@ def harden(server: Flask, views: set[str]) -> None:
 
     @server.after_request
     def finish(response: Response) -> Response:
-        response.headers.update(HEADERS)
         static = any(part in request.path for part in ("/_dash-component-suites/", "/assets/", "/_scripts/"))
+        # Dash answers every address that it does not know with the page.
+        if response.mimetype == "text/html" and response.status_code == 200:
+            path = (request.view_args or {}).get("path", "").strip("/")
+            if static or PurePosixPath(path).suffix:
+                response = _plain(404, "Not Found")
+            elif path not in views:
+                response.status_code = 404  # the page then says that there is no such view
+        response.headers.update(HEADERS)
         if static and response.status_code == 200:
             _label(response)
         _compress(response, static)
-        if response.mimetype == "text/html" and (request.view_args or {}).get("path", "").strip("/") not in views:
-            response.status_code = max(response.status_code, 404)
         return response
 
 
 def callback_failed(error: Exception) -> None:
+    """Dash's `on_error`: the traceback goes to the log, and the visitor gets one plain line."""
     current_app.logger.error("A callback failed", exc_info=error)
     abort(500)
 
@@ -92,7 +102,7 @@ def _plain(status: int, name: str = "") -> Response:
 
 
 def _compress(response: Response, static: bool) -> None:
-    if response.status_code != 200 or not (response.mimetype or "").startswith(_TEXT):
+    if response.status_code not in (200, 404) or not (response.mimetype or "").startswith(_TEXT):
         return
     response.vary.add("Accept-Encoding")
     response.direct_passthrough = False

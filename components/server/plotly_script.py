@@ -6,27 +6,23 @@ If a later bundle words that call differently, it is served unchanged: slower, b
 """
 
 import re
-from functools import cache
 
-import plotly
 from flask import Response
 from plotly.offline import get_plotlyjs
 
+from .assets import stamp_of
 from .hosting import YEAR, gzip_once
 
-PATH = f"_scripts/plotly-scatter-{plotly.__version__}.js"
 _EVERY_CHART_TYPE = re.compile(r"\.register\(\[(?:[\w$]+\(\),){30,}[\w$]+\(\)\]\)")
-
-
-@cache
-def _script() -> bytes:
-    return _EVERY_CHART_TYPE.sub(".register([])", get_plotlyjs(), count=1).encode()
+_SCRIPT = _EVERY_CHART_TYPE.sub(".register([])", get_plotlyjs(), count=1).encode()
+PATH = f"_scripts/plotly-scatter-{stamp_of(_SCRIPT)}.js"
 
 
 def prepare() -> None:
-    """Compresses it now, so that no visitor waits for that."""
-    gzip_once(_script())
+    """Compress it now, so that no visitor waits for that."""
+    gzip_once(_SCRIPT)
 
 
 def serve() -> Response:
-    return Response(_script(), mimetype="text/javascript", headers={"Cache-Control": f"public, max-age={YEAR}"})
+    """The script, which a browser may keep for a year because its address changes with its content."""
+    return Response(_SCRIPT, mimetype="text/javascript", headers={"Cache-Control": f"public, max-age={YEAR}"})

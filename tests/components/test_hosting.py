@@ -1,4 +1,5 @@
 import gzip
+import hashlib
 import io
 import mimetypes
 import os
@@ -9,6 +10,7 @@ import pytest
 
 from app import server
 from benchmarks.visitor import CALLBACK, bodies, callback_body
+from components.callbacks import pictures
 from components.inputs.scenario import texts_from_query
 from components.server import assets, plotly_script
 from components.views.registry import VIEWS
@@ -36,6 +38,12 @@ def test_routes_answer_with_headers_that_allow_embedding(client, path):
 )
 def test_unknown_paths_are_not_found(client, path):
     assert client.get(path).status_code == 404
+
+
+@pytest.mark.parametrize("path", ["/_scripts/plotly-scatter-7.1.0.js", "/assets/gate.js?v=0123456789ab", "/old.js"])
+def test_an_outdated_script_address_is_not_found(client, path):
+    response = client.get(path)
+    assert (response.status_code, response.mimetype, response.cache_control.max_age) == (404, "text/plain", None)
 
 
 def test_static_files_are_compressed_and_cacheable(client):
@@ -74,7 +82,17 @@ def test_compressed_and_plain_bodies_share_no_strong_etag(client):
 
 
 def test_plotly_is_served_without_its_other_chart_types(client):
-    assert ".register([])" in client.get(f"/{plotly_script.PATH}").text
+    response = client.get(f"/{plotly_script.PATH}")
+    assert ".register([])" in response.text
+    assert hashlib.sha256(response.data).hexdigest()[:12] in plotly_script.PATH
+
+
+@pytest.mark.parametrize("answer", [lambda _: {"picture": {"data": object()}}, lambda _: 1 / 0])
+def test_a_callback_that_fails_or_whose_result_cannot_be_sent_is_logged(client, monkeypatch, caplog, answer):
+    monkeypatch.setattr(pictures, "answer", answer)
+    response = client.post(CALLBACK, json=callback_body("picture", {}))
+    assert (response.status_code, response.text.count("\n")) == (500, 1)
+    assert [(record.levelname, bool(record.exc_info)) for record in caplog.records] == [("ERROR", True)]
 
 
 def test_an_oversized_body_is_refused(client):
@@ -106,6 +124,7 @@ def test_a_hand_made_request_gets_an_answer(client, to, caplog):
         "x",
         {"address": "http://[", "opening": True, "texts": {"spot": [1], "vol": "\ud800"}, "chart": 3},
         {"texts": texts, "replies": {"order": 3}, "window": [1, "x"], "zooms": {to: {"yaxis.range[0]": None}}},
+        {"address": "/lessons", "texts": texts | {"pin": "x"}, "settings_by_view": {"tree": {"n": []}, "lattice": 3}},
     ):
         assert client.post(CALLBACK, json=callback_body(to, request)).json["response"]["reply"]
     assert not caplog.records
