@@ -20,8 +20,12 @@ class Visit:
     """What is on the page once it has settled, as the browser receives it."""
 
     props: dict[str, dict[str, Any]]
-    frame: dict[str, Any]
+    shell: dict[str, Any]  # the shell's reply
     texts: dict[str, str]
+
+    @property
+    def frame(self) -> dict[str, Any]:
+        return self.shell
 
     @property
     def is_current(self) -> bool:
@@ -41,12 +45,15 @@ def _words(node: Any) -> str:
     return _words(node["props"].get("children")) if isinstance(node, dict) else str(node or "")
 
 
-def visit(link: str, typed: Mapping[str, str] | None = None, **screen: object) -> Visit:
-    """Opens a link such as `/error?spot=…` in this process, and types over some of its texts."""
-    view, state = VIEWS[link.partition("?")[0].strip("/")], {"address": link, **screen}
+def visit(link: str, typed: Mapping[str, str] | None = None, **sent: object) -> Visit:
+    """Opens a link such as `/error?spot=…` in this process, and types over some of its texts.
+
+    `sent` is anything else that the browser would send, such as `narrow=True`.
+    """
+    view, state = VIEWS[link.partition("?")[0].strip("/")], {"address": link, **sent}
     props, opened = shell.answer(Request(state | {"opening": True}))
-    texts: Any = opened["texts"]
-    state |= {"texts": (texts := texts | dict(typed or {}))}
+    texts = Request(state).texts | opened["texts"] | dict(typed or {})
+    state |= {"texts": texts, "settings_by_view": opened["settings_by_view"]}
     props, replies = {}, {}
     for part in view.parts:
         drawn, replies[part.name] = parts.answer(view, part, Request(state))

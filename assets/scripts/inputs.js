@@ -7,6 +7,7 @@ const inputs = {
   texts: {}, // what each field's control shows, by the field's name
   zooms: {}, // the axis ranges that the visitor has chosen, by chart
   window: null, // while a level is dragged on a chart, the range of prices that its axis keeps
+  settings_by_view: {}, // what each view was left with. See components/callbacks/links.py
 };
 
 export function toSend() {
@@ -35,6 +36,10 @@ export function endZoom(chart) {
 
 export function endAllZooms() {
   inputs.zooms = {};
+}
+
+export function setSettingsByView(settings) {
+  inputs.settings_by_view = settings;
 }
 
 export function setWindow(range) {

@@ -1,6 +1,7 @@
 // Follows the page's own links without reloading it: tabs, links in a view, buttons with `data-go`, and examples.
 
 import * as history from "./history.js";
+import * as inputs from "./inputs.js";
 import * as queue from "./queue.js";
 import * as updates from "./updates.js";
 
@@ -30,13 +31,30 @@ function onClick(event) {
   }
   queue.whenIdle(() => {
     const current = document.getElementById(element.id) ?? element; // a pending change may have replaced it
-    go(current.href ?? current.dataset.go);
+    go(inSameMode(current.href ?? current.dataset.go));
   });
+}
+
+/** A link that is written into a view, such as an exercise's, must not end Present mode. */
+function inSameMode(link) {
+  const url = new URL(link, location.href);
+  if (!url.searchParams.has("present")) {
+    for (const [name, text] of Object.entries(updates.shell().presentation)) {
+      url.searchParams.set(name, text);
+    }
+  }
+  return url;
 }
 
 function onExample({ target }) {
   if (target.id === "preset") {
     const scenario = target.value;
-    queue.whenIdle(() => go(`?${scenario}${updates.shell().settings}`));
+    queue.whenIdle(() => openExample(scenario));
   }
+}
+
+function openExample(scenario) {
+  const { query, settings_by_view: settings } = updates.shell().example;
+  inputs.setSettingsByView(settings);
+  go(query ? `?${scenario}&${query}` : `?${scenario}`);
 }

@@ -162,6 +162,7 @@ function onShell(reply) {
 
 function keepShell(reply) {
   page.shell = reply;
+  inputs.setSettingsByView(reply.settings_by_view);
   display.showShell(reply);
   if (!page.isDragging) { // a track must not change under the pointer
     display.placeSliders(reply.sliders);

@@ -39,9 +39,12 @@ class Request:
         value = self.data.get(key)
         return value if isinstance(value, dict) else {}
 
+    def texts_at(self, key: str) -> Texts:
+        return {name: str(text) for name, text in self.mapping(key).items()}
+
     @property
     def texts(self) -> Texts:
-        return {name: str(text) for name, text in self.mapping("texts").items()}
+        return self.texts_at("texts")
 
     @property
     def theme(self) -> Theme:

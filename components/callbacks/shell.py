@@ -10,24 +10,17 @@ from dash.development.base_component import Component
 from pricing.explain import SCHEDULES, dates_in
 
 from ..inputs.controls import button
-from ..inputs.fields import SLIDERS, TEXTBOOK_STEPS
+from ..inputs.fields import SLIDERS
 from ..inputs.no_effect import inputs_without_effect
 from ..inputs.notes import Note, notes
 from ..inputs.presets import PRESETS
-from ..inputs.scenario import (
-    FIRST_EXAMPLE,
-    Form,
-    Texts,
-    names_a_contract,
-    query_from_texts,
-    query_of,
-    texts_from_query,
-)
+from ..inputs.scenario import Form, Texts, query_from_texts, texts_from_query
 from ..inputs.sliders import slider_props
 from ..server.export import script
 from ..views.registry import NO_VIEW, VIEWS
 from ..views.view import PointClick, View
 from ..widgets import Props
+from .links import Links, href, links_from
 from .parts import notice, page_class
 from .request import REPLY_OUTPUTS, Reply, Request, changed_only, unless_shown
 
@@ -44,7 +37,6 @@ TARGETS = (
     ("contract", "children"),
     ("notice", "children"),
 )
-_USUAL_STEPS = {field.default for view in VIEWS.values() for field in view.fields if field.name == "n"}
 _PRESETS = {query_from_texts(texts_from_query(query)): query for query in PRESETS.values()}
 
 
@@ -83,22 +75,24 @@ def answer(request: Request, page: str = "") -> tuple[Props, Reply]:
     problems = form.errors | _collected(part_replies, "messages")
     errors = {field.name: problems[field.name] for field in view.controls if field.name in problems}
 
-    props = _rows(view, form, errors) | _links(view, texts, query)
-    props["to-course"] = {"href": props["to-lessons"]["href"]}
+    links = links_from(view, texts, form, query, request)
+    props = _rows(view, form, errors) | _link_props(view, texts, links)
     props |= _messages(view, texts, form, errors, _collected(part_replies, "notes"))
     if opening and f"on-{view.name}" not in page.split():
         props |= _mounted(view, texts, request.flag("narrow"))
 
-    scenario, kept = query_from_texts(texts), query_of(texts, [field for field in view.fields if field.kind != "word"])
+    scenario = query_from_texts(texts)
     code = [reply.text("code") for reply in part_replies if reply.text("code")]
     return props, request.reply(
         parts=[part.name for part in view.parts],
-        clicks={click.chart: _click_action(click, view, props) for click in view.clicks},
+        clicks={click.chart: _click_action(click, view, links) for click in view.clicks},
         title=f"{view.title} · Barrier Lab",
         texts=linked,
-        link=_href(view, query_from_texts(texts, view.fields)),
+        link=href(view, query_from_texts(texts, view.fields)),
         scenario=scenario,
-        settings=f"&{kept}" if kept else "",
+        settings_by_view=links.settings_by_view,
+        example=links.example,
+        presentation=links.presentation,
         menus={
             "preset": _PRESETS.get(scenario, ""),
             "monitoring-menu": _schedule(texts, form),
@@ -126,11 +120,11 @@ def _messages(view: View, texts: Texts, form: Form, errors: Mapping[str, str], v
     return {f"{name}-message": {"children": line} for name, line in lines.items()}
 
 
-def _click_action(click: PointClick, view: View, props: Props) -> dict[str, object]:
+def _click_action(click: PointClick, view: View, links: Links) -> dict[str, object]:
     """A `PointClick` as assets/scripts/charts.js needs it. Another view is opened by the link of its tab."""
     target = view if click.opens is None else VIEWS[click.opens]
     field = next(field for field in target.fields if field.name == click.field)
-    link = None if target is view else props[f"to-{target.name}"]["href"]
+    link = None if target is view else links.tabs[target.name]
     return {"field": field.name, "most": field.most, "link": link, "hint": click.hint}
 
 
@@ -141,10 +135,6 @@ def _locate(address: str) -> tuple[View, str]:
         return NO_VIEW, ""
     path = f"{parts.path}/".removeprefix(get_relative_path("/")).strip("/")
     return VIEWS.get(path, NO_VIEW), parts.query
-
-
-def _href(view: View, query: str) -> str:
-    return str(get_relative_path(f"/{view.path}?{query}" if query else f"/{view.path}"))
 
 
 def _mounted(view: View, texts: Texts, narrow: bool) -> Props:
@@ -192,26 +182,13 @@ def _kept_slider(view: View, form: Form) -> str:
     return chosen if _applies(view, form).get(chosen, True) else "spot"
 
 
-def _links(view: View, texts: Texts, query: str) -> Props:
-    """Each view's link keeps the scenario and that view's settings. Until a visitor has chosen a contract, a view
-    with an example of its own opens on that."""
-    scenario = query_from_texts(texts)
-    chosen = names_a_contract(query) or scenario != FIRST_EXAMPLE
+def _link_props(view: View, texts: Texts, links: Links) -> Props:
     props: Props = {
-        "download-csv": {"href": get_relative_path(f"/{view.name}.csv?{query_from_texts(texts, view.shaping)}")},
+        f"to-{name}": {"href": link, "aria-current": "page" if name == view.name else "false"}
+        for name, link in links.tabs.items()
     }
-    for other in VIEWS.values():
-        kept = [
-            field for field in other.fields if other is view or not (field is TEXTBOOK_STEPS or field.kind == "word")
-        ]
-        if other is not view and texts.get("n") in _USUAL_STEPS:  # nobody chose it, so each view opens on its own
-            kept = [field for field in kept if field.name != "n"]
-        carried = query_from_texts(texts, kept) if chosen or other.example == FIRST_EXAMPLE else query_of(texts, kept)
-        props[f"to-{other.name}"] = {
-            "href": _href(other, carried),
-            "aria-current": "page" if other is view else "false",
-        }
-    return props
+    csv = get_relative_path(f"/{view.name}.csv?{query_from_texts(texts, view.shaping)}")
+    return props | {"to-course": {"href": links.tabs["lessons"]}, "download-csv": {"href": csv}}
 
 
 def _note(name: str, note: Note) -> Component:

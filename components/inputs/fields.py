@@ -22,6 +22,7 @@ class Field:
     slider: tuple[float, float, float] | None = None  # least, most and step, as shown
     choices: tuple[tuple[str, str], ...] = ()  # value and label
     most: int = 0  # of a count
+    changes_price: bool = False  # of a view's choice, which an example then resets as it does the view's numbers
 
     @property
     def title(self) -> str:

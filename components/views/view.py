@@ -17,6 +17,9 @@ from ..inputs.scenario import FIRST_EXAMPLE, Form, Scenario, query_from_texts, r
 from ..theme import Theme
 from ..widgets import Props
 
+PRESENTATION = ("present", "slider")  # settings that every view has
+SHARED = ("pin", *PRESENTATION)  # settings that go along from one view to the next
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -97,6 +100,7 @@ class View:
     folded: bool = False  # on a phone, the inputs start folded
     more_tables: tuple[tuple[str, Table], ...] = ()  # by name, for charts with a CSV of their own
     clicks: tuple[PointClick, ...] = ()
+    on_leaving: Callable[[Settings], dict[str, str]] = lambda _: {}  # the texts to change when the view is left
     # From the texts as typed to those that are read, for a view that supplies some inputs itself.
     complete: Callable[[Mapping[str, str]], Mapping[str, str]] = dict
 
@@ -111,7 +115,7 @@ class View:
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:
-        return tuple(map(field_of, (*self.settings, "present", "slider")))
+        return tuple(map(field_of, (*self.settings, *PRESENTATION)))
 
     @property
     def controls(self) -> list[Field]:
@@ -122,7 +126,7 @@ class View:
     @property
     def shaping(self) -> list[Field]:
         """The settings that can change its numbers."""
-        return [one for one in self.fields if one.name not in ("pin", "present", "slider")]
+        return [one for one in self.fields if one.name not in SHARED]
 
     def read(self, texts: Mapping[str, str]) -> Form:
         return read(self.complete(texts), self.fields)

@@ -8,28 +8,24 @@ def test_changing_view_keeps_the_scenario_and_back_works(lab):
     lab.open()
     lab.type("lower", "120")
     exact = lab.exact()
-    for view in ("Error", "Lattice", "Greeks", "Paper", "Lessons"):
+    for view in ("Lattice", "Paper", "Lessons"):
         lab.press(view, "link")
         assert re.search(rf"/{view.lower()}\?.*lower=120", lab.page.url)
         expect(lab.page.locator("#convergence")).to_have_count(0)
-    for _ in range(5):
+    for _ in range(3):
         lab.page.go_back()
     lab.settle()
     assert lab.exact() == exact
     expect(lab.page.locator("#lower")).to_have_value("120")
 
 
-@pytest.mark.parametrize(
-    ("link", "field", "bad", "good", "view"),
-    [("/greeks", "vol", "", "25", "Error"), ("/lattice", "n", "100", "9", "Lessons")],
-)
-def test_changing_view_with_a_bad_input_can_be_recovered_from(lab, link, field, bad, good, view):
-    lab.open(link)
-    lab.type(field, bad)
-    lab.press(view, "link")
-    expect(lab.page.locator(f"#{field}-row").get_by_role("alert")).to_be_visible()
-    lab.type(field, good)
-    expect(lab.page.locator(".trace").first).to_be_visible()
+def test_changing_view_with_a_bad_input_can_be_recovered_from(lab):
+    lab.open("/lattice")
+    lab.type("vol", "")
+    lab.press("Convergence", "link")
+    expect(lab.page.locator("#vol-row").get_by_role("alert")).to_contain_text("a value is needed")
+    lab.type("vol", "25")
+    assert lab.exact() == pytest.approx(0.878666638819)
 
 
 def test_the_typeset_formula_follows_the_scenario(lab):
