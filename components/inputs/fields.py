@@ -87,7 +87,10 @@ SETTINGS = (
     Field("price", "Market price", "amount", ""),
     Field("up", "Up factor", "factor", ""),
     Field("down", "Down factor", "factor", ""),
-    choice_of("factors", "Factors", ("crr", "CRR"), ("forward", "Forward"), ("jarrow-rudd", "Jarrow-Rudd")),
+    replace(
+        choice_of("factors", "Factors", ("crr", "CRR"), ("forward", "Forward"), ("jarrow-rudd", "Jarrow-Rudd")),
+        changes_price=True,
+    ),
     Field("step_rate", "Rate per step", "percent", ""),
     Field("cash_dividend", "Cash dividend", "amount", ""),
     Field("ex_date", "Ex-date", "years", ""),

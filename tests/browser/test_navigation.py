@@ -41,3 +41,16 @@ def test_an_exercise_keeps_present_mode_and_a_tree_keeps_its_settings(lab):
     lab.settle()
     assert [lab.page.input_value(f"#{name}") for name in ("n", "up", "down")] == ["3", "", ""]
     assert "present=on" in lab.page.url
+
+
+def test_the_left_arrow_steps_through_a_tree_that_is_being_revealed(lab):
+    lab.open("/lessons?lesson=2&n=2")
+    title = lab.page.inner_text("#lesson-title")
+    lab.press("Start at expiry")
+    for unknown in (1, 0):
+        lab.page.keyboard.press("ArrowLeft")
+        lab.settle()
+        expect(lab.page.locator("#lesson-figure").get_by_text("?", exact=True)).to_have_count(unknown)
+        expect(lab.page.locator("#lesson-title")).to_have_text(title)
+    lab.page.keyboard.press("ArrowLeft")
+    expect(lab.page.locator("#lesson-title")).not_to_have_text(title)

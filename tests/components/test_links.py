@@ -60,3 +60,17 @@ def test_no_setting_that_outlasts_an_example_changes_the_trees_price():
 def test_an_example_keeps_the_choice_of_what_to_look_at():
     query = visit(f"/greeks?{CALL}&steps=20&greek=vega&price=4&present=on").shell["example"]["query"]
     assert dict(parse_qsl(query)) == {"greek": "vega", "present": "on"}
+
+
+def test_try_it_is_undone_on_leaving_by_a_tab():
+    lesson = visit("/lessons?lesson=3")
+    _, button, _ = lesson.props["lesson-try"]["children"]
+    tried = visit(f"/lessons{button['props']['data-go']}")
+    assert tried.shell["scenario"] != lesson.shell["scenario"]
+    elsewhere = by_tab(tried, "sweep")
+    assert (elsewhere.shell["scenario"], elsewhere.texts["pin"]) == (lesson.shell["scenario"], "")
+    assert by_tab(elsewhere, "lessons").figures == lesson.figures
+
+
+def test_a_pin_of_the_visitors_own_goes_along():
+    assert by_tab(visit(f"/lessons?{CALL}", {"pin": CALL}), "sweep").texts["pin"] == CALL

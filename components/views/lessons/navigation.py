@@ -56,8 +56,12 @@ def link_button(label: str, link: str, name: str, **more: str) -> Component:
     return html.Button(label, id=name, **attributes(data_go=link, **more))
 
 
-def navigation(settings: Settings, on_leaving: Mapping[str, str]) -> list[Component]:
-    """Back, a group of buttons for each part, and forward. `on_leaving` holds the texts to set on any other screen."""
+def navigation(settings: Settings, on_leaving: Mapping[str, str], is_revealing: bool) -> list[Component]:
+    """Back, a group of buttons for each part, and forward. `on_leaving` holds the texts to set on any other screen.
+
+    While a tree `is_revealing` its values, the left arrow key steps back through the tree and not through the course.
+    """
+    back_keys = "PageUp" if is_revealing else "ArrowLeft PageUp"
     current = screen_of(settings)
 
     def link(screen: Screen) -> str:
@@ -79,7 +83,7 @@ def navigation(settings: Settings, on_leaving: Mapping[str, str]) -> list[Compon
     here = SCREENS.index(current)
     before, after = SCREENS[max(here - 1, 0)], SCREENS[min(here + 1, len(SCREENS) - 1)]
     return [
-        link_button("‹", link(before), "lesson-back", data_keys="ArrowLeft PageUp", aria_label="Previous lesson"),
+        link_button("‹", link(before), "lesson-back", data_keys=back_keys, aria_label="Previous lesson"),
         html.Div([group(part) for part in PARTS], id="lesson"),
         link_button("›", link(after), "lesson-forward", data_keys="ArrowRight PageDown", aria_label="Next lesson"),
     ]

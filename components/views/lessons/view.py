@@ -84,26 +84,33 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     if is_pinned:
         traces = [trace for trace in page.figure["data"] if screen.lesson.leaves_ghost(trace)]
         return Drawing(drawn("lesson-figure", page.figure | {"data": traces}, ""))
+    # A tool that moves a tree's earliest column goes on with the reveal, once that has begun.
+    steps_back = [tool for tool in page.tools if COLUMN.name in tool.texts and _case(scenario, settings).column > 0]
     contents = {
         "title": f"{screen.place}. {page.title}",
         "idea": html.P(page.idea) if isinstance(page.idea, str) else html.Ul([html.Li(line) for line in page.idea]),
         "figure-title": page.heading,
         "tools": [
-            link_button(tool.label, _link_to_try(tool, settings), f"lesson-tool-{index}" if index else "lesson-tool")
+            link_button(
+                tool.label,
+                _link_to_try(tool, settings),
+                f"lesson-tool-{index}" if index else "lesson-tool",
+                data_keys="ArrowLeft" if tool in steps_back else "",
+            )
             for index, tool in enumerate(page.tools)
         ],
     }
-    props = _screen_props(settings, contents) | drawn("lesson-figure", page.figure, page.summary)
+    props = _screen_props(settings, contents, bool(steps_back)) | drawn("lesson-figure", page.figure, page.summary)
     margin = page.figure["layout"]["margin"]
     props["lesson-figure-frame"]["style"] = {"--least": f"{page.least_height + margin['t'] + margin['b']:.0f}px"}
     return Drawing(props, f"{page.code}\nprint(table.to_string(float_format=str))")
 
 
-def _screen_props(settings: Settings, contents: Mapping[str, object]) -> Props:
+def _screen_props(settings: Settings, contents: Mapping[str, object], is_revealing: bool = False) -> Props:
     """What is not in `contents` is emptied. With no figure, its frame and "Try it" are hidden."""
     lesson = screen_of(settings).lesson
     on_leaving = _undone(settings) | {field.name: "" for field in (COLUMN, *OWN_SETTINGS)}
-    contents = {"steps": navigation(settings, on_leaving), **contents}
+    contents = {"steps": navigation(settings, on_leaving, is_revealing), **contents}
     shown = {f"control-{field.name}" for field in lesson.settings}
     if lesson.has_player:
         shown.add("player")
@@ -191,4 +198,5 @@ VIEW = View(
     (LESSON, LESSON_STEPS, "pin", TRIED, COLUMN, ANSWERS, *OWN_SETTINGS),
     example=BOTH_LEVELS,
     folded=True,
+    on_leaving=lambda settings: _undone(settings) if _is_trying(settings) else {},
 )
