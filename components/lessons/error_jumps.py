@@ -1,110 +1,175 @@
-"""Why the tree's error has teeth: its nodes slide past the levels."""
+"""Why the error jumps: the nodes slide past a level, and the level that the tree uses snaps to the next node."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from pricing import node_offsets
-from pricing.explain import is_american_digital
+from pricing import convergence, node_offsets
+from pricing.explain import is_american_digital, least_steps, level_snaps, shifted_levels
 
+from ..inputs.fields import MAX_DRAWN
 from ..inputs.scenario import Scenario, texts_of
-from ..numerals import level
-from ..results.causes import Cause, causes, explanation, level_names
-from ..results.comparison import Comparison
-from ..results.conclusions import listed, thinning
+from ..numerals import level, signed
+from ..results.causes import has_kink, level_names, strike_matters
 from ..theme import Theme
-from ..views.error.chart import teeth_chart
-from .changes import ALWAYS, barrier_moves, strike_moves
+from ..views.error.measurement import visible_jumps
+from ..views.error.summary import moved_level, moves_sentence
+from .changes import ALWAYS, barrier_moves, distance, strike_moves
+from .error_jumps_chart import Trees, jumps_chart
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
-from .sweeps import error_code, error_table, swept
+from .sweeps import swept
 
-SYMBOLS = {"strike": "Δᴷ", "lower": "Δᴸ", "upper": "Δᴴ"}
-PANEL = 44  # pixels, on average, that keep the ticks of two panels apart
+FIRST_DRAWN = 4  # smaller trees have layers too far apart to share a picture with the larger ones
+DISTANT = 3.5  # standard deviations from the spot. A level beyond that is left out of the picture, if others remain.
 
 
-def _measured(scenario: Scenario) -> tuple[Comparison, "pd.Series[float]", pd.DataFrame]:
+def _steps_drawn(case: Case) -> range:
+    """Small trees, whose nodes can be told apart. Under a strong drift they begin with the first that is valid."""
+    scenario = case.scenario
     if not level_names(scenario.option):
         raise InapplicableError("This contract has no strike and no barrier for a node to cross.")
     if scenario.option.monitoring:
         raise InapplicableError(
             "On dates, the tree's steps also slide past the dates, which hides the pattern.", ALWAYS
         )
-    field = swept(scenario, ["crr"])
-    error = field.errors(field.runs[0]).loc[scenario.steps // 4 :]
-    return field, error, node_offsets(scenario.option, scenario.market, error.index)
+    least = least_steps(scenario.option, scenario.market, "crr", scenario.probability) or 1
+    first = max(min(case.n, FIRST_DRAWN), least)
+    return range(first, max(MAX_DRAWN, first + MAX_DRAWN // 2) + 1)
+
+
+def _levels_drawn(scenario: Scenario) -> list[str]:
+    fields = [field for field in level_names(scenario.option) if field != "strike" or strike_matters(scenario.option)]
+    return [field for field in fields if abs(distance(scenario, field)) < DISTANT] or fields
 
 
 def teach(case: Case, theme: Theme) -> Page:
-    scenario, (field, error, offsets) = case.scenario, _measured(case.scenario)
-    found = causes(scenario, error)
-    figure = teeth_chart(theme, error, offsets, held=case.pinned is not None)
-    if theme.present:  # large titles would run into each other, and each of these panels has its symbol
-        for k in range(offsets.shape[1]):
-            figure["layout"][f"yaxis{k + 2}"]["title"]["text"] = ""
-    summary = " ".join(filter(None, [explanation(scenario, error), _unseen(scenario, found), thinning(field)]))
-    table = error_table(field, int(error.index[0])).join(offsets.add_suffix("_offset"))
-    code = error_code(field, int(error.index[0]))
-    code += '\ntable = table.join(pricing.node_offsets(option, market, table.index).add_suffix("_offset"))'
-    heading = "CRR's error, and what causes it"
-    least = PANEL * theme.scale * (1 + offsets.shape[1])
-    return Page(_title(found), _idea(scenario, found), heading, figure, summary, table, code, least_height=least)
+    scenario, option, market = case.scenario, case.scenario.option, case.scenario.market
+    steps, fields = _steps_drawn(case), _levels_drawn(scenario)
+    comparison = swept(scenario, ["crr"])
+    error = convergence(option, market, steps, scenario.probability, ["crr"])["crr"] - comparison.reference.price
+    trees = _trees(scenario, error, fields, case.n)
+    figure = jumps_chart(theme, scenario, trees, case.n)
+    summary = f"{moves_sentence(scenario, case.n)} {_one_jump(scenario, trees)}"
+
+    # The table begins with the sweep's larger n, which programs read from this CSV, and goes on to the n on the chart.
+    errors = comparison.errors(comparison.runs[0]).loc[scenario.steps // 4 :]
+    errors = pd.concat([errors, error.drop(errors.index, errors="ignore")]).rename_axis("n")
+    table = errors.to_frame("crr_error").join(node_offsets(option, market, errors.index).add_suffix("_offset"))
+    code = f"""ns = {_in_python(errors.index.tolist())}
+limit = pricing.price(option, market, "auto", {comparison.reference_steps}, probability)
+table = pricing.node_offsets(option, market, ns).add_suffix("_offset")
+table.insert(0, "crr_error", pricing.convergence(option, market, ns, probability, ["crr"])["crr"] - limit)"""
+    title = "Why the error jumps"
+    if fields == ["strike"] and has_kink(option, "strike"):
+        title = "Why the error rises and falls"
+    heading = "Each tree's nodes at expiry"
+    if trees.followed.size < error.size:
+        own, other = ("odd", "Even") if trees.followed[0] % 2 else ("even", "Odd")
+        heading += f", for {own} n"
+        summary += f" {other} n end on the other layers."
+    return Page(title, _idea(scenario, fields), heading, figure, summary, table, code)
 
 
-def _title(found: list[Cause]) -> str:
-    if not (crossed := [cause for cause in found if cause.crossed]):
-        return "Where the error comes from"
-    return f"Each {'tooth' if any(cause.jumps for cause in crossed) else 'kink'} has a cause"
+def _trees(scenario: Scenario, error: "pd.Series[float]", fields: list[str], chosen: int) -> Trees:
+    option, market, n = scenario.option, scenario.market, error.index
+    snaps, jumps = level_snaps(option, market, int(n[0]), int(n[-1])), visible_jumps(option, market, error)
+    snaps, jumps = (rows[rows["level"].isin(fields)] for rows in (snaps, jumps))
+    followed = n
+    if "strike" in fields and not is_american_digital(option):
+        # Odd and even trees end on different layers, so a line through both would zigzag. Follow those with more snaps.
+        parities = snaps.loc[snaps["level"] == "strike", "n"] % 2
+        parity = int(parities.sum() > parities.size / 2)
+        followed = n[n % 2 == parity]
+        snaps, jumps = (rows[(rows["back"] == 1) | (rows["n"] % 2 == parity)] for rows in (snaps, jumps))
+    jumps = jumps[(followed[0] < jumps["n"]) & (jumps["n"] <= followed[-1])]
+    after = np.searchsorted(followed, jumps["n"])
+    jumps = jumps.assign(before=followed[after - 1], after=followed[after])
+
+    # The example is the nearest to the chosen n among those in which the error follows this one snap.
+    change = error[jumps["after"]].to_numpy() - error[jumps["before"]].to_numpy()
+    clear = jumps[(change / jumps["jump"] > 0.5) & ~jumps["after"].duplicated(keep=False)]
+    example = clear.iloc[int(np.argmin(np.abs(clear["n"] - chosen)))].to_dict() if len(clear) else None
+    return Trees(error, shifted_levels(option, market, n)[fields], followed, snaps, jumps, example)
 
 
-def _unseen(scenario: Scenario, found: list[Cause]) -> str:
-    """The levels that have a panel, but leave no mark on the error."""
-    seen = {cause.field for cause in found}
-    names = [f"the {name}" for field, name in level_names(scenario.option).items() if field not in seen]
-    return f"In the error, any teeth from {' or '.join(names)} are too small to see." if seen and names else ""
+def _in_python(steps: list[int]) -> str:
+    """A list display with a range for each run of consecutive numbers."""
+    runs = [[steps[0], steps[0]]]
+    for n in steps[1:]:
+        if n == runs[-1][1] + 1:
+            runs[-1][1] = n
+        else:
+            runs.append([n, n])
+    return f"[{', '.join(f'*range({first}, {last + 1})' for first, last in runs)}]"
 
 
-def _idea(scenario: Scenario, found: list[Cause]) -> str:
-    names = level_names(scenario.option)
-    sentences = ["The tree sees only its nodes, whose rows, or layers, slide towards the spot as n grows."]
-    if "strike" in names:
-        sentences.append("Δᴷ is the strike's place between two nodes at expiry, with a line each for even and odd n.")
-    if symbols := [SYMBOLS[field] for field in names if field != "strike"]:
-        subject = f"{listed(symbols)} are the gaps from each" if symbols[1:] else f"{symbols[0]} is the gap from the"
-        sentences.append(f"{subject} barrier to the first layer at or past it.")
-    if any(cause.crossed and cause.jumps for cause in found) and not is_american_digital(scenario.option):
-        sentences.append("Look below each jump for its cause.")
-    return " ".join(sentences)
+def _idea(scenario: Scenario, fields: list[str]) -> str:
+    option, places = scenario.option, []
+    if fields != ["strike"]:
+        places.append("a barrier to the first layer at or past it")
+    if "strike" in fields:
+        places.append(
+            "this strike to the first layer that pays"
+            if is_american_digital(option)
+            else "the strike to midway between two nodes at expiry"
+        )
+    effect = "The tree now prices a different contract, so its error can jump."
+    if fields == ["strike"] and has_kink(option, "strike"):
+        effect = "A vanilla pays nothing at its strike, so there the error bends and does not jump."
+    return (
+        f"A tree sees only its nodes, which lie in rows called layers. So it moves {', and '.join(places)}. "
+        "As n grows, the layers slide towards the spot. "
+        f"When nodes cross a level, the tree's level snaps to a new place. {effect}"
+    )
 
 
-def _crossings(scenario: Scenario, field: str, n: "pd.Index[int]") -> int:
-    """How many layers pass a level between the first n and the last. Each holds nodes at expiry for every other n."""
-    away = abs(np.log(getattr(scenario.option, field) / scenario.market.spot)) / scenario.market.vol
-    first, last = np.ceil(np.round(away * np.sqrt(n[[0, -1]] / scenario.option.maturity), 9))
-    return int(last - first)
+def _one_jump(scenario: Scenario, trees: Trees) -> str:
+    if trees.snaps.empty:
+        return "In the trees that the lines follow, no level snaps."
+    if trees.example is None:
+        return "Each break in a thick line is a snap."
+    field, steps = trees.example["level"], [trees.example["before"], trees.example["after"]]
+    levels = [moved_level(price, getattr(scenario.option, field)) for price in trees.levels.loc[steps, field]]
+    errors = [signed(error) for error in trees.error[steps]]
+    return (
+        f"Between {steps[0]} and {steps[1]} steps its {level_names(scenario.option)[field]} snaps from {levels[0]} "
+        f"to {levels[1]}, and the error jumps from {errors[0]} to {errors[1]}."
+    )
 
 
 def _reading(name: str) -> str:
-    return f"Layers that cross the {name}"
+    return f"Snaps of the {name}"
 
 
 def read(case: Case) -> Readings:
-    error, names = _measured(case.scenario)[1], level_names(case.scenario.option)
-    return {_reading(name): str(_crossings(case.scenario, field, error.index)) for field, name in names.items()}
+    scenario, steps = case.scenario, _steps_drawn(case)
+    swept(scenario, ["crr"])  # it refuses a contract whose error cannot be measured
+    snapped, names = (
+        level_snaps(scenario.option, scenario.market, steps[0], steps[-1])["level"],
+        level_names(scenario.option),
+    )
+    return {_reading(names[field]): str((snapped == field).sum()) for field in _levels_drawn(scenario)}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
-    scenario, option = case.scenario, case.scenario.option
-    names, found = level_names(option), causes(scenario, _measured(scenario)[1])
-    if any(cause.field == "strike" and cause.crossed for cause in found):
+    scenario, names = case.scenario, level_names(case.scenario.option)
+    for change in [*barrier_moves(scenario, 0.25, 1, 0.6), *strike_moves(scenario, 0.8, 0.3)]:
+        if name := names.get(next(iter(change.texts))):
+            yield Experiment(change, "Guess first: will it snap more often, or less?", _reading(name))
+    if "strike" in names:
         change = Change(
             f"Move the strike to the spot, {level(scenario.market.spot)}", {"strike": texts_of(scenario)["spot"]}
         )
         yield Experiment(change, "A layer always lies there, so none can cross it.", _reading("strike"))
-    moves = [*barrier_moves(scenario, 0.25, 1, 0.6), *strike_moves(scenario, 0.8, 0.3)]
-    for change in moves:
-        if name := names.get(next(iter(change.texts))):
-            yield Experiment(change, "Guess first: will more layers cross it, or fewer?", _reading(name))
 
 
-LESSON = Lesson(4, "The teeth", teach, read, experiments)
+LESSON = Lesson(
+    4,
+    "Why the error jumps",
+    teach,
+    read,
+    experiments,
+    has_player=True,
+    leaves_ghost=lambda trace: trace["name"].startswith(("Tree's", "Measured")),
+)

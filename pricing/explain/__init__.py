@@ -26,6 +26,7 @@ from ..textbook import Node, slope, spot_change
 from ..thinning import longest_full_sweep, unknown_steps
 from ..trees.factors import StepCountError
 from .counting import barrier_layer, count_paths, reflected_pairs
+from .expansion import level_snaps, shifted_levels, why_no_expansion
 from .order import FIT_SPAN, FittedOrder, fit_order
 from .paths import PATHS, path_outcomes, sample_paths, watched_moves
 from .shortcut import BETA, STEPS, shortcut_table
@@ -65,6 +66,7 @@ __all__ = [
     "is_abbreviated",
     "is_american_digital",
     "least_steps",
+    "level_snaps",
     "longest_full_sweep",
     "objection",
     "path_outcomes",
@@ -75,6 +77,7 @@ __all__ = [
     "require",
     "sample_paths",
     "search_vols",
+    "shifted_levels",
     "shortcut_table",
     "simplest",
     "slope",
@@ -84,4 +87,5 @@ __all__ = [
     "sweep_level",
     "unknown_steps",
     "watched_moves",
+    "why_no_expansion",
 ]

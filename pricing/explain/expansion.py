@@ -226,8 +226,7 @@ def error_terms(
         with computing(option, market, SWEEP_WORK):
             error = _measured_error(option, market, n, probability)
             positions |= _positions(option, market, n)
-            law, spot = Diffusion.of(market, option.maturity), np.asarray(market.spot)
-            shifted = finite(closed_form(option, law, spot, *_shifted_log_levels(option, market, n)))
+            shifted = _price_with_levels(option, market, _shifted_log_levels(option, market, n))
 
     parts = {
         name: constants[name] * positions[column] / np.sqrt(n) if name in constants else zeros
@@ -257,6 +256,31 @@ def shifted_levels(option: Option, market: Market, steps: Iterable[int]) -> pd.D
         prices = market.spot * np.exp(_shifted_log_levels(option, market, counts))
     levels = pd.DataFrame(prices.T, index=pd.Index(counts, name="n"), columns=["lower", "upper", "strike"])
     return levels[[name for name in levels.columns if getattr(option, name) is not None]]
+
+
+def level_snaps(option: Option, market: Market, first: int, last: int) -> pd.DataFrame:
+    """Each time, from n = `first` to `last`, that the tree moves a level to another layer. The contract is as above.
+
+    A row has `n`, the `level`, and the `jump` that this move alone makes in the shifted price, or NaN with no formula.
+    The move is from the tree with `back` steps fewer. That is 2 for a strike among the terminal nodes, and otherwise 1.
+    """
+    n, found = np.arange(first, last + 1), []
+    with computing(option, market, SWEEP_WORK):
+        spacing, levels = tree_spacing(option, market, n), _shifted_log_levels(option, market, n)
+        for index, name in enumerate(("lower", "upper", "strike")):
+            if getattr(option, name) is None:
+                continue
+            back = 2 if name == "strike" and not is_american_digital(option) else 1
+            layer = np.round(levels[index] / spacing)
+            rows = back + np.flatnonzero(layer[back:] != layer[:-back])
+            jumps = np.full(rows.shape, np.nan)
+            if rows.size and has_formula(option, market):
+                after = [level[rows] for level in levels]
+                before = [*after[:index], layer[rows - back] * spacing[rows], *after[index + 1 :]]
+                jumps = _price_with_levels(option, market, after) - _price_with_levels(option, market, before)
+            found += [(steps, name, back, jump) for steps, jump in zip(n[rows].tolist(), jumps.tolist(), strict=True)]
+    snaps = pd.DataFrame(sorted(found), columns=["n", "level", "back", "jump"])
+    return snaps.astype({"n": int, "back": int, "jump": float})
 
 
 def why_no_expansion(option: Option, market: Market) -> str:
@@ -314,6 +338,10 @@ def _shifted_log_levels(option: Option, market: Market, n: Array) -> list[Array]
     if option.strike is not None:
         strike = np.round(strike - _moves(option, lower, upper, strike, n)["strike"])
     return [layer * tree_spacing(option, market, n) for layer in (np.floor(lower), np.ceil(upper), strike)]
+
+
+def _price_with_levels(option: Option, market: Market, levels: list[Array]) -> Array:
+    return finite(closed_form(option, Diffusion.of(market, option.maturity), np.asarray(market.spot), *levels))
 
 
 def _positions(option: Option, market: Market, n: Array) -> dict[str, Array]:

@@ -39,10 +39,20 @@ def test_the_typeset_formula_follows_the_scenario(lab):
 def test_switching_off_the_strikes_part_leaves_it_in_the_residual(lab):
     lab.open("/error")
     expect(lab.page.locator("#formula mjx-container")).to_be_visible()
-    assert max(map(abs, lab.traces("teeth")["Residual"]["y"])) < 1e-4
+    assert max(map(abs, lab.traces("error-parts")["Residual"]["y"])) < 1e-4
     lab.press("Strike's part")
-    assert "Strike's part" not in lab.traces("teeth")
-    assert max(map(abs, lab.traces("teeth")["Residual"]["y"])) > 3e-3
+    assert "Strike's part" not in lab.traces("error-parts")
+    assert max(map(abs, lab.traces("error-parts")["Residual"]["y"])) > 3e-3
+
+
+def test_a_click_on_the_error_chooses_n(lab):
+    lab.open("/error?strike=105&lower=85&maturity=1&spot=100&vol=0.25&rate=0.1")
+    box = lab.page.locator("#error .nsewdrag").bounding_box()
+    assert box["y"] + box["height"] < 720
+    lab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    expect(lab.page.locator("#moves")).to_contain_text("With 250 steps")
+    expect(lab.page.locator("#n")).to_have_value("250")
+    assert "n=250" in lab.page.url
 
 
 def test_the_paper_is_reproduced_with_either_probability(lab):
@@ -50,5 +60,6 @@ def test_the_paper_is_reproduced_with_either_probability(lab):
     expect(lab.page.locator("#agreement")).to_contain_text("23 of the 24")
     expect(lab.page.locator("#errata li")).to_have_count(6)
     expect(lab.page.get_by_role("link", name="arXiv:1401.2900")).to_be_visible()
+    expect(lab.page.locator("#open-formula mjx-container")).to_be_visible()
     lab.press("Martingale")
     expect(lab.page.locator("#table-0")).to_contain_text("0.880342")

@@ -91,10 +91,6 @@ def test_a_lessons_experiment_survives_an_exponent():
     assert float(parse_qs(button["props"]["data-go"][1:])["lower"][0]) == 4.7e6
 
 
-def test_a_strike_at_the_spot_is_explained_by_parity():
-    assert "alternates" in reply("error", PRESETS["Strike at spot"]).text("teeth-summary")
-
-
 def test_a_spot_past_the_barrier_is_announced():
     assert "already knocked out" in reply("", BASE.replace("spot=100", "spot=70")).text("notice")
 
@@ -110,12 +106,6 @@ def test_without_a_formula_the_chart_says_what_it_draws_instead():
     chart = answer.figures["convergence"]
     assert [trace["name"] for trace in chart["data"]] == ["CRR", "Adjusted BIL", "Extrapolated", "European"]
     assert "values of n are priced" in json.dumps(chart["layout"]["annotations"])
-
-
-def test_outside_the_theorems_the_error_view_keeps_the_positions():
-    answer = reply("error", PRESETS["Corridor digital"])
-    assert "outside the paper's theorems" in answer.text("teeth-summary")
-    assert [trace["name"][:2] for trace in answer.figures["teeth"]["data"]] == ["Me", "Δᴷ", "Δᴸ", "Δᴴ"]
 
 
 def test_work_past_the_pages_budget_is_refused_with_a_remedy():

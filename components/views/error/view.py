@@ -1,7 +1,6 @@
-"""`/error`: CRR's error beside the paper's prediction of it, term by term."""
+"""`/error`: the contract that the tree really prices, and CRR's error beside the prediction that follows from it."""
 
 import math
-import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,61 +8,55 @@ import pandas as pd
 from dash import Output, dcc, html
 from dash.development.base_component import Component
 
-from components.inputs.controls import pin, switch
-from components.inputs.scenario import Scenario
-from components.numerals import size
+from components.inputs.controls import button, number, pin, switch
+from components.inputs.fields import FIELDS, MAX_SWEEP
+from components.inputs.scenario import Scenario, message
 from components.results import compute
-from components.results.causes import explanation, is_rounding
-from components.results.conclusions import listed
+from components.results.causes import is_rounding
 from components.theme import Theme
-from components.widgets import attributes, chart, chart_outputs, drawn, filled_by
-from pricing import Option, error_coefficients, error_terms, node_offsets
-from pricing.explain import simplest
+from components.widgets import BLANK, Props, attributes, chart, chart_outputs, drawn, filled_by
+from pricing import Option, PricingError, error_coefficients
+from pricing.explain import decided_value, is_american_digital, level_snaps
 
-from ..view import Drawing, Settings, View, part
-from .chart import PARTS, teeth_chart
-from .guide import error_guide
+from ..view import Drawing, PointClick, Settings, View, part
+from .chart import PARTS, error_chart, parts_chart
+from .formula import typeset_formula
+from .guide import is_in_paper, notation_guide
+from .measurement import Measurement, measure, visible_jumps
+from .summary import chart_summary, moves_sentence, price_cards
 
-COVERED = "The theorems cover European cash digitals with no rebate and at most one barrier, always watched."
-MONOMIALS = {  # by denominator, and by the name of each coefficient
-    r"\sqrt{n}": {"k": r"\Delta^K", "l": r"\Delta^L"},
-    "n": {"one": "", "kk": r"(\Delta^K)^2", "kl": r"\Delta^K\Delta^L", "ll": r"(\Delta^L)^2", "parity": r"\varepsilon"},
-}
+CHOSEN_STEPS = replace(FIELDS["n"], default="150", slider=(100, 400, 1), most=MAX_SWEEP)
 
 
 def layout() -> list[Component]:
+    chooser = [
+        button("‹", "n", "step", "-1", **attributes(aria_label="One step fewer")),
+        button("›", "n", "step", "1", **attributes(aria_label="One step more")),
+        number(CHOSEN_STEPS),
+    ]
+    idea = [
+        html.Div(
+            [html.H2("The contract that the tree really prices"), html.Div(chooser, className="player")],
+            className="tools",
+        ),
+        html.P(id="moves"),
+        html.Div(id="three-prices", className="cards"),
+    ]
     switches = (switch(name, role) for name, (_, role) in PARTS.items())
-    guide = dcc.Markdown(id="error-guide")
+    notation = [html.H2("In the paper's notation"), dcc.Markdown(id="error-guide")]
     return [
-        chart("teeth", "Where CRR's error comes from", *switches, pin(), size="tall"),
-        html.Div(id="formula", className="formula", tabIndex=0, role="group"),
-        html.Section([html.H2("How to read it"), guide], className="panel prose", **filled_by("error-guide")),
+        html.Section(idea, id="error-idea", className="panel", **filled_by("error")),
+        chart(
+            "error",
+            "CRR's error for each number of steps",
+            html.Span("Click a point to choose n", className="hint"),
+            pin(),
+        ),
+        html.P(id="error-offer", className="try", **filled_by("error")),
+        html.Section(notation, className="panel prose", **filled_by("error-parts")),
+        html.Div(id="formula", className="formula", tabIndex=0, role="group", **filled_by("error-parts")),
+        chart("error-parts", "Positions, parts and residual", *switches, size="tall"),
     ]
-
-
-def uncovered(option: Option) -> dict[str, dict[str, str]]:
-    """Each thing that puts a contract outside the theorems, with the texts that would remove it."""
-    reasons = [
-        (option.exercise == "american", "early exercise", {"exercise": "european"}),
-        (option.payoff == "asset", "an asset payoff", {"payoff": "cash"}),
-        (option.payoff == "vanilla", "a vanilla payoff", {"payoff": "cash"}),
-        (option.lower and option.upper, "two barriers", {"upper": ""}),
-        (option.rebate, "a rebate", {"rebate": "0"}),
-        (option.monitoring, "watched dates", {"monitoring": ""}),
-    ]
-    return {reason: texts for applies, reason, texts in reasons if applies}
-
-
-def measure(scenario: Scenario) -> tuple["pd.Series[float]", pd.DataFrame, pd.DataFrame | None, bool]:
-    """The error, the offsets, the expansion if the theorems apply, and whether n is thinned."""
-    sweep, market = compute.sweep(scenario), scenario.market
-    error = sweep.errors("crr").loc[scenario.steps // 4 :]
-    if error.empty:
-        compute.quote_at(scenario, "crr", scenario.steps)  # raises, naming the least n that works
-    option = simplest(scenario.option, market)
-    offsets = node_offsets(replace(option, monitoring=None), market, error.index)  # dates do not move the layers
-    terms = None if uncovered(option) else error_terms(option, market, error.index, scenario.probability)
-    return error, offsets, terms, sweep.thinned
 
 
 def _switched_on(settings: Settings) -> list[str]:
@@ -71,74 +64,93 @@ def _switched_on(settings: Settings) -> list[str]:
 
 
 @part(
-    "teeth",
-    *chart_outputs("teeth"),
-    Output("formula", "children"),
-    *(Output(f"{name}-row", "hidden") for name in PARTS),
-    pinned=("teeth",),
+    "error",
+    *chart_outputs("error"),
+    *(Output(name, "children") for name in ("moves", "three-prices", "error-offer")),
+    pinned=("error",),
 )
 def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    error, offsets, terms, thinned = measure(scenario)
-    option, parts = simplest(scenario.option, scenario.market), _switched_on(settings)
-    sentences = [explanation(scenario, error), _reach(scenario, error, terms, parts)]
-    if terms is None:
-        reasons = listed(list(uncovered(option)))
-        sentences.append(f"With {reasons}, the contract is outside the paper's theorems: there is no prediction.")
-        below: Component | None = _offer(scenario.option, settings)
-    elif is_rounding(scenario, error):
-        below = None
+    measured, parts, n = measure(scenario), _switched_on(settings), settings["n"]
+    option, messages = measured.scenario.option, {}
+    try:
+        crr = compute.quote_at(scenario, "crr", n).price
+    except PricingError as error:  # the chart is still right, so only the control for n is marked
+        crr, messages = math.nan, {"n": message(error)}
+    jumps = visible_jumps(option, scenario.market, measured.error) if measured.terms is not None else None
+    figure = error_chart(theme, measured.error, measured.predicted(parts), jumps, n)
+    props = drawn("error", figure, chart_summary(measured, parts, n)) | {
+        "moves": {"children": moves_sentence(measured.scenario, n)},
+        "three-prices": {"children": price_cards(measured, n, crr)},
+        "error-offer": {"children": _offer(option, settings) if measured.terms is None else None},
+    }
+    return Drawing(props, _code(measured, parts, None if messages else n), messages)
+
+
+def _offer(option: Option, settings: Settings) -> list[Component]:
+    """A button for the nearest contract that has a prediction."""
+    if option.exercise == "european":
+        label = "Watch the barrier always"
     else:
-        formula = _formula(error_coefficients(option, scenario.market, scenario.probability), theme.narrow)
-        below = _typeset(formula.replace("Delta^L", "Delta^H") if option.upper else formula)
-    summary = " ".join(filter(None, [*sentences, "The values of n are thinned." * thinned]))
-    props = drawn("teeth", teeth_chart(theme, error, offsets, terms, parts, held=bool(settings["pin"])), summary)
-    props |= {f"{name}-row": {"hidden": terms is None} for name in PARTS}
-    return Drawing(props | {"formula": {"children": below}}, _code(scenario, error, None if terms is None else parts))
+        label = "Make it European and always watched" if option.monitoring else "Make it European"
+    link = settings.link(exercise="european", monitoring="")
+    return [html.Span("To see a prediction:"), html.Button(label, id="covered", **attributes(data_go=link))]
 
 
-@part("error-guide", Output("error-guide", "children"))
-def draw_guide(scenario: Scenario, _settings: Settings, _theme: Theme) -> Drawing:
-    option = simplest(scenario.option, scenario.market)
-    guide = error_guide(
-        option, exact=compute.sweep(scenario).reference.method == "exact", covered=not uncovered(option)
+@part(
+    "error-parts",
+    *chart_outputs("error-parts"),
+    Output("error-parts-frame", "hidden"),
+    Output("error-guide", "children"),
+    Output("formula", "children"),
+    *(Output(f"{name}-row", "hidden") for name in PARTS),
+)
+def draw_parts(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
+    measured, market = measure(scenario), scenario.market
+    option, terms, offsets = measured.scenario.option, measured.terms, measured.offsets()
+    formula = None
+    if terms is not None and not is_rounding(scenario, measured.error):
+        formula = typeset_formula(option, error_coefficients(option, market, scenario.probability), theme.narrow)
+    is_empty = decided_value(option, market.spot) is not None or (terms is None and offsets.columns.empty)
+    props: Props = {
+        "error-guide": {"children": notation_guide(option, is_predicted=terms is not None)},
+        "formula": {"children": formula},
+        "error-parts-frame": {"hidden": is_empty},
+    }
+    props |= {f"{name}-row": {"hidden": terms is None or bool(terms[name].isna().all())} for name in PARTS}
+    if is_empty:
+        return Drawing(props | drawn("error-parts", BLANK, "There is no level to place among the nodes."))
+
+    summary = "Where each level lies among the nodes."
+    if terms is not None:
+        summary += " The parts that are on make the prediction, and the residual is the rest."
+        if is_american_digital(option) and "strike" in offsets:
+            offsets["strike"] = terms["delta_k"]
+    # The positions belong to the contract as it would be if it were always watched and, with no formula, European.
+    placed = option if terms is not None else replace(option, monitoring=None, exercise="european")
+    snaps = level_snaps(placed, market, int(offsets.index[0]), int(offsets.index[-1]))
+    return Drawing(
+        props | drawn("error-parts", parts_chart(theme, offsets, snaps, terms, _switched_on(settings)), summary)
     )
-    return Drawing({"error-guide": {"children": guide}})
 
 
-def _reach(scenario: Scenario, error: "pd.Series[float]", terms: pd.DataFrame | None, parts: Sequence[str]) -> str:
-    worst, reference = float(error.abs().max()), compute.sweep(scenario).reference
-    if is_rounding(scenario, error):
-        return ""
-    sentence = f"The largest error shown is {size(worst)}"
-    if reference.method != "exact":
-        good = "" if reference.error is None else f" good to about {size(reference.error, 1)}"
-        return f"{sentence}, against an extrapolated price{good}."
-    if terms is None or not parts:
-        return f"{sentence}."
-    left = float((error - terms[list(parts)].sum(axis=1)).abs().max())
-    which = "prediction misses" if len(parts) == len(PARTS) else "parts switched on miss"
-    return f"{sentence}; the {which} by at most {size(left)}."
-
-
-def _offer(option: Option, settings: Settings) -> Component:
-    texts = {name: text for change in uncovered(option).values() for name, text in change.items()}
-    link = settings.link(**texts | ({} if option.cash else {"cash": "1"}))
-    button = html.Button("Show the nearest such contract", id="covered", **attributes(data_go=link))
-    return html.P([html.Span(COVERED), button], className="try")
-
-
-def _code(scenario: Scenario, error: "pd.Series[float]", parts: Sequence[str] | None) -> str:
-    """`parts` is None where there is no prediction."""
-    n, sweep = error.index.tolist(), compute.sweep(scenario)
-    lines = [f"ns = {f'range({n[0]}, {n[-1] + 1})' if n[-1] - n[0] < len(n) else n}"]
-    if parts is None:
-        watched = 'Option(**vars(option) | {"monitoring": None})' if scenario.option.monitoring else "option"
+def _code(measured: Measurement, parts: Sequence[str], chosen: int | None) -> str:
+    lines = [
+        f"ns = {compute.steps_in_python(measured.error.index)}",
+        f'limit = pricing.price(option, market, "auto", {measured.sweep.reference_steps}, probability)',
+        'print("true price", limit)',
+    ]
+    if chosen:
+        lines.append(f'print("CRR", pricing.price(option, market, "crr", {chosen}, probability))')
+    if measured.terms is None:
+        watched = 'Option(**vars(option) | {"monitoring": None})' if measured.scenario.option.monitoring else "option"
         lines += [
-            f'limit = pricing.price(option, market, "auto", {sweep.reference_steps}, probability)',
             f'table = pricing.node_offsets({watched}, market, ns).add_suffix("_offset")',
             'table["error"] = pricing.convergence(option, market, ns, probability, ["crr"])["crr"] - limit',
         ]
     else:
+        if chosen:
+            shifted = f'pricing.error_terms(option, market, [{chosen}], probability)["shifted"].item()'
+            lines.append(f'print("with the levels moved", {shifted})')
         lines += [
             "print(pricing.error_coefficients(option, market, probability))",
             "table = pricing.error_terms(option, market, ns, probability)",
@@ -148,44 +160,28 @@ def _code(scenario: Scenario, error: "pd.Series[float]", parts: Sequence[str] | 
     return "\n".join([*lines, "print(table.to_string(float_format=str))"])
 
 
-def _typeset(formula: str) -> Component | None:
-    """dcc.Markdown typesets its mathematics only when it is new, so each formula gets a component of its own."""
-    return dcc.Markdown(formula, id=f"formula-{zlib.crc32(formula.encode())}", mathjax=True) if formula else None
-
-
-def _formula(coefficients: dict[str, float], narrow: bool) -> str:
-    """Kept short enough to be seen whole: a common power of ten is taken out, and a phone gets two terms a line."""
-    if not (largest := max(map(abs, coefficients.values()))):
-        return ""
-    power = 0 if 0.01 <= largest < 1000 else math.floor(math.log10(largest))
-    terms = []
-    for denominator, monomials in MONOMIALS.items():
-        shown = [
-            _tex(coefficients[name] / 10**power) + tex
-            for name, tex in monomials.items()
-            if abs(coefficients[name]) > 1e-4 * largest
-        ]
-        each = 2 if narrow else len(monomials)
-        tops = ("".join(shown[first : first + each]).removeprefix("+") for first in range(0, len(shown), each))
-        terms += [rf"\frac{{{top}}}{{{denominator}}}" for top in tops]
-    error = rf"\frac{{\text{{error}}}}{{10^{{{power}}}}}" if power else r"\text{error}"
-    total = (r" \\[4pt] &+ " if narrow else " + ").join([*terms, "O(n^{-3/2})"])
-    return rf"$$\begin{{aligned}}{error} &= {total}\end{{aligned}}$$"
-
-
-def _tex(value: float) -> str:
-    mantissa, _, exponent = f"{value:+.3g}".partition("e")
-    return rf"{mantissa}\cdot 10^{{{int(exponent)}}}" if exponent else mantissa
-
-
 def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
-    error, offsets, terms, _ = measure(scenario)
-    if terms is None:
-        return offsets.add_suffix("_offset").assign(error=error)
-    predicted = terms[_switched_on(settings)].sum(axis=1)
-    table = terms.assign(error=error, residual=error - predicted, predicted=predicted)
-    table.attrs["after_scenario"] = ["shifted"]
+    """Programs read this CSV by position, and its first columns depend on whether the paper covers the contract."""
+    measured = measure(scenario)
+    positions = measured.offsets().add_suffix("_offset").assign(error=measured.error)
+    predicted = measured.predicted(_switched_on(settings))
+    if measured.terms is None or predicted is None:
+        return positions
+    table = measured.terms.assign(error=measured.error, residual=measured.error - predicted, predicted=predicted)
+    if is_in_paper(measured.scenario.option):
+        table.attrs["after_scenario"] = ["shifted"]
+        return table
+    table = positions.join(table.drop(columns="error"))
+    table.attrs["after_scenario"] = table.columns.drop(positions.columns).tolist()
     return table
 
 
-VIEW = View("error", "Error", layout, (draw, draw_guide), numbers, (*PARTS, "pin"))
+VIEW = View(
+    "error",
+    "Error",
+    layout,
+    (draw, draw_parts),
+    numbers,
+    (*PARTS, CHOSEN_STEPS, "pin"),
+    clicks=(PointClick("error", "n"),),
+)

@@ -3,16 +3,17 @@
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
+import pandas as pd
 
-from components.charts.base import Spec, axis, figure, line, span
-from components.charts.labels import end_labels
+from components.charts.base import Spec
 from components.numerals import money, size
 from components.theme import Theme
 from pricing import error_terms, paper, price
 
+from .residuals import RUNS, largest_scaled, residual_chart
+
 TEXT = r"""
-1. **The tables use another up-probability than the text.** The martingale probability of the text reproduces
+1. **The tables use a different up-probability from the text.** The martingale probability of the text reproduces
    {martingale} of the 24 lattice prices. The log-drift one, $\frac12 + (r - \sigma^2/2)\sqrt{{\Delta t}}/(2\sigma)$,
    reproduces {log_drift}.
 1. **Table 2's mesh and true price.** Its Adjusted BIL prices are reproduced by a spacing of
@@ -24,15 +25,17 @@ TEXT = r"""
    {by_proposition:.4f} and the tree {by_tree:.4f}. The last sum in the first proof should start at $j_K$, as the
    proposition has it.
 1. **Theorem 1's constants.** Each $g_i$ needs $\alpha$ and $\beta$ without their hats, and $c_2$ and $c_3$ should
-   change places in $\tilde D_1$ and $\tilde D_2$, as in $\tilde H_1$ and $\tilde H_2$. That brings the scaled residual,
-   charted below, from {worst[0][0]} down to {worst[0][1]}.
+   change places in $\tilde D_1$ and $\tilde D_2$, as in $\tilde H_1$ and $\tilde H_2$. The residual is the error
+   less the expansion. The correction brings the residual times $n\sqrt{{n}}$, which is charted below, from
+   {worst[0][0]} down to {worst[0][1]}.
 1. **Theorem 2 has no constant term in 1/√n.** Both terms of $\tilde E_1$ should carry $\epsilon_n$, and then they
-   cancel. $\tilde E_2$ has lost the $T$ under its root, and $\tilde F_2$ is zero once its bracket is moved. The scaled
-   residual falls from {worst[1][0]} to {worst[1][1]}. So the method is better than claimed: on Table 2, n times BIL's
-   error is {scaled[0]} at n = 800 and {scaled[1]} at n = 3,200, which is order 1/n with no correction.
-1. **American cash digitals do have a formula.** When the rate is not negative the holder exercises at the first
-   chance, so the price is a first-passage value. With Table 2's barrier and a strike of {strike:g} it gives
-   {american[0]}; Adjusted BIL at n = 3,200 gives {american[1]}.
+   cancel. $\tilde E_2$ has lost the $T$ under its root, and $\tilde F_2$ is zero once its bracket is moved. The
+   residual times $n\sqrt{{n}}$ falls from {worst[1][0]} to {worst[1][1]}. So the method is better than claimed: on
+   Table 2, n times BIL's error is {scaled[0]} at n = 800 and {scaled[1]} at n = 3,200, which is order 1/n with no
+   correction.
+1. **American cash digitals do have a formula.** When the rate is not negative, the holder exercises as soon as the
+   option pays, so it is a payment at the first touch of the strike. With Table 2's barrier and a strike of {strike:g}
+   the formula gives {american[0]}, and Adjusted BIL at n = 3,200 gives {american[1]}.
 """
 
 
@@ -52,7 +55,7 @@ def errata(martingale: int, log_drift: int) -> str:
         n=n,
         by_proposition=by_proposition,
         by_tree=price(option, market, "crr", n),
-        worst=[[size(max(values)) for values in _residuals(number)[1].values()] for number in (0, 1)],
+        worst=[[size(value) for value in _scaled_residuals(number).max()] for number in (0, 1)],
         scaled=[size(steps * (price(second.option, paper.MARKET, "bil", steps) - exact)) for steps in (800, 3200)],
         strike=american.strike,
         american=[money(price(american, paper.MARKET, method, 3200)) for method in ("exact", "bil")],
@@ -60,34 +63,19 @@ def errata(martingale: int, log_drift: int) -> str:
 
 
 @cache
-def _residuals(number: int) -> tuple[list[int], dict[str, list[float]]]:
-    """The largest scaled residual in each run of 20 n, with the printed constants and with the corrected ones."""
-    n = np.geomspace(100, 99_981, 31).astype(int)[:, None] + np.arange(20)
-    printed = paper.TABLES[number]
-    terms = error_terms(printed.option, paper.MARKET, n.ravel())
-    residuals = {
-        "As printed": terms["error"] - paper.printed_expansion(printed, n.ravel()),
-        "Corrected": terms["residual"],
-    }
-    return n[:, 0].tolist(), {
-        name: (np.abs(r.to_numpy().reshape(n.shape)) * n**1.5).max(axis=1).tolist() for name, r in residuals.items()
-    }
+def _scaled_residuals(number: int) -> pd.DataFrame:
+    """On one table's contract, with the printed constants and with the corrected ones."""
+    table = paper.TABLES[number]
+    terms = error_terms(table.option, paper.MARKET, RUNS.ravel())
+    printed = terms["error"] - paper.printed_expansion(table, RUNS.ravel())
+    return largest_scaled({"As printed": printed, "Corrected": terms["residual"]})
 
 
-def residual_chart(theme: Theme, number: int) -> tuple[Spec, str]:
-    n, scaled = _residuals(number)
-    roles = {"As printed": "muted", "Corrected": "ink"}
-    y_range = span(np.log10(list(scaled.values())))
-    styles = {"As printed": theme.line("muted", width=2), "Corrected": theme.line("ink", width=2, dash="solid")}
-    spec = figure(
-        theme,
-        [line(theme, name, roles[name], n, values, digits=".3g", line=styles[name]) for name, values in scaled.items()],
-        xaxis=axis(theme, "Time steps, n", type="log", dtick=1, tickformat=","),
-        yaxis=axis(theme, "Residual × n√n", type="log", range=list(y_range), dtick=1),
-        annotations=end_labels(theme, [(name, roles[name], np.log10(v[-1])) for name, v in scaled.items()], y_range),
+def theorem_chart(theme: Theme, number: int) -> tuple[Spec, str]:
+    scaled = _scaled_residuals(number)
+    printed, corrected = map(size, scaled.max())
+    summary = (
+        "If an expansion is right, this stays bounded. "
+        f"At the n tried, it grows to {printed} as printed, and peaks at {corrected} once corrected."
     )
-    printed, corrected = (size(max(values)) for values in scaled.values())
-    return (
-        spec,
-        f"A right expansion keeps this bounded. As printed it grows to {printed}; corrected, it peaks at {corrected}.",
-    )
+    return residual_chart(theme, scaled), summary

@@ -1,4 +1,4 @@
-"""`/paper`: the paper's tables and plots computed afresh, and its errata with the evidence."""
+"""`/paper`: the paper's tables and plots computed again, its errata, and the case that it leaves open."""
 
 from functools import cache
 
@@ -17,11 +17,12 @@ from components.results.compute import Sweep
 from components.results.wording import describe, describe_market
 from components.theme import Theme
 from components.widgets import Props, chart, chart_outputs, drawn, table
-from pricing import paper
+from pricing import Market, Option, paper
 from pricing.explain import Probability
 
 from ..view import Drawing, Settings, View, part
-from .errata import errata, residual_chart
+from . import open_case
+from .errata import errata, theorem_chart
 
 TITLES = ("Table 1: barrier 60, strike 100", "Table 2: strike 60, barrier 100")
 LAST_DIGIT = 1e-6
@@ -35,6 +36,7 @@ def layout() -> list[Component]:
         " (2014), ",
         link,
         ". Both examples are a down-and-out call that pays 1 in a year, with spot 150, rate 10% and volatility 25%.",
+        " This page computes its tables again, lists its misprints, and ends with the case that it leaves open.",
     ]
     tables = [
         html.Section([html.H2(title), html.Div(id=f"table-{i}")], className="panel") for i, title in enumerate(TITLES)
@@ -57,7 +59,9 @@ def layout() -> list[Component]:
         html.Section(
             [
                 html.H2("Errata"),
-                html.P("The method and its conclusions stand. These slips matter only to a reader who implements it."),
+                html.P(
+                    "The method and its conclusions stand. These misprints matter only to a reader who implements it."
+                ),
                 dcc.Markdown(id="errata", mathjax=True),
             ],
             className="panel prose",
@@ -66,13 +70,15 @@ def layout() -> list[Component]:
             [chart(f"residual-{i}", f"Theorem {i + 1}: residual × n√n", size="short", part="paper") for i in (0, 1)],
             className="pair",
         ),
+        *open_case.layout(),
     ]
 
 
 @part(
     "paper",
     *chart_outputs(*(f"plot-{i}-{method}" for i in (0, 1) for method in NAMES), "residual-0", "residual-1"),
-    *(Output(name, "children") for name in ("table-0", "table-1", "agreement", "errata")),
+    *chart_outputs("open-error", "open-residual"),
+    *(Output(name, "children") for name in ("table-0", "table-1", "agreement", "errata", "open-case", "open-formula")),
 )
 def draw(_scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     probability, props = settings["tables"], Props()
@@ -80,15 +86,24 @@ def draw(_scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         sweep = _sweep(i, probability)
         props[f"table-{i}"] = {"children": _table(TITLES[i], printed, sweep)}
         for method in NAMES:
-            props |= drawn(
-                f"plot-{i}-{method}", _own(price_chart(theme, sweep, [method]), printed), price_summary(sweep, [method])
-            )
-        residuals, summary = residual_chart(theme, i)
-        props |= drawn(f"residual-{i}", _own(residuals, printed), summary)
+            figure = _with_contract(price_chart(theme, sweep, [method]), printed.option)
+            props |= drawn(f"plot-{i}-{method}", figure, price_summary(sweep, [method]))
+        residuals, summary = theorem_chart(theme, i)
+        props |= drawn(f"residual-{i}", _with_contract(residuals, printed.option), summary)
+    props |= {"open-case": {"children": open_case.text()}, "open-formula": {"children": open_case.formula(theme)}}
+    corridor = open_case.scenario()
+    for name, draw_chart in (("open-error", open_case.prediction_chart), ("open-residual", open_case.order_chart)):
+        figure, summary = draw_chart(theme)
+        props |= drawn(name, _with_contract(figure, corridor.option, corridor.market), summary)
     agreement = f"This up-probability gives {_matches(probability)} of the 24 printed lattice prices to the last digit."
     code = f"""for table in pricing.paper.TABLES:
     prices = pricing.convergence(table.option, pricing.paper.MARKET, pricing.paper.STEPS, "{probability}")
-    print(prices.to_string(float_format=str))"""
+    print(prices.to_string(float_format=str))
+
+corridor = pricing.{corridor.option!r}
+market = pricing.{corridor.market!r}
+print(pricing.error_coefficients(corridor, market))
+print(pricing.error_terms(corridor, market, [{open_case.STEPS}]).to_string(float_format=str))"""
     return Drawing(
         props
         | {
@@ -99,9 +114,9 @@ def draw(_scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     )
 
 
-def _own(figure: Spec, printed: paper.Table) -> Spec:
-    """With its own contract, for a saved picture."""
-    return figure | {"layout": figure["layout"] | {"meta": [describe(printed.option), describe_market(paper.MARKET)]}}
+def _with_contract(figure: Spec, option: Option, market: Market = paper.MARKET) -> Spec:
+    """A saved picture names its contract, which on this view is not the one in the controls."""
+    return figure | {"layout": figure["layout"] | {"meta": [describe(option), describe_market(market)]}}
 
 
 @cache  # of four possible arguments

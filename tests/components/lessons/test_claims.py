@@ -117,21 +117,6 @@ def test_a_vanillas_swings_quarter_where_a_digitals_halve():
     assert "pace of 1/√n" in lesson(3, "Both levels matter").idea
 
 
-def test_the_layers_that_cross_a_barrier_are_its_teeth():
-    after = lesson(4, "Paper: Table 2").press("try")
-    teeth = [np.isnan(after.curve(f"Δᴸ, lower barrier's position{ghost}")[1]).sum() for ghost in (", pinned", "")]
-    assert said("barrier: # → #", after.page.text("lesson-try")) == teeth
-    assert "tooth" not in lesson(4, "Strike at spot").title
-
-
-def test_only_jumps_are_called_teeth_and_a_level_that_leaves_none_is_named():
-    for screen in taught(4):
-        assert ("tooth" in screen.title) == ("error jumps" in screen.summary)
-    assert "kink" in lesson(4, "put").title
-    assert "from the barrier are too small" in lesson(4, "Paper: Table 1").summary
-    assert "too small" not in lesson(4, "Both levels matter").summary
-
-
 def test_a_level_marked_locked_is_where_the_words_put_it():
     for screen in taught(7):
         mesh = pricing.lattice(screen.option, screen.market, "bil", 4, spots=(screen.market.spot,) * 2)

@@ -1,0 +1,51 @@
+"""The numbers behind `/error`: CRR's error over n, the prediction of it, and the moments at which it jumps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from components.inputs.scenario import Scenario
+from components.results import compute
+from components.results.causes import has_kink
+from components.results.compute import Sweep
+from pricing import Market, Option, error_terms, node_offsets
+from pricing.explain import level_snaps, simplest, why_no_expansion
+
+VISIBLE = 1 / 20  # of the largest error: a few pixels of the chart
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Over the last three quarters of the sweep. The first few trees have errors that would dwarf the rest."""
+
+    scenario: Scenario  # with the contract in its simplest form
+    sweep: Sweep
+    error: "pd.Series[float]"
+    terms: pd.DataFrame | None  # from `error_terms`, if it covers the contract
+
+    def offsets(self) -> pd.DataFrame:
+        always_watched = replace(self.scenario.option, monitoring=None)  # dates do not move the layers
+        return node_offsets(always_watched, self.scenario.market, self.error.index)
+
+    def predicted(self, parts: Sequence[str]) -> "pd.Series[float] | None":
+        """The sum of these columns of `terms`, leaving out a second order that is not known."""
+        return None if self.terms is None else self.terms[list(parts)].sum(axis=1)
+
+
+def measure(scenario: Scenario) -> Measurement:
+    sweep, market = compute.sweep(scenario), scenario.market
+    error = sweep.errors("crr").loc[scenario.steps // 4 :]
+    if error.empty:
+        compute.quote_at(scenario, "crr", scenario.steps)  # raises, naming the least n that works
+    option = simplest(scenario.option, market)
+    terms = None if why_no_expansion(option, market) else error_terms(option, market, error.index, scenario.probability)
+    return Measurement(replace(scenario, option=option), sweep, error, terms)
+
+
+def visible_jumps(option: Option, market: Market, error: "pd.Series[float]") -> pd.DataFrame:
+    """The rows of `level_snaps` whose jumps are large enough to be seen on a chart of this error."""
+    snaps = level_snaps(option, market, int(error.index[0]), int(error.index[-1]))
+    if has_kink(option, "strike"):
+        snaps = snaps[snaps["level"] != "strike"]
+    return snaps[snaps["jump"].abs() > VISIBLE * error.abs().max()]
