@@ -55,7 +55,7 @@ def test_a_fitted_slope_is_that_of_the_drawn_error(name):
 def test_no_slope_is_fitted_across_a_change_of_sign(steps):
     page = visit(f"/?{VANILLA}&steps={steps}")
     slope = re.search(r"(\S+) for Adjusted BIL", page.text("order-summary"))
-    assert "follows no single slope" in page.text("order-summary") if slope is None else number(slope[1]) < -0.7
+    assert "No single slope" in page.text("order-summary") if slope is None else number(slope[1]) < -0.7
 
 
 @pytest.mark.parametrize(

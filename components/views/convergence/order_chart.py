@@ -51,14 +51,14 @@ def order_summary(sweep: Sweep) -> str:
         if sample.errors.empty:
             reasons.append(f"{name} has no valid lattice.")
         elif not sample.is_measurable:
-            reasons.append(f"{name}'s error at the last n drawn is too small to measure, so it has no slope.")
+            reasons.append(f"{name}'s error is too small to give a slope.")
         elif not sample.supports_order:
             enough = most_steps_in_full(sweep.scenario)
             reasons.append(f"{name} skips some n, so no slope is fitted: set the steps to {enough:,} or fewer.")
         elif (order := sample.order()) and order.is_steady:
             slopes.append(f"{size(-order.power, 2)} for {name} from n = {order.start:,}")
         else:
-            reasons.append(f"{name}'s error follows no single slope at these n.")
+            reasons.append(f"No single slope can be fitted to {name}'s error at these n.")
     if not slopes:
         return " ".join(reasons)
     key = "An error that falls as 1/√n has slope −0.5, and one that falls as 1/n has slope −1."

@@ -97,7 +97,7 @@ def _mesh_response(scenario: Scenario, curve: LevelSweep, jump: float) -> str:
     """The mesh is priced at a few levels only, so this speaks of those alone."""
     mesh, exact = curve.prices.get("bil"), curve.prices.get("exact")
     if mesh is None:
-        return "Adjusted BIL's takes too long to draw."
+        return "Adjusted BIL's price takes too long to draw."
     if not curve.mesh_steps:
         return ""
     least, most = min(curve.mesh_steps), max(curve.mesh_steps)
@@ -116,4 +116,4 @@ def _mesh_response(scenario: Scenario, curve: LevelSweep, jump: float) -> str:
         findings.append("equals Black-Scholes" if is_equal else f"is within {size(largest)} of Black-Scholes")
     if not findings:
         return f"Adjusted BIL takes {steps}."
-    return f"At the points drawn, Adjusted BIL's ({steps}) {listed(findings)}."
+    return f"At the points drawn, Adjusted BIL's price ({steps}) {listed(findings)}."

@@ -24,7 +24,7 @@ def price_summary(comparison: Comparison) -> str:
     if not ranking:
         lead = f"No method has a price at {where} to compare with {target}."
     elif all(sample.largest <= comparison.rounding for sample in ranking.values()):
-        lead = f"At {where}, every price drawn equals {target}."
+        lead = f"At {where}, every price drawn equals {target}, to within rounding."
     else:
         errors = ", ".join(f"{title} {sample.largest_text}" for title, sample in ranking.items())
         lead = f"Largest error against {reference_phrase(comparison.reference)} at {where}: {errors}."
