@@ -137,5 +137,5 @@ def _behaviour(method: Kind, sample: ErrorSample, target: str) -> str:
     if not moves.any():
         return f"{name} stays within {largest} and does not move"
     if turns == 0 and (np.diff(np.abs(errors)) <= 0).all():
-        return f"{name} stays within {largest} and approaches it monotonically"
+        return f"{name} stays within {largest} and converges monotonically"
     return f"{name} stays within {largest}, but not monotonically"

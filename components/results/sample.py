@@ -75,7 +75,7 @@ class ErrorSample:
         if self.is_complete or self.errors.empty:
             return error_size(self.largest, self.rounding, self.floor)
         if self.largest <= MEASURABLE * self.floor:
-            return "not known"
+            return f"{error_size(self.largest, self.rounding, self.floor)} at the n priced"
         return f"at least {size_rounded_down(self.largest - self.floor)}"
 
     @property

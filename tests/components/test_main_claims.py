@@ -31,7 +31,7 @@ def test_the_summary_and_the_notice_are_true_of_the_curves(name):
     for method, words in (("CRR", "up to"), ("Adjusted BIL", "within")):
         if found := re.search(rf"{method} [^;]*?{words} ([^ ,;]+(?:,\d+)*)", said):
             assert number(found[1]) == pytest.approx(np.abs(errors[method]).max(), rel=0.051)
-    if "approaches it monotonically" in said:
+    if "converges monotonically" in said:
         assert (np.diff(np.abs(errors["Adjusted BIL"])) <= 1e-13 * limit).all()
         assert len(set(np.sign(errors["Adjusted BIL"].round(14))) - {0}) == 1
     if "the price is 0" in page.text("notice") or "worth nothing" in page.text("notice"):

@@ -43,6 +43,7 @@ def covers(scenario, method):
 
 
 def check_cell(text, error):
+    text = text.removesuffix(" at the n priced")
     if text.startswith("under"):
         assert error < number(text.split()[1])
     elif text.startswith("at least"):
@@ -171,7 +172,7 @@ def test_on_dates_the_page_says_why_other_methods_are_missing_and_offers_one_tha
 
 
 def test_a_method_that_stops_short_is_not_said_to_lose():
-    page = visit(f"/methods?{PRESETS['American digital'].replace('steps=400', 'steps=10000')}")
+    page = visit(f"/methods?{PRESETS['American digital'].replace('steps=400', 'steps=10000')}&crr=on")
     assert f"Trinomial stops at n = {lines(page)['Trinomial'].index[-1]:,}" in page.text("method-prices-summary")
     assert "which Trinomial cannot reach here" in page.text("winner")
 

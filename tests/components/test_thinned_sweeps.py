@@ -45,11 +45,11 @@ def test_largest_errors_orders_and_winners_hold_at_every_n(name, work):
         said, order = comparison.at_equal_n(run).largest_text, comparison.sample(run).order()
         if said.startswith("at least"):
             assert number(said.split()[-1]) <= true
-        elif said not in ("—", "not known"):
+        elif said != "—" and not said.endswith("at the n priced"):
             assert number(said) == pytest.approx(true, rel=0.05)
         if order:
             assert order.power == pytest.approx(fit_order(errors).power, abs=0.05)
-    sentence = winner(comparison, [])
+    sentence = winner(comparison, [], work)
     if found := re.match(r"At n = [\d,]+ to [\d,]+, (.*?) wins", sentence):
         assert found[1] == min(largest, key=largest.get)
 
@@ -60,6 +60,10 @@ def test_a_leader_that_skips_some_n_is_not_named_and_the_remedy_works():
     assert said.startswith("No winner can be named")
     enough = re.search(r"steps to (\S+) or fewer", said)[1]
     assert re.match(r"At n = \d+ to \d+, ", visit(f"/methods?{query}&boyle-lau=off", {"steps": enough}).text("winner"))
+
+
+def test_the_plain_american_put_has_a_winner_at_the_default_steps():
+    assert " wins: " in visit(f"/methods?{PUT}&exercise=american").text("winner")
 
 
 def test_the_main_view_bounds_crr_from_below_but_knows_every_mesh():

@@ -5,7 +5,7 @@ from pricing.explain import has_barrier
 
 DRAG = (
     "**Drag** the line of the strike or a barrier up or down, or use its slider. The third panel shares the vertical "
-    "axis. It shows what the option would be worth with that level at each height, and its dots mark today's contract."
+    "axis. It shows what the option would be worth with that level at each height, and its dots mark your contract."
 )
 NODES = (
     "A **layer** is a row of nodes at one asset price. The lattices are cropped to the prices that matter. "
@@ -16,7 +16,7 @@ TREE = "The CRR **tree** takes n steps from today's price, so its layers fall wh
 TREE_BARRIER = "It cannot tell where a barrier lies between two layers, and acts as if it were on the outer one."
 TREE_DATES = "It checks the barrier only on the step after today that is nearest to each date."
 MESH = (
-    "Adjusted BIL's **mesh** takes n only as a guide. It chooses a spacing that fits the strike and the barriers, so "
+    "Adjusted BIL's **mesh** takes n only as a guide. It chooses a spacing that suits the strike and the barriers, so "
     "it may take more steps than n, or fewer. Its nodes need not include today's date or today's price, so the "
     "option's price is interpolated from the nearest nodes on two steps."
 )

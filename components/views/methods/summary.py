@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from components.numerals import money, size
-from components.results.comparison import BIL, EXTRAPOLATED, METHOD_WORK, Comparison, Run, steps_in_full
+from components.results.comparison import BIL, EXTRAPOLATED, Comparison, Run, steps_in_full
 from components.results.compute import reference_phrase
 from components.results.conclusions import TIE, error_text, is_tie, listed, steps_range, thinning
 from components.results.sample import ErrorSample
@@ -50,10 +50,11 @@ def _extent(comparison: Comparison, run: Run) -> str:
     return f"{title} really takes {taken:,.0f} steps at n = {last:,}." if taken >= 2 * last else ""
 
 
-def winner(comparison: Comparison, switched_off: list[str]) -> str:
+def winner(comparison: Comparison, switched_off: list[str], work: float) -> str:
     """Which method has the smallest error at equal n, and at equal work.
 
-    `switched_off` holds the titles of other methods that could price the contract.
+    `switched_off` holds the titles of other methods that could price the contract, and `work` is what each sweep
+    was allowed.
     """
     where = steps_range(*comparison.last_doubling)
     at_n = _ranking({run.method.title: comparison.at_equal_n(run) for run in comparison.ranked})
@@ -64,7 +65,7 @@ def winner(comparison: Comparison, switched_off: list[str]) -> str:
         return f"Only {next(iter(at_n))} has a price at {where}, so there is nothing to compare it with{advice}."
     leaders = _leaders(comparison, at_n)
     if unsure := [title for title in leaders if not at_n[title].is_complete]:
-        steps = steps_in_full(comparison.scenario, [run.method.name for run in comparison.ranked], METHOD_WORK)
+        steps = steps_in_full(comparison.scenario, [run.method.name for run in comparison.ranked], work)
         return (
             f"No winner can be named at {where}, because the largest error of {listed(unsure)} may lie at an n that "
             f"was skipped. Set the steps to {steps:,} or fewer to compare every n."

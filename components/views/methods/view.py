@@ -8,7 +8,7 @@ from components.inputs.controls import choice, pin, switch
 from components.inputs.fields import on_or_off
 from components.inputs.presets import BOTH_LEVELS, PRESETS
 from components.inputs.scenario import Scenario, texts_from_query
-from components.results.comparison import BIL, EXTRAPOLATED, Comparison, compare
+from components.results.comparison import BIL, EXTRAPOLATED, METHOD_WORK, Comparison, compare
 from components.results.compute import steps_in_python
 from components.theme import Theme
 from components.widgets import attributes, chart, chart_outputs, drawn, filled_by
@@ -56,9 +56,18 @@ def _chosen(settings: Settings) -> list[str]:
     return [*(name for name in SWITCHES if settings[name] == "on"), BIL.name]
 
 
+def _method_work(settings: Settings) -> float:
+    """The work that each sweep may take. With few methods switched on, each can have more and so skips fewer n."""
+    return 2 * METHOD_WORK if len(_chosen(settings)) <= 3 else METHOD_WORK
+
+
+def _compared(scenario: Scenario, settings: Settings, *more: str) -> Comparison:
+    return compare(scenario, [*_chosen(settings), *more], _method_work(settings))
+
+
 @part("method-prices", *chart_outputs("method-prices"), pinned=("method-prices",))
 def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    return Drawing(drawn("method-prices", *prices_chart(theme, compare(scenario, _chosen(settings)))))
+    return Drawing(drawn("method-prices", *prices_chart(theme, _compared(scenario, settings))))
 
 
 @part(
@@ -68,12 +77,12 @@ def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
     pinned=("method-errors",),
 )
 def draw_errors(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
-    chosen = _chosen(settings)
-    comparison = compare(scenario, [*chosen, EXTRAPOLATED.name])
+    comparison = _compared(scenario, settings, EXTRAPOLATED.name)
     covering = [one for one in OTHER_METHODS if not objection(scenario.option, scenario.market, one.name)]
-    switched_off = [one.title for one in covering if one.name not in chosen]
+    switched_off = [one.title for one in covering if one.name not in _chosen(settings)]
+    outcome = winner(comparison, switched_off, _method_work(settings))
     children = {
-        "winner": [html.Strong(winner(comparison, switched_off)), " ", extrapolation_note(comparison)],
+        "winner": [html.Strong(outcome), " ", extrapolation_note(comparison)],
         "outcomes": _examples(settings),
         "scores": scores(comparison),
     }
@@ -104,7 +113,7 @@ for method, counts in sweeps.items():
 
 
 def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
-    comparison = compare(scenario, [*_chosen(settings), EXTRAPOLATED.name])
+    comparison = _compared(scenario, settings, EXTRAPOLATED.name)
     columns: dict[str, pd.Series[float]] = {}
     for run in comparison.drawn:
         name = run.method.name
