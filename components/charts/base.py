@@ -30,8 +30,9 @@ def points(values: ArrayLike) -> list[float | None]:
     return listed
 
 
-def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, digits: str = ".8~g", **more: Any) -> Spec:
-    """A line trace. `digits` is the d3 format of the value in the hover box."""
+def line(theme: Theme, name: str, role: str, x: ArrayLike, y: ArrayLike, **more: Any) -> Spec:
+    """A line trace. The keyword `digits` is the d3 format of the value in the hover box."""
+    digits = more.pop("digits", ".8~g")
     trace = {"type": "scatter", "mode": "lines", "name": name, "x": points(x), "y": points(y)}
     return trace | {"line": theme.line(role), "hovertemplate": f"%{{y:{digits}}}"} | more
 

@@ -114,7 +114,7 @@ def nodes_chart(theme: Theme, scenario: Scenario, lattices: Lattices, drag: Drag
         notes.append(note(theme, title, role, across[0], down[1], 13, yanchor="bottom"))
         axes[f"xaxis{number}"] = x_axis | {"domain": across, "anchor": y, "showgrid": False, "showline": True}
         if f"yaxis{row}" not in axes:  # the first panel of a row gives it its price axis
-            y_axis = _price_axis(theme, window) | {"fixedrange": theme.narrow or drag is not None}
+            y_axis: Spec = _price_axis(theme, window) | {"fixedrange": theme.narrow or drag is not None}
             axes[f"yaxis{row}"] = y_axis | {"domain": down, "anchor": x}
             ends = [(text, kind, math.log10(price)) for text, kind, price in marks]
             labels = end_labels(theme, ends, y_axis["range"], domain=down)
