@@ -16,7 +16,7 @@ from ..trees.crr import in_layers
 
 NAMES = ("delta", "gamma", "theta", "vega", "rho")
 NUDGE = 0.02  # of the distance over which the price bends; balances truncation against rounding for 7 points
-SKINS = 20  # a wall's boundary layer has fallen to e^-40 this many of its depths away
+BOUNDARY_LAYERS = 20  # this many of its depths from a kink, a boundary layer has fallen to e^-40
 SMALLEST_NUDGE = 1e-14  # of the spot; below this, nudged spots round to one another
 
 
@@ -47,70 +47,62 @@ class Differences:
         moved, values = self._moved(offsets, nudge)
         room = below, above
 
-        # Gamma jumps at an exercise boundary, so that is one more wall to stay inside.
-        stop = is_exercised(values, self.option, moved)
-        below = np.minimum(below, np.where(stop & (offsets < 0), -offsets - 1, np.inf).min(axis=1))
-        above = np.minimum(above, np.where(stop & (offsets > 0), offsets - 1, np.inf).min(axis=1))
+        # Gamma jumps at an exercise boundary, so that is one more limit to stay inside.
+        exercised = is_exercised(values, self.option, moved)
+        below = np.minimum(below, np.where(exercised & (offsets < 0), -offsets - 1, np.inf).min(axis=1))
+        above = np.minimum(above, np.where(exercised & (offsets > 0), offsets - 1, np.inf).min(axis=1))
         inside = np.where((below + above >= points - 1)[:, None], _offsets(points, below, above), offsets)
         if (inside != offsets).any():
             offsets, (moved, values) = inside, self._moved(inside, nudge)
 
         unit = self.spots * nudge
         distances, changes = (moved - self.spots[:, None]) / unit[:, None], values - values[offsets == 0, None]
-        slope, bend = _derivatives(distances, changes)
-        if (cramped := room[0] + room[1] < points - 1).any():
-            slope[cramped], bend[cramped] = _chord(distances, changes, offsets, *room)[cramped], 0.0
-        return slope / unit, bend / unit**2
-
-    def near_exercise_boundary(self) -> bool:
-        """Whether an American vanilla is exercised on just one side of a spot, within ten layers."""
-        if self.option.exercise == "european" or self.option.payoff != "vanilla":
-            return False
-        _, nudge, below, above = self._spot_stencil()
-        moved, values = self._moved(np.stack([-np.minimum(below, 5), np.minimum(above, 5)], axis=1), nudge)
-        stop = is_exercised(values, self.option, moved)
-        return bool((stop[:, 0] != stop[:, 1]).any())
+        slope, curvature = _derivatives(distances, changes)
+        if (too_narrow := room[0] + room[1] < points - 1).any():
+            slope[too_narrow], curvature[too_narrow] = _chord(distances, changes, offsets, *room)[too_narrow], 0.0
+        return slope / unit, curvature / unit**2
 
     def on_kink(self) -> Array:
         """Where a tree's root is the last node at which a digital pays. The spot itself lies beside the kink."""
         if not (self.pricer.rooted and self.pricer.spacing):
             return np.zeros(self.spots.shape, dtype=bool)
-        return np.asarray(np.minimum(*self._layers_to_walls(self.pricer.spacing)) == 0)
+        return np.asarray(np.minimum(*self._layers_to_kinks(self.pricer.spacing)) == 0)
 
-    def _walls(self) -> tuple[float, float]:
+    def _nearest_kinks(self) -> tuple[float, float]:
         """The nearest price on each side of the spots at which the value has a kink."""
         option = self.option
-        walls = [level for level in (option.lower, option.upper, self._kink()) if level]
-        low = max((wall for wall in walls if wall <= self.spots[0]), default=0.0)
-        return low, min((wall for wall in walls if wall > self.spots[0]), default=math.inf)
+        kinks = [level for level in (option.lower, option.upper, self._strike_kink()) if level]
+        low = max((kink for kink in kinks if kink <= self.spots[0]), default=0.0)
+        return low, min((kink for kink in kinks if kink > self.spots[0]), default=math.inf)
 
-    def _kink(self) -> float | None:
+    def _strike_kink(self) -> float | None:
         return self.option.strike if is_american_digital(self.option) and self.option.knock == "out" else None
 
     def _spot_stencil(self) -> tuple[int, Array, Array, Array]:
         """The number of points, their distance in log price, and how many of those fit below and above each spot."""
-        market, spacing, (low, high) = self.market, self.pricer.spacing, self._walls()
+        market, spacing, (low, high) = self.market, self.pricer.spacing, self._nearest_kinks()
         below, above, width = log_ratio(self.spots, low), log_ratio(high, self.spots), float(log_ratio(high, low))
         if spacing is None:
-            skin = market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
-            near_wall = np.minimum(below, above) < SKINS * skin  # where drift and barrier fight, the price bends fast
+            depth = market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
+            # Where the drift runs towards or away from a barrier, the price bends within a thin boundary layer.
+            in_layer = np.minimum(below, above) < BOUNDARY_LAYERS * depth
             scale = min(market.vol * math.sqrt(self.option.maturity), width, 1)
-            points, nudge = 7, NUDGE * np.minimum(scale, np.where(near_wall, skin, 1))
+            points, nudge = 7, NUDGE * np.minimum(scale, np.where(in_layer, depth, 1))
         elif self.pricer.rooted:
             # Nodes of the same tree: any other spot has a tree with another error.
-            below, above = self._layers_to_walls(spacing)
+            below, above = self._layers_to_kinks(spacing)
             layers = np.where(np.floor(below / 2) + np.floor(above / 2) >= 2, 2, 1)
             return 3, layers * spacing, np.floor(below / layers), np.floor(above / layers)
-        else:  # five nodes of one parity, or closer points if those would not fit between the walls
+        else:  # five nodes of one parity, or closer points if those would not fit between the kinks
             points, nudge = 5, np.full(self.spots.shape, min(2 * spacing, width / 6))
         return points, nudge, np.floor(below / nudge), np.floor(above / nudge)
 
-    def _layers_to_walls(self, spacing: float) -> tuple[Array, Array]:
+    def _layers_to_kinks(self, spacing: float) -> tuple[Array, Array]:
         """A tree applies a barrier at the first layer at or past it, and has its kink at the last layer that pays."""
         option = self.option
         lower, upper, strike = (in_layers(level, np.asarray(spacing)) for level in log_levels(option, self.spots))
         below, above = np.maximum(-np.floor(lower), 1), np.maximum(np.ceil(upper), 1)
-        if (kink := self._kink()) and (option.lower or 0) < kink < (option.upper or math.inf):
+        if (kink := self._strike_kink()) and (option.lower or 0) < kink < (option.upper or math.inf):
             last_paying = np.ceil(strike) - (option.right == "put")
             if kink <= self.spots[0]:
                 return np.minimum(below, -last_paying), above
@@ -125,21 +117,21 @@ class Differences:
         return moved, self.pricer.values(self.option, self.market, moved.ravel()).reshape(moved.shape)
 
     def theta(self) -> Array:
-        maturity, (stretch, room) = self.option.maturity, self._stretch()
+        maturity, (nudge, room) = self.option.maturity, self._variance_nudge()
         return self._slope(
-            lambda k: (replace(self.option, maturity=maturity * (1 + k * stretch)), self.market),
-            -maturity * stretch,
+            lambda k: (replace(self.option, maturity=maturity * (1 + k * nudge)), self.market),
+            -maturity * nudge,
             room,
-            (MAX_MATURITY / maturity - 1) / stretch,
+            (MAX_MATURITY / maturity - 1) / nudge,
         )
 
     def vega(self) -> Array:
-        vol, (stretch, room) = self.market.vol, self._stretch()
+        vol, (nudge, room) = self.market.vol, self._variance_nudge()
         return self._slope(
-            lambda k: (self.option, replace(self.market, vol=vol * math.sqrt(1 + k * stretch))),
-            vol * stretch / 2,
-            min(room, (1 - (MIN_VOL / vol) ** 2) / stretch),
-            ((MAX_VOL / vol) ** 2 - 1) / stretch,
+            lambda k: (self.option, replace(self.market, vol=vol * math.sqrt(1 + k * nudge))),
+            vol * nudge / 2,
+            min(room, (1 - (MIN_VOL / vol) ** 2) / nudge),
+            ((MAX_VOL / vol) ** 2 - 1) / nudge,
         )
 
     def rho(self) -> Array:
@@ -149,6 +141,7 @@ class Differences:
             # The exercise boundary moves with the logarithm of the rate, and of its excess over the dividend.
             nudge = float(np.clip(min(abs(rate), abs(rate - self.market.dividend)) / 10, nudge / 1000, nudge))
         # Early exercise changes character as the rate passes zero, so an American contract stays on its side.
+        # At zero itself the two slopes can differ, and this gives the one from above.
         least = 0 if self.option.exercise == "american" and rate >= 0 else -MAX_RATE
         most = 0 if self.option.exercise == "american" and rate < 0 else MAX_RATE
         return self._slope(
@@ -158,7 +151,7 @@ class Differences:
             (most - rate) / nudge,
         )
 
-    def _stretch(self) -> tuple[float, float]:
+    def _variance_nudge(self) -> tuple[float, float]:
         """The relative nudge in vol² · T, and how many of them can be taken off."""
         option, market = self.option, self.market
         deviation = market.vol * math.sqrt(option.maturity)
@@ -166,12 +159,12 @@ class Differences:
         width = float(log_ratio(option.upper or math.inf, option.lower or 0.0))
         # The rates at which the price changes with ln T: by diffusion, drift, discount, and a corridor's slowest mode,
         # π²/2 · (deviation / width)², which past 50 has left nothing to differentiate.
-        stretch = NUDGE / (2 + drift + abs(market.rate) * option.maturity + min(5 * (deviation / width) ** 2, 50))
+        nudge = NUDGE / (2 + drift + abs(market.rate) * option.maturity + min(5 * (deviation / width) ** 2, 50))
         if self.pricer.spacing is None:
-            return stretch, 0.5 / stretch
+            return nudge, 0.5 / nudge
         # Adding or removing whole pairs of steps leaves every layer where it is.
         steps = round((deviation / self.pricer.spacing) ** 2, 9)
-        added = 2 * math.ceil(steps * stretch / 8)
+        added = 2 * math.ceil(steps * nudge / 8)
         return added / steps, max(steps - 1, 0) / added
 
     def _slope(
@@ -201,7 +194,7 @@ def _offsets(points: int, below: Array | float, above: Array | float) -> Array:
 
 
 def _chord(distances: Array, changes: Array, offsets: Array, below: Array, above: Array) -> Array:
-    """The slope to the one neighbour of a tree's root that lies between the walls; 0 if there is none."""
+    """The slope to the one neighbour of a tree's root that lies between the kinks; 0 if there is none."""
     within = (offsets != 0) & (-below[:, None] <= offsets) & (offsets <= above[:, None])
     return np.asarray(np.where(within, changes / distances, 0.0).sum(axis=1))
 

@@ -23,31 +23,31 @@ CROWDING = 2  # with it, the premium's integral resolves a spot that lies one st
 MARGIN = 4  # two resolutions must agree this many times more closely than the documented accuracy
 
 
-def integral_greeks(option: Option, market: Market, spots: Array) -> dict[str, Array]:
-    """Every Greek at each spot. They are NaN where no two resolutions agree."""
+def integral_greeks(option: Option, market: Market, spots: Array, names: list[str]) -> dict[str, Array]:
+    """The named Greeks at each spot. They are NaN where no two resolutions agree."""
     european_option = replace(option, exercise="european")
     formula = exact.METHOD.pricer(european_option, market, spots, 1, "martingale")
-    by_name = Differences(formula, european_option, market, spots, "martingale").greeks(list(NAMES))
-    european, put = np.array([by_name[name] for name in NAMES]), equivalent_put(option, market)
+    by_name = Differences(formula, european_option, market, spots, "martingale").greeks(names)
+    put, asked = equivalent_put(option, market), [NAMES.index(name) for name in names]
     if put.are_never_exercised().item():
         return by_name
 
+    european, floors = np.array([by_name[name] for name in names]), GREEK_FLOOR * _natural_sizes(option, market, spots)
+    when_exercised = np.outer([name == "delta" for name in names], intrinsic_slope(option, spots))
     found, previous = np.full(european.shape, np.nan), np.full(european.shape, np.nan)
     for resolution in RESOLUTIONS:
         pending = np.flatnonzero(np.isnan(found[0]))
         if not pending.size or not is_resolved(put, resolution).item():
             continue
         boundaries = _with_nudged_markets(option, market, resolution)
-        for rows in batches(pending, 5 * resolution.premium_points):
+        for rows in batches(pending, 2 * resolution.premium_points):
             premium, is_exercised = _premium_greeks(option, market, spots[rows], boundaries, resolution)
-            held = european[:, rows] + premium
-            tolerance = GREEK_TOLERANCE * np.abs(held) + GREEK_FLOOR * _natural_sizes(option, market, spots[rows])
-            agree = MARGIN * np.abs(held - previous[:, rows]) <= tolerance
-            exercised = np.zeros(held.shape)
-            exercised[0] = intrinsic_slope(option, spots[rows])
-            found[:, rows] = np.where(agree.all(axis=0), np.where(is_exercised, exercised, held), np.nan)
-            previous[:, rows] = held
-    return dict(zip(NAMES, found, strict=True))
+            when_held = european[:, rows] + premium[asked]
+            tolerance = GREEK_TOLERANCE * np.abs(when_held) + floors[np.ix_(asked, rows)]
+            agree = (MARGIN * np.abs(when_held - previous[:, rows]) <= tolerance).all(axis=0)
+            found[:, rows] = np.where(agree, np.where(is_exercised, when_exercised[:, rows], when_held), np.nan)
+            previous[:, rows] = when_held
+    return dict(zip(names, found, strict=True))
 
 
 def _natural_sizes(option: Option, market: Market, spots: Array) -> Array:

@@ -1,17 +1,19 @@
-"""Prices and Greeks at many spots."""
+"""Prices and Greeks at many spots. This is the one place that chooses how a contract's Greeks are computed."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ..contract import Market, Option, PricingError, Probability
+from ..core.budget import OverBudgetError, can_spend
 from ..core.numerics import Array
 from ..core.rules import (
     decided_value,
-    has_barrier,
     has_formula,
     intrinsic,
+    intrinsic_slope,
     is_american_digital,
+    is_dated,
     is_exercised,
     is_touched,
     simplest,
@@ -19,61 +21,83 @@ from ..core.rules import (
 from ..methods import integral
 from ..methods.record import Method
 from ..methods.table import choose
-from ..pde.limit import grid_greeks
+from ..pde.limit import grid_greeks, grid_work
 from ..trees.mesh import reach_labels
-from .dated import dated_profile
-from .differences import NAMES, Differences
+from .dated import dated_greeks
+from .differences import Differences
 from .integral import integral_greeks
+
+Columns = dict[str, Array]  # "price" or a Greek's name, and its value at each spot
 
 
 def profile(
     option: Option, market: Market, spots: Array, method: str, steps: int, probability: Probability, names: list[str]
 ) -> Array:
     """One row for each spot: the price, then the named Greeks."""
-    table = np.zeros((spots.size, 1 + len(names)))
-    on_dates = option.monitoring and option.maturity and has_barrier(option)  # then today's spot decides nothing
-    region = np.zeros(spots.shape) if on_dates else _regions(option, market, spots)
-    for rows in (region == label for label in np.unique(region)):
+    table, regions = np.zeros((spots.size, 1 + len(names))), _regions(option, market, spots)
+    for rows in (regions == label for label in np.unique(regions)):
         here = replace(market, spot=float(spots[rows][0]))
-        found = _profile(simplest(option, here), here, spots[rows], method, steps, probability, names)
+        found = _in_one_region(simplest(option, here), here, spots[rows], method, steps, probability, names)
         table[rows] = np.transpose([found[name] for name in ("price", *names)])
     return table
 
 
 def _regions(option: Option, market: Market, spots: Array) -> Array:
     """Spots with one label have no kink in the value between them, and get the mesh that each would get alone."""
+    past_strike = is_american_digital(option) & (spots >= (option.strike or 0))
+    if is_dated(option):  # today is not a date, so no barrier puts a kink in today's value
+        return np.asarray(past_strike)
     side = np.where(spots <= (option.lower or 0), 0, np.where(spots >= (option.upper or np.inf), 2, 1))
-    pays = is_american_digital(option) & (spots >= (option.strike or 0))
-    return np.asarray(side + pays - reach_labels(option, market, spots))  # each term rises with the spot
+    return np.asarray(side + past_strike - reach_labels(option, market, spots))  # each term rises with the spot
 
 
-def _profile(
+def _in_one_region(
     option: Option, market: Market, spots: Array, method: str, steps: int, probability: Probability, names: list[str]
-) -> dict[str, Array]:
-    at_once = _paid_at_once(option, spots)
+) -> Columns:
     if decided_value(option, market.spot) is not None:
-        return at_once
+        return _paid_now(option, spots, names)
     record = choose(method, option, market)
-    if names and not record.has_greeks:
-        raise PricingError(f"Method {record.name!r} gives prices but no Greeks. Use method 'auto'.", "method")
-    if option.monitoring:
-        return dated_profile(option, market, spots, record, steps, probability, names)
     if not record.has_greeks:
+        if names:
+            raise PricingError(f"Method {record.name!r} gives prices but no Greeks. Use method 'auto'.", "method")
         return {"price": _one_by_one(option, market, spots, record, steps, probability)}
-    chosen = record.pricer(option, market, spots, steps, probability)
-    price = chosen.prices(option, market, spots)
-    if names and record is integral.METHOD:
-        found = integral_greeks(option, market, spots)
-        if (unsettled := np.isnan(found["delta"])).any():
-            for name, values in grid_greeks(option, market, spots[unsettled], steps, names).items():
-                found[name][unsettled] = values
-        return found | {"price": price}
-    if names and chosen.error is not None and not has_formula(option, market):
-        # A limit with an exercise boundary: bumps would cross it, and extrapolation would magnify its jitter.
-        return {"price": price} | grid_greeks(option, market, spots, steps, names)
-    differences = Differences(chosen, option, market, spots, probability)
-    found, exercised = differences.greeks(names), is_exercised(price, option, spots) & ~differences.on_kink()
-    return {"price": price} | {name: np.where(exercised, at_once[name], found[name]) for name in names}
+    pricer = record.pricer(option, market, spots, steps, probability)
+    price = pricer.prices(option, market, spots)
+    if not names:
+        greeks = {}
+    elif record is integral.METHOD:
+        greeks = integral_greeks(option, market, spots, names)
+        if (unsettled := np.isnan(greeks[names[0]])).any():
+            for name, values in _by_grid(option, market, spots[unsettled], steps, names).items():
+                greeks[name][unsettled] = values
+    elif pricer.error is not None and not has_formula(option, market):
+        greeks = _by_grid(option, market, spots, steps, names)
+    else:
+        greeks = _by_differences(Differences(pricer, option, market, spots, probability), price, names)
+    return greeks | {"price": price}
+
+
+def _by_grid(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> Columns:
+    """Differences of an extrapolated price would cross the exercise boundary, and magnify its jitter."""
+    if option.monitoring and not can_spend(grid_work(option, market, spots, True)):
+        raise OverBudgetError(
+            'American Greeks within 1% on these dates would pass the work budget; method="bil" gives rough ones.'
+        )
+    return grid_greeks(option, market, spots, steps, names)
+
+
+def _by_differences(differences: Differences, price: Array, names: list[str]) -> Columns:
+    """Where the holder exercises, the Greeks are those of the payoff."""
+    option, spots = differences.option, differences.spots
+    greeks, held = _paid_now(option, spots, names), ~is_exercised(price, option, spots)
+    if not option.monitoring:
+        held |= differences.on_kink()
+    if held.any():
+        differences = replace(differences, spots=spots[held])
+        found = dated_greeks(differences, price[held], names) if option.monitoring else differences.greeks(names)
+        for name in names:
+            greeks[name][held] = found[name]
+    return greeks
 
 
 def _one_by_one(
@@ -87,12 +111,9 @@ def _one_by_one(
     return np.concatenate(prices)
 
 
-def _paid_at_once(option: Option, spots: Array) -> dict[str, Array]:
+def _paid_now(option: Option, spots: Array, names: list[str]) -> Columns:
     """For a contract that ends now. Only a payoff that moves with the spot has a Greek."""
-    found = dict.fromkeys(NAMES, np.zeros(spots.shape)) | {"price": np.full(spots.shape, option.rebate)}
-    if option.knock == "out" and not is_touched(option, spots[0]):
-        found["price"] = intrinsic(option, spots)
-        if option.payoff != "cash":
-            slope = -1 if option.payoff == "vanilla" and option.right == "put" else 1
-            found["delta"] = slope * intrinsic(replace(option, payoff="cash", cash=1), spots)
-    return found
+    found = {name: np.zeros(spots.shape) for name in names}
+    if option.knock == "in" or is_touched(option, spots[0]):
+        return found | {"price": np.full(spots.shape, option.rebate)}
+    return found | {"price": intrinsic(option, spots), "delta": intrinsic_slope(option, spots).astype(float)}
