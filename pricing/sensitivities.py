@@ -30,7 +30,8 @@ class Greeks:
         The change in the price for a rise of 1.0 in `vol`. Divide by 100 for one percentage point.
     rho : float
         The change in the price for a rise of 1.0 in `rate`. At a rate of exactly 0, an American price can have a
-        different slope on each side. Rho is then the slope as the rate rises from 0.
+        different slope on each side. Rho is then the slope below 0 for a vanilla put, and the slope above 0 for any
+        other contract.
 
     Examples
     --------

@@ -140,10 +140,12 @@ class Differences:
         if self.option.exercise == "american" and self.option.payoff == "vanilla":
             # The exercise boundary moves with the logarithm of the rate, and of its excess over the dividend.
             nudge = float(np.clip(min(abs(rate), abs(rate - self.market.dividend)) / 10, nudge / 1000, nudge))
-        # Early exercise changes character as the rate passes zero, so an American contract stays on its side.
-        # At zero itself the two slopes can differ, and this gives the one from above.
-        least = 0 if self.option.exercise == "american" and rate >= 0 else -MAX_RATE
-        most = 0 if self.option.exercise == "american" and rate < 0 else MAX_RATE
+        least, most = -MAX_RATE, MAX_RATE
+        if self.option.exercise == "american":
+            # Early exercise changes character as the rate passes zero, so the nudges stay on one side. At zero itself,
+            # a put takes the side on which early exercise earns no interest, as a call does and as the grid does.
+            is_vanilla_put = self.option.payoff == "vanilla" and self.option.right == "put"
+            least, most = (least, 0) if rate < 0 or (rate == 0 and is_vanilla_put) else (0, most)
         return self._slope(
             lambda k: (self.option, replace(self.market, rate=rate + k * nudge)),
             nudge,

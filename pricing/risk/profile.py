@@ -93,10 +93,13 @@ def _by_differences(differences: Differences, price: Array, names: list[str]) ->
     if not option.monitoring:
         held |= differences.on_kink()
     if held.any():
-        differences = replace(differences, spots=spots[held])
-        found = dated_greeks(differences, price[held], names) if option.monitoring else differences.greeks(names)
+        where_held = replace(differences, spots=spots[held])
+        found = dated_greeks(where_held, price[held], names) if option.monitoring else where_held.greeks(names)
         for name in names:
             greeks[name][held] = found[name]
+    if "rho" in names and differences.market.rate == 0 and not held.all():
+        # Exercising may be only as good as waiting, and then the least change in the rate makes waiting better.
+        greeks["rho"] = differences.rho()
     return greeks
 
 

@@ -162,3 +162,20 @@ def test_a_method_with_no_greeks_still_has_a_profile_of_prices(method):
     assert spot_profile(option, MARKET, spots, method, 50, [])["price"].tolist() == alone
     with pytest.raises(PricingError, match=f"'{method}' gives prices but no Greeks"):
         spot_profile(option, MARKET, spots, method, 50, ["delta"])
+
+
+@pytest.mark.parametrize("method", ["auto", "bil"])
+@pytest.mark.parametrize(
+    ("option", "side"),
+    [
+        (replace(PUT, strike=120, lower=80, upper=110), -1),
+        (replace(PUT, strike=70, lower=80, upper=110, right="call"), 1),
+        (replace(PUT, strike=110, payoff="cash"), 1),
+    ],
+)
+def test_at_a_rate_of_zero_rho_is_from_below_for_a_vanilla_put_and_otherwise_from_above(option, side, method):
+    market, step = replace(MARKET, rate=0), 1e-4
+    at_zero = price(option, market, "bil")
+    slopes = {way: (price(option, replace(market, rate=way * step), "bil") - at_zero) / (way * step) for way in (-1, 1)}
+    assert abs(slopes[1] - slopes[-1]) > 0.3
+    assert greeks(option, market, method).rho == pytest.approx(slopes[side], rel=0.01, abs=1e-6)
