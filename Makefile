@@ -20,6 +20,7 @@ bench: .venv/.bench
 	$(BIN)/python -m benchmarks.rivals_speed
 	$(BIN)/python -m benchmarks.dates_speed
 	$(BIN)/python -m benchmarks.books_speed
+	$(BIN)/python -m benchmarks.american_speed
 	$(BIN)/python -m benchmarks.page_speed
 
 load: .venv/.dev

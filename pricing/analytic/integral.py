@@ -15,12 +15,11 @@ Black-Scholes equation above the boundary, so that miss reaches today's spot onl
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, get_args
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from numpy.polynomial.legendre import leggauss
-from scipy.special import ndtr
+from scipy.special import ndtr, roots_legendre
 
 from ..contract import Option, Right
 from ..core.budget import spend
@@ -41,6 +40,8 @@ POINTS_PER_DEVIATION = 4  # of drift. With fewer, the points of an integral coul
 BATCH_POINTS = 2**15  # in one array: enough to hide NumPy's overhead, and few enough to stay in the cache
 POINT_WORK = 25  # node updates that take as long as one point of an integral
 ITERATION_WORK = 20_000  # and as NumPy's overhead for one iteration
+# These tell `closed_form` the kind of contract. It takes the numbers from its other arguments.
+EUROPEAN = {right: Option(maturity=1, strike=1, right=right, payoff="vanilla") for right in get_args(Right)}
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,8 @@ def american_prices(
     price = np.where(puts.are_never_exercised(), np.maximum(european, payoff), np.nan)
     found = AmericanPrices(price, 0 * price, np.full(price.shape, RESOLUTIONS[0].times))
     for resolution in RESOLUTIONS:
+        if not np.isnan(price).any():
+            break
         pending = np.flatnonzero(np.isnan(price) & is_resolved(puts, resolution))
         for rows in batches(pending, resolution.times**2):
             premium, error, is_exercised = _premiums(puts[rows], log_spots[rows], resolution)
@@ -186,17 +189,16 @@ def solve_boundaries(puts: Puts, resolution: Resolution) -> Boundaries:
 
 
 def _european(right: Right, spot: Array, strike: Array, law: Diffusion) -> Array:
-    kind = Option(maturity=1, strike=1, right=right, payoff="vanilla")  # the law and the amounts carry the numbers
     no_barrier, cut = np.asarray(np.inf), log_ratio(strike, spot)
-    return closed_form(kind, law, spot, -no_barrier, no_barrier, cut, amounts=Amounts(0.0, strike, 0.0))
+    return closed_form(EUROPEAN[right], law, spot, -no_barrier, no_barrier, cut, amounts=Amounts(0.0, strike, 0.0))
 
 
 def _premiums(puts: Puts, log_spots: Array, resolution: Resolution) -> tuple[Array, Array, Array]:
     """Each put's premium, its estimated error, and whether the put is exercised today."""
     # Contracts that differ only in spot or strike share a boundary.
-    terms = np.stack([puts.rate, puts.dividend, puts.vol], axis=1)
-    _, distinct, own = np.unique(terms, axis=0, return_index=True, return_inverse=True)
-    solved, own = solve_boundaries(puts[distinct], resolution), own.ravel()
+    terms = np.rec.fromarrays([puts.rate, puts.dividend, puts.vol])
+    _, distinct, own = np.unique(terms, return_index=True, return_inverse=True)
+    solved = solve_boundaries(puts[distinct], resolution)
     boundaries = solved[own]
     premium, chance_of_exercise = boundaries.premium(log_spots, resolution.premium_points)
     rougher, _ = boundaries.premium(log_spots, resolution.premium_points * 3 // 4)
@@ -269,7 +271,7 @@ def _quadrature(points: int, crowding: int = 1) -> tuple[Array, Array]:
 
     A `crowding` above 1 moves points towards s = 0, where the gamma of a spot beside the boundary arises.
     """
-    nodes, weights = leggauss(points)
+    nodes, weights = roots_legendre(points)
     fraction = (nodes + 1) / 2
     angle, angle_slope = np.pi / 2 * fraction**crowding, np.pi / 4 * crowding * fraction ** (crowding - 1)
     return np.sin(angle) ** 2, weights * angle_slope * np.sin(2 * angle)

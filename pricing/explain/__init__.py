@@ -25,6 +25,7 @@ from ..risk.vol_curves import search_vols
 from ..textbook import Node, slope, spot_change
 from ..thinning import longest_full_sweep, unknown_steps
 from ..trees.factors import StepCountError
+from .boundary import exercise_boundary
 from .counting import barrier_layer, count_paths, reflected_pairs
 from .expansion import level_snaps, shifted_levels, why_no_expansion
 from .order import FIT_SPAN, FittedOrder, fit_order
@@ -59,6 +60,7 @@ __all__ = [
     "count_paths",
     "dates_in",
     "decided_value",
+    "exercise_boundary",
     "exercises_at_first_chance",
     "fit_order",
     "has_barrier",
