@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ..analytic.integral import RESOLUTIONS, TOLERANCE, is_resolved, solve_boundaries
+from ..analytic.integral import RESOLUTIONS, is_resolved, solve_boundaries
 from ..contract import Market, Option
 from ..core.arguments import checked
 from ..methods.integral import equivalent_put, is_plain_american
 
 POINTS = 101
+LARGEST_MISS = 1e-5  # of the strike, between the value and the payoff on the boundary: far too little to see
 
 
 def exercise_boundary(option: Option, market: Market) -> "pd.Series[float] | None":
@@ -28,7 +29,7 @@ def exercise_boundary(option: Option, market: Market) -> "pd.Series[float] | Non
         for resolution in RESOLUTIONS[2:]:  # a boundary needs more resolution than a price, which averages over it
             if is_resolved(put, resolution).item():
                 solved = solve_boundaries(put, resolution)
-                if solved.largest_miss().item() <= TOLERANCE:
+                if solved.largest_miss().item() <= LARGEST_MISS:
                     log_boundary = solved.log_at(times_left)[0]
                     spots = (option.strike or 0.0) * np.exp(log_boundary if option.right == "put" else -log_boundary)
                     return pd.Series(spots, pd.Index(option.maturity * (1 - times_left), name="time"), name="spot")

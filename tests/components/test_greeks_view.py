@@ -9,12 +9,13 @@ import pytest
 import QuantLib as ql
 
 import pricing
+from benchmarks.american_speed import quantlib_price
 from benchmarks.visitor import visit
 from components.inputs.presets import BOTH_LEVELS, PRESETS
 from components.views.greeks.implied import implied
 from tests.components.claims import csv_of, number, printed, queries, scenario_of
 
-NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact"}
+NAMES = {"CRR": "crr", "Adjusted BIL": "bil", "Black-Scholes": "exact", "Integral equation": "integral"}
 AXES, GREEKS = ("spot", "vol", "maturity"), ("delta", "gamma", "theta", "vega", "rho")
 LINKS = {
     name: f"/greeks?{query}&axis={AXES[k % 7 if k % 7 < 3 else 0]}&greek={GREEKS[k % 5]}"
@@ -46,10 +47,13 @@ def check_curves(link):
             assert set(values) <= from_python
         for name in {"CRR", "Adjusted BIL"} - set(drawn):
             assert re.search(rf"{name} [a-zA-Z ]+ here\.", summary)
-        if len(drawn) > 1:
-            base, told = re.search(rf"Largest gap from the ([\w -]+) {column}: (.*?)\.(?: |$)", summary).groups()
-            for name, gap in (words.rsplit(" ", 1) for words in told.split(" and ")):
-                assert number(gap) == pytest.approx((drawn[name] - drawn[base]).abs().max(), rel=0.05, abs=0)
+        if told := re.search(r"the (\d+) \w+ drawn, (.*?) differs from (?:the )?(.*?) (by up .*?)\.(?: |$)", summary):
+            best = drawn[next(name for name in drawn if name.lower() == told[3].lower())]
+            assert int(told[1]) >= max(len(best), 49)
+            for name, amounts in (clause.split(" by up to ") for clause in f"{told[2]} {told[4]}".split(", and ")):
+                gap = number(re.search(rf"(\S+) in {column}", amounts)[1])
+                assert gap == pytest.approx((drawn[name] - best).abs().max(), rel=0.05, abs=0)
+        assert bool(told) == (len(drawn) > 1 and "drawn at only" not in summary)
     return page
 
 
@@ -83,7 +87,7 @@ def test_the_cards_give_desk_units_in_sizes_that_suit_a_million():
     page = visit("/greeks?strike=100&maturity=1&spot=100&vol=0.25&rate=0.1&cash=1000000")
     growth = math.exp(0.1)
     black = ql.BlackCalculator(ql.CashOrNothingPayoff(ql.Option.Call, 100, 1e6), 100 * growth, 0.25, 1 / growth)
-    shown = re.findall(r"(\S+) per (?:day|point)", page.text("greek-cards"))
+    shown = re.findall(r"(\S+) per (?:day|1%)", page.text("greek-cards"))
     expected = [black.theta(100, 1) / 365, black.vega(1) / 100, black.rho(1) / 100]
     assert list(map(number, shown)) == pytest.approx(expected, rel=1e-4)
     assert not re.search(r"\de|\d{4}\.\d\d", page.text("greek-cards"))
@@ -119,7 +123,7 @@ def test_two_solutions_either_side_of_a_turn_are_found():
 
 
 def test_a_search_that_costs_too_much_gives_the_meshs_solutions_and_says_so():
-    scenario = scenario_of(f"{AMERICAN}&monitoring=252")
+    scenario = scenario_of(f"{AMERICAN}&monitoring=504")
     found = implied(scenario, 5.5)
     assert "a price of 5.5 by Adjusted BIL with 600 steps:" in found.sentence
     market = replace(scenario.market, vol=found.vols[0])
@@ -158,12 +162,43 @@ def test_a_barrier_on_dates_leaves_value_beyond_it():
 
 def test_the_holder_exercises_where_the_summary_says_and_not_beyond():
     scenario, summary = scenario_of(AMERICAN), visit(f"/greeks?{AMERICAN}").text("region-summary")
-    edge = number(re.search(r"today, at spots from the chart's bottom to ([\d.]+)\.$", summary)[1])
+    edge = number(re.search(r"Today it lies at spots roughly from the chart's bottom to ([\d.]+)\.$", summary)[1])
     inside, outside = (
         pricing.price(scenario.option, replace(scenario.market, spot=spot)) - (100 - spot)
         for spot in (0.98 * edge, 1.02 * edge)
     )
     assert inside < 1e-9 < 1e-3 < outside
+
+
+@pytest.mark.parametrize(("terms", "side"), [("right=put", -1), ("right=call&dividend=0.12&lower=70&knock=in", 1)])
+def test_the_boundary_of_a_plain_option_is_where_quantlibs_price_leaves_the_payoff(terms, side):
+    query = f"payoff=vanilla&exercise=american&strike=100&maturity=1&spot=100&vol=0.25&rate=0.1&{terms}"
+    page, scenario = visit(f"/greeks?{query}&tree=5"), scenario_of(query)
+    boundary = trace(page, "Exercise boundary", "region")
+    today = re.search(r"By the integral equation, that is (\S+) today", page.text("region-summary"))[1]
+    assert number(today) == pytest.approx(boundary["y"][0], rel=1e-3)
+    assert set(boundary["y"]) <= printed(page)
+    for place in (0, 20, 50):
+        days = round(360 * (1 - boundary["x"][place]))
+        spot = np.interp(1 - days / 360, boundary["x"], boundary["y"])
+        plain = replace(scenario.option, maturity=days / 360, lower=None, knock="out")
+        inside, outside = (
+            quantlib_price(plain, replace(scenario.market, spot=moved)) - side * (moved - 100)
+            for moved in (spot * (1 + side * 0.002), spot * (1 - side * 0.002))
+        )
+        assert inside < 1e-5 < 1e-4 < outside
+
+
+def test_a_plain_american_put_has_the_integral_equation_as_its_reference_curve():
+    page, scenario = check_curves(f"/greeks?{PLAIN_PUT}&tree=5&greek=gamma"), scenario_of(PLAIN_PUT)
+    for spot, value in curves(page)["Integral equation"].iloc[::100].items():
+        assert value == pytest.approx(quantlib_price(scenario.option, replace(scenario.market, spot=spot)), abs=1e-5)
+    assert list(csv_of(page))[-2:] == ["integral_price", "integral_gamma"]
+
+
+def test_a_call_with_no_dividend_is_told_why_it_is_never_exercised():
+    summary = visit(f"/greeks?{PLAIN_PUT.replace('put', 'call')}&tree=5").text("region-summary")
+    assert summary.startswith("Exercising this call early never pays, because the asset pays no dividend")
 
 
 def test_exercise_just_before_a_knock_out_is_told_where_it_beats_the_rebate():

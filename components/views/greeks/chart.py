@@ -93,7 +93,8 @@ def profile_chart(
     labels, rows = _mark_labels(theme, marks, axes["xaxis"])
     upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shapes = [upright | {"x0": x, "x1": x, "line": theme.line(role, width=1.2)} for _, role, x in marks]
-    margin = {"t": 6 + 13 * max(rows, 2), "r": 120}
+    longest_name = max(len(name) for curves in panels.values() for name, _ in curves)
+    margin = {"t": 6 + 13 * max(rows, 2), "r": max(120, 8.5 * longest_name)}
     return figure(
         theme, traces, margin=margin, shapes=shapes, annotations=annotations + labels, hoversubplots="axis", **axes
     )
@@ -146,8 +147,10 @@ def _marks(scenario: Scenario, against: str) -> list[Mark]:
         return [(f"Volatility {level(100 * market.vol)}%", "muted", market.vol)]
     if against == "maturity":
         return [(f"Maturity {duration(maturity)}", "muted", maturity)]
-    watched = " on dates" * bool(scenario.option.monitoring)
-    marks = [(text + watched * (role == "barrier"), role, price) for text, role, price in levels(scenario.option)]
+    marks = []
+    for text, role, price in levels(scenario.option):
+        on_dates = role == "barrier" and scenario.option.monitoring
+        marks.append((f"{text} on dates" if on_dates else text, role, price))
     return [*marks, (f"Spot {level(market.spot)}", "muted", market.spot)]
 
 
@@ -159,7 +162,11 @@ def _mark_labels(theme: Theme, marks: Iterable[Mark], x_axis: Spec) -> tuple[lis
         x = math.log10(place) if x_axis.get("type") == "log" else place
         middle, width = (x - low) / (high - low), (len(text) + 1) / LETTERS_ACROSS[theme.narrow]
         # A phone's margins hold a fifth of the plot's width.
-        anchor = "right" if middle + width / 2 > 1.2 else "left" if middle - width / 2 < -0.2 else "center"
+        anchor = "center"
+        if middle + width / 2 > 1.2:
+            anchor = "right"
+        elif middle - width / 2 < -0.2:
+            anchor = "left"
         left = middle - width * {"left": 0, "center": 0.5, "right": 1}[anchor]
         row = next((row for row, reach in enumerate(taken) if reach <= left), len(taken))
         taken[row : row + 1] = [left + width]

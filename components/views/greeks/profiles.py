@@ -1,4 +1,4 @@
-"""The price and one Greek by CRR, Adjusted BIL and the formula, as the spot, the volatility or the maturity moves."""
+"""The price and one Greek by each method, as the spot, the volatility or the maturity moves."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,7 +12,16 @@ from components.charts.base import Range
 from components.inputs.scenario import Scenario
 from components.results import compute
 from pricing import Market, Option, PricingError, spot_profile, work_limit
-from pricing.explain import MAX_MATURITY, MAX_VOL, METHODS, MIN_VOL, OverBudgetError, objection, require
+from pricing.explain import (
+    MAX_MATURITY,
+    MAX_VOL,
+    METHODS,
+    MIN_VOL,
+    OverBudgetError,
+    exercise_boundary,
+    objection,
+    require,
+)
 
 from .chart import spot_grid, spot_grid_in_python
 
@@ -30,18 +39,16 @@ _ROUND = np.array([float(f"{digit}e{power}") for power in range(-12, 4) for digi
 
 @dataclass(frozen=True)
 class Profile:
+    """The curves of one chart."""
+
     frames: dict[str, pd.DataFrame]  # by method: the price and the Greek along the axis, NaN where refused
     remarks: list[str]  # on whatever is thinned or missing
     code: str  # Python that prints the frames
+    is_thinned: bool
 
 
 def title(method: str) -> str:
-    return "Black-Scholes" if method == "exact" else METHODS[method].title
-
-
-def has_formula(scenario: Scenario) -> bool:
-    """Asked of the table, for on thousands of dates a trial price would use up the request's work."""
-    return objection(scenario.option, scenario.market, "exact") is None
+    return METHODS[method].title
 
 
 def reference_method(option: Option, market: Market) -> str | None:
@@ -82,7 +89,10 @@ def _moved(scenario: Scenario, axis: Axis, place: float) -> tuple[Option, Market
 
 def _methods(scenario: Scenario) -> list[str]:
     """In the order of drawing."""
-    return ["bil", "crr", *["exact"] * has_formula(scenario)]
+    reference = reference_method(scenario.option, scenario.market)
+    if reference == "integral" and exercise_boundary(scenario.option, scenario.market) is None:
+        reference = None  # the equation does not converge here, so the curve would not be its own
+    return ["bil", "crr", reference] if reference else ["bil", "crr"]
 
 
 def _over_spots(scenario: Scenario, greek: str, steps: int) -> Profile:
@@ -95,7 +105,7 @@ def _over_spots(scenario: Scenario, greek: str, steps: int) -> Profile:
             continue
         calls.append(f'    "{method}": {spot_grid_in_python(scenario, count)},')
         if count < SPOTS[0]:
-            remarks.append(f"{title(method)} is thinned to {len(frames[method])} spots.")
+            remarks.append(f"To save time, {title(method)} is drawn at only {len(frames[method])} spots.")
     code = f"""import numpy as np
 
 grids = {{
@@ -148,7 +158,9 @@ def _point_by_point(scenario: Scenario, axis: Axis, places: tuple[float, ...], g
         for method, found in rows.items()
         if found
     }
-    remarks = [f"Thinned to {len(done)} {PLURALS[axis]}."] * (len(done) < len(places))
+    remarks = []
+    if len(done) < len(places):
+        remarks.append(f"To save time, the curves are drawn at only {len(done)} {PLURALS[axis]}.")
     inputs = "option, replace(market, vol=vol)" if axis == "vol" else "replace(option, maturity=maturity), market"
     code = f"""from dataclasses import replace
 
@@ -164,15 +176,22 @@ for method in {list(frames)}:
 
 
 def _finished(
-    frames: dict[str, pd.DataFrame], remarks: list[str], code: str, refusals: dict[str, PricingError], axis: Axis
+    frames: dict[str, pd.DataFrame], thinning: list[str], code: str, refusals: dict[str, PricingError], axis: Axis
 ) -> Profile:
     if not frames:
         error = next(iter(refusals.values()))
         if error.field == "steps":  # this view's steps have a control of their own
-            raise PricingError("There is no formula, and the lattices need a larger n or a higher volatility.", "tree")
+            raise PricingError(
+                "This contract has no formula, and the trees need more steps or a higher volatility.", "tree"
+            )
         raise error
+    remarks = list(thinning)
     for method, error in refusals.items():
-        cause = "takes more work than the page allows" if isinstance(error, OverBudgetError) else "is out of reach"
+        cause = "cannot be computed"
+        if error.field == "steps":
+            cause = "needs more steps"
+        elif isinstance(error, OverBudgetError):
+            cause = "takes more work than the page allows"
         where = f"at some {PLURALS[axis]}" if method in frames else "here"
-        remarks.append(f"{title(method)} {'needs a larger n' if error.field == 'steps' else cause} {where}.")
-    return Profile(frames, remarks, code)
+        remarks.append(f"{title(method)} {cause} {where}.")
+    return Profile(frames, remarks, code, is_thinned=bool(thinning))

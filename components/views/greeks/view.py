@@ -10,7 +10,7 @@ from dash.development.base_component import Component
 
 from components.inputs.controls import choice, number, pin
 from components.inputs.scenario import Scenario
-from components.numerals import size
+from components.numerals import counted, size
 from components.results import compute
 from components.theme import Theme
 from components.widgets import BLANK, Props, card, chart, chart_outputs, drawn, filled_by
@@ -18,20 +18,28 @@ from pricing import PricingError, greeks, work_limit
 
 from ..view import Drawing, Settings, View, part
 from .chart import Curves, profile_chart
-from .exercise_region import region_chart, region_code
+from .exercise_region import Region, exercise_chart
 from .implied import Implied, implied
-from .profiles import Profile, has_formula, profile, title
+from .profiles import PLURALS, Profile, profile, reference_method, title
 
+DEFINITIONS = {
+    "delta": "Delta is how fast the price changes as the spot rises.",
+    "gamma": "Gamma is how fast delta changes as the spot rises.",
+    "theta": "Theta is how fast the price changes as time passes.",
+    "vega": "Vega is how fast the price changes as volatility rises.",
+    "rho": "Rho is how fast the price changes as the interest rate rises.",
+}
 UNITS = {
-    "delta": "per 1 of spot",
-    "gamma": "delta per 1 of spot",
+    "delta": "per unit of spot",
+    "gamma": "delta per unit of spot",
     "theta": "per year",
     "vega": "per 100% of volatility",
     "rho": "per 100% of rate",
 }
-DESK_UNITS = {"theta": (365, "per day"), "vega": (100, "per point"), "rho": (100, "per point")}
+DESK_UNITS = {"theta": (365, "per day"), "vega": (100, "per 1%"), "rho": (100, "per 1%")}
 AXIS_TITLES = {"theta": "Theta, per year", "vega": "Vega, per 100%", "rho": "Rho, per 100%"}
-DATED_WORK = 4e8  # for sure American Greeks on dates; the rest of a request is for rough ones and the exercise region
+LATTICES = ("crr", "bil")
+DATED_WORK = 4e8  # for accurate American Greeks on dates; the rest is for rough ones and the exercise region
 NOISE = 1e-9  # of a Greek's natural size: rounding in the prices, over the square of the nudge that gives gamma
 
 
@@ -45,28 +53,31 @@ def layout() -> list[Component]:
 
 
 def _computed(scenario: Scenario, settings: Settings) -> tuple[Profile, Implied | None]:
-    is_asked = settings["axis"] == "vol" and settings["price"] is not None
-    solved = implied(scenario, settings["price"]) if is_asked else None
-    return profile(
-        scenario, settings["axis"], settings["greek"], settings["tree"], solved.vols if solved else ()
-    ), solved
+    solved = None
+    if settings["axis"] == "vol" and settings["price"] is not None:
+        solved = implied(scenario, settings["price"])
+    marked = solved.vols if solved else ()
+    return profile(scenario, settings["axis"], settings["greek"], settings["tree"], marked), solved
 
 
 @part("profile", *chart_outputs("profile"), pinned=("profile",))
 def draw_curves(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     (found, solved), greek, axis = _computed(scenario, settings), settings["greek"], settings["axis"]
     prices, values = (_curves(found, column) for column in ("price", greek))
-    sentences = [_gaps(prices, "price"), _gaps(values, greek), *found.remarks, *_on_dates(scenario, settings, found)]
     panels = {"Price": _through(prices, solved), AXIS_TITLES.get(greek, greek.title()): values}
+    sentences = []
     if solved:
         solutions = list(zip(solved.labels, solved.vols, strict=True))
         figure = profile_chart(theme, scenario, panels, axis, solved.price, solutions)
-        is_limit = not solved.is_rough and "exact" not in found.frames
-        beside = "The marks are for the limit of the lattices drawn." * is_limit
-        sentences[:0] = [solved.sentence, beside] if solved.vols else []
+        if solved.vols:
+            sentences.append(solved.sentence)
+            if not solved.is_rough and set(found.frames) <= set(LATTICES):
+                sentences.append("Each dot is computed more accurately than the curves, so it may lie off them.")
     else:
         figure = profile_chart(theme, scenario, panels, axis)
-    figure["layout"]["xaxis"]["title"]["text"] += f", with lattices of n = {settings['tree']}"
+    sentences += [DEFINITIONS[greek], _distances(found, axis, greek), *found.remarks]
+    sentences += _on_dates(scenario, settings, found)
+    figure["layout"]["xaxis"]["title"]["text"] += f" (CRR and BIL take n = {settings['tree']} steps)"
     return Drawing(
         drawn("profile", figure, " ".join(filter(None, sentences))),
         f"{found.code}\n{solved.code}" if solved else found.code,
@@ -75,47 +86,60 @@ def draw_curves(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
 
 
 def _curves(found: Profile, column: str) -> Curves:
-    return {(title(name), name.replace("exact", "ink")): frame[column] for name, frame in found.frames.items()}
+    return {(title(name), name if name in LATTICES else "ink"): frame[column] for name, frame in found.frames.items()}
 
 
 def _through(prices: Curves, solved: Implied | None) -> Curves:
-    """Each solution is a point of the exact curve, which straight pieces between the other points would miss."""
+    """Each solution is a point of the reference curve, which straight pieces between the other points would miss."""
     if not solved or not solved.vols:
         return prices
     known = pd.Series(solved.price, solved.vols)
     return {key: values.combine_first(known) if key[1] == "ink" else values for key, values in prices.items()}
 
 
-def _gaps(curves: Curves, column: str) -> str:
-    *others, ((base, _), target) = sorted(curves.items(), key=lambda curve: ("crr", "bil", "ink").index(curve[0][1]))
-    gaps = {name: float((values - target).abs().max()) for (name, _), values in others}
-    if told := [f"{name} {size(gap)}" for name, gap in gaps.items() if not math.isnan(gap)]:
-        return f"Largest gap from the {base} {column}: {' and '.join(told)}."
-    least, most = (size(float(end), 3) for end in (target.min(), target.max()))
-    return f"The {base} {column} {f'runs from {least} to {most}' if least != most else f'stays at {least}'}."
+def _distances(found: Profile, axis: str, greek: str) -> str:
+    """How far the trees lie from the best curve.
+
+    A tree's error can peak between two points, so the sentence speaks only of the points drawn. Thinned curves have too
+    few for that to be of use.
+    """
+    if found.is_thinned:
+        return ""
+    *others, best = (method for method in (*LATTICES, "integral", "exact") if method in found.frames)
+    clauses = []
+    for method in others:
+        gaps = (found.frames[method] - found.frames[best]).abs().max()
+        if gaps.notna().all():
+            clauses.append((title(method), f"{size(gaps['price'])} in price and {size(gaps[greek])} in {greek}"))
+    if not clauses:
+        return ""
+    (first, amounts), *rest = clauses
+    more = "".join(f", and {name} by up to {theirs}" for name, theirs in rest)
+    points = f"{len(found.frames[best])} {PLURALS[axis]}"
+    name = "the integral equation" if best == "integral" else title(best)
+    return f"At the {points} drawn, {first} differs from {name} by up to {amounts}{more}."
 
 
 def _on_dates(scenario: Scenario, settings: Settings, found: Profile) -> list[str]:
-    if not (dates := scenario.option.monitoring):
-        return []
-    held = f"Every maturity has {dates:,} watched date{'s' * (dates > 1)}."
-    borrowed = "On dates a tree has no vega of its own, so CRR's is a mesh's."
-    return [held] * (settings["axis"] == "maturity") + [borrowed] * (
-        settings["greek"] == "vega" and "crr" in found.frames
-    )
+    dates, sentences = scenario.option.monitoring, []
+    if dates and settings["axis"] == "maturity":
+        sentences.append(f"At every maturity, the barrier is watched on {counted(dates, 'date')}.")
+    if dates and settings["greek"] == "vega" and "crr" in found.frames:
+        sentences.append("With watched dates CRR's price jumps as volatility moves, so its vega is taken from BIL.")
+    return sentences
 
 
 @part("region", *chart_outputs("region"), Output("region-frame", "hidden"), Output("greek-cards", "children"))
 def draw_cards(scenario: Scenario, _settings: Settings, theme: Theme) -> Drawing:
     american, (values, method) = scenario.option.exercise == "american", _greeks(scenario)
-    region, code = (BLANK, "No exercise region can be drawn for this contract."), []
+    region, code = Region(BLANK, "The page cannot compute where this contract is exercised."), []
     if values:
         code.append(f'print(pricing.greeks(option, market, "{method}"))')
     if american:
         with suppress(PricingError):
-            region = region_chart(theme, scenario)
-            code.append(region_code(scenario))
-    props: Props = drawn("region", *region) | {"region-frame": {"hidden": not american}}
+            region = exercise_chart(theme, scenario)
+            code.append(region.code)
+    props: Props = drawn("region", region.figure, region.summary) | {"region-frame": {"hidden": not american}}
     return Drawing(props | {"greek-cards": {"children": _cards(scenario, values, method)}}, "\n".join(code))
 
 
@@ -133,10 +157,12 @@ def _greeks(scenario: Scenario) -> tuple[dict[str, float], str]:
 
 def _cards(scenario: Scenario, values: dict[str, float], method: str) -> list[Component]:
     if not values:
-        return [card(name.title(), "ink", "—", "out of the page's reach") for name in UNITS]
-    exact = has_formula(scenario)
-    digits, how = (5, "exact") if exact else (3, "numerical") if method == "auto" else (2, "rough")
-    noise = _noise(scenario) if exact else dict.fromkeys(UNITS, 0.0)
+        return [card(name.title(), "ink", "—", "could not be computed on this page") for name in UNITS]
+    digits, how, noise = 3, "numerical", dict.fromkeys(UNITS, 0.0)
+    if reference_method(scenario.option, scenario.market) == "exact":
+        digits, how, noise = 5, "exact", _noise(scenario)
+    elif method == "bil":
+        digits, how = 2, "rough"
     cards = []
     for name, value in values.items():
         is_noise, details = 0 < abs(value) < noise[name], [UNITS[name]]
@@ -157,7 +183,7 @@ def _noise(scenario: Scenario) -> dict[str, float]:
 
 
 def _rounded(value: float, digits: int) -> str:
-    """A large contract's Greek is no surer than a small one's, so it ends in zeros."""
+    """To significant digits, so that a large Greek ends in zeros and does not look more accurate than it is."""
     return size(float(f"{value:.{digits}g}"), digits)
 
 
@@ -170,7 +196,9 @@ def numbers(scenario: Scenario, settings: Settings) -> pd.DataFrame:
     repeated = {f"{prefix}_{name}": value for name, value in values.items()}
     if solved:
         repeated |= {"market_price": solved.price} | {f"implied_vol_{k}": vol for k, vol in enumerate(solved.vols, 1)}
-    return curves.assign(**repeated)
+    table = curves.assign(**repeated)
+    table.attrs["after_scenario"] = [column for column in table if str(column).startswith("integral_")]
+    return table
 
 
 VIEW = View(
