@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..widgets import Props
-from .fields import Field
+from .fields import MAX_SWEEP, Field
 
 Track = tuple[float, float, float]  # least, most and step
 
@@ -31,6 +31,8 @@ def _track(field: Field, usual: Track, values: Mapping[str, Any]) -> Track:
         spot = values["spot"]
         step = 10.0 ** math.floor(math.log10(spot) - 1.7)
         return step * round(0.2 * spot / step), step * round(2 * spot / step), step
+    if field.name == "n" and field.most == MAX_SWEEP and values.get("steps"):  # it chooses a point of the sweep
+        return max(values["steps"] // 4, 1), values["steps"], 1
     least, most, step = usual
     if field.kind == "amount" and values[field.name] > most:
         scale = 10.0 ** math.ceil(math.log10(values[field.name] / most))

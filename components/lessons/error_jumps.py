@@ -65,9 +65,9 @@ table.insert(0, "crr_error", pricing.convergence(option, market, ns, probability
         title = "Why the error rises and falls"
     heading = "Each tree's nodes at expiry"
     if trees.followed.size < error.size:
-        own, other = ("odd", "Even") if trees.followed[0] % 2 else ("even", "Odd")
+        own, other = ("odd", "even") if trees.followed[0] % 2 else ("even", "odd")
         heading += f", for {own} n"
-        summary += f" {other} n end on the other layers."
+        summary += f" With {other} n it ends on the other layers."
     return Page(title, _idea(scenario, fields), heading, figure, summary, table, code)
 
 
@@ -82,7 +82,7 @@ def _trees(scenario: Scenario, error: "pd.Series[float]", fields: list[str], cho
         parity = int(parities.sum() > parities.size / 2)
         followed = n[n % 2 == parity]
         snaps, jumps = (rows[(rows["back"] == 1) | (rows["n"] % 2 == parity)] for rows in (snaps, jumps))
-    jumps = jumps[(followed[0] < jumps["n"]) & (jumps["n"] <= followed[-1])]
+    snaps, jumps = (rows[rows["n"].between(followed[0] + 1, followed[-1])] for rows in (snaps, jumps))
     after = np.searchsorted(followed, jumps["n"])
     jumps = jumps.assign(before=followed[after - 1], after=followed[after])
 
@@ -126,7 +126,7 @@ def _idea(scenario: Scenario, fields: list[str]) -> str:
 
 def _one_jump(scenario: Scenario, trees: Trees) -> str:
     if trees.snaps.empty:
-        return "In the trees that the lines follow, no level snaps."
+        return "Along the thick lines no level snaps."
     if trees.example is None:
         return "Each break in a thick line is a snap."
     field, steps = trees.example["level"], [trees.example["before"], trees.example["after"]]

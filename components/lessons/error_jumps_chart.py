@@ -16,7 +16,6 @@ from ..theme import Theme
 from ..views.error.chart import broken_line, ring, upright, zero_line
 
 NODES_PANEL, ERROR_PANEL = (0.39, 1.0), (0.0, 0.34)  # shares of the height, from the bottom
-MOST_LAYERS = 100  # on each side of the spot
 
 
 @dataclass(frozen=True)
@@ -75,8 +74,10 @@ def _role(field: str) -> str:
 def _nodes(theme: Theme, scenario: Scenario, n: np.ndarray, price_range: Range) -> list[Spec]:
     """A column of dots for each tree's nodes at expiry, and a faint line along each layer."""
     market = scenario.market
-    steps, layer = np.meshgrid(n, np.arange(-MOST_LAYERS, MOST_LAYERS + 1))
-    log_price = np.log10(market.spot) + layer * market.vol * np.sqrt(scenario.option.maturity / steps) / np.log(10)
+    deviation = market.vol * np.sqrt(scenario.option.maturity) / np.log(10)  # like the axis, in powers of ten
+    ends = np.clip((np.array(price_range) - np.log10(market.spot)) / deviation * np.sqrt(n[-1]), -n[-1], n[-1])
+    steps, layer = np.meshgrid(n, np.arange(int(ends[0]) - 1, int(ends[1]) + 2))
+    log_price = np.log10(market.spot) + layer * deviation / np.sqrt(steps)
     margin = (price_range[1] - price_range[0]) / 4
     is_shown = (np.abs(layer) <= steps) & (price_range[0] - margin < log_price) & (log_price < price_range[1] + margin)
     prices = 10 ** np.where(is_shown, log_price, np.nan)

@@ -147,7 +147,7 @@ def _survival(walk: _Walk, low: _Level, high: _Level) -> Taylor:
         # The difference of the two smaller tails can neither overflow nor cancel.
         side = np.where((start + end - 2 * (shift + walk.tilt)).value < 0, -1.0, 1.0)
         tails = [_tail(side * walk.tilt, side * (point - shift), log_weight) for point in (start, end)]
-        return side * (tails[0] - tails[1])
+        return (tails[0] - tails[1]) * side
 
     if lower.exists and upper.exists:
         shifts = 2 * _series(-TERMS // 2, TERMS // 2 + 1) * (upper.at - lower.at)
@@ -223,12 +223,12 @@ def _tail(tilt: Taylor, level: Taylor, log_weight: Taylor) -> Taylor:
     It is Φ(d) + φ(d)·g(d)/n, as in Appendix A of Appolloni and Ligori with the corrections in docs/error.md.
     """
     t = tilt.value
-    distance = tilt - t**3 / 3 * ONE_OVER_N - level  # from the level up to the walk's mean
+    distance = tilt - ONE_OVER_N * (t**3 / 3) - level  # from the level up to the walk's mean
     d = distance.value
     mass = np.exp(log_weight.value + log_ndtr(d))
     density = np.exp(log_weight.value - d * d / 2) / math.sqrt(2 * math.pi)
     g = t * t * d / 2 + (t / 3 - d / 12) * (1 - d * d)
-    tail = distance.apply(mass, density, -d * density) + density * g * ONE_OVER_N
+    tail = distance.apply(mass, density, -d * density) + ONE_OVER_N * (density * g)
     return (log_weight - log_weight.value).exp() * tail
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from components.inputs.scenario import Scenario
 from components.results import compute
-from components.results.causes import has_kink
+from components.results.causes import has_kink, strike_matters
 from components.results.compute import Sweep
 from pricing import Market, Option, error_terms, node_offsets
 from pricing.explain import level_snaps, simplest, why_no_expansion
@@ -46,6 +46,6 @@ def measure(scenario: Scenario) -> Measurement:
 def visible_jumps(option: Option, market: Market, error: "pd.Series[float]") -> pd.DataFrame:
     """The rows of `level_snaps` whose jumps are large enough to be seen on a chart of this error."""
     snaps = level_snaps(option, market, int(error.index[0]), int(error.index[-1]))
-    if has_kink(option, "strike"):
+    if has_kink(option, "strike") or not strike_matters(option):
         snaps = snaps[snaps["level"] != "strike"]
     return snaps[snaps["jump"].abs() > VISIBLE * error.abs().max()]

@@ -48,9 +48,9 @@ def moves_sentence(scenario: Scenario, n: int) -> str:
 
 
 def moved_level(price: float, true: float) -> str:
-    """To the cent or to four digits, and to more where that would look like the true level."""
+    """To the cent or to four digits, and to more where rounding would blur its distance from the true level."""
     digits = 4 if not 100 <= price < 1e6 else len(f"{price:.0f}") + 2
-    while digits < 10 and float(f"{price:.{digits}g}") == true:
+    while digits < 10 and abs(float(f"{price:.{digits}g}") - price) > abs(price - true) / 4:
         digits += 1
     return level(float(f"{price:.{digits}g}"))
 
@@ -89,7 +89,7 @@ def chart_summary(measured: Measurement, parts: Sequence[str], n: int) -> str:
     if decided_value(scenario.option, scenario.market.spot) is not None:
         return "The contract is already decided, so the tree has no error."
     if is_rounding(scenario, error):
-        return "The tree has no error at these n, beyond rounding."
+        return "The tree has no error at the n shown, beyond rounding."
     sentences = [*_causes(measured), *_sizes(measured, parts)]
     if not error.index[0] <= n <= error.index[-1]:
         sentences.append(f"n = {n:,} is off the chart: click a point to choose another.")

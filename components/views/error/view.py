@@ -78,7 +78,8 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         crr, messages = math.nan, {"n": message(error)}
     jumps = visible_jumps(option, scenario.market, measured.error) if measured.terms is not None else None
     figure = error_chart(theme, measured.error, measured.predicted(parts), jumps, n)
-    props = drawn("error", figure, chart_summary(measured, parts, n)) | {
+    props: Props = {
+        **drawn("error", figure, chart_summary(measured, parts, n)),
         "moves": {"children": moves_sentence(measured.scenario, n)},
         "three-prices": {"children": price_cards(measured, n, crr)},
         "error-offer": {"children": _offer(option, settings) if measured.terms is None else None},

@@ -101,6 +101,7 @@ def formula(theme: Theme) -> Component | None:
 def prediction_chart(theme: Theme) -> tuple[Spec, str]:
     measured = measure(scenario())
     error, predicted = measured.error, measured.predicted(list(PARTS))
+    assert predicted is not None
     figure = error_chart(theme, error, predicted, visible_jumps(scenario().option, scenario().market, error))
     largest, miss = (size(float(np.abs(values).max())) for values in (error, error - predicted))
     return figure, f"Over these n the error reaches {largest}, and the prediction misses by at most {miss}."
