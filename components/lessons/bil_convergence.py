@@ -1,4 +1,4 @@
-"""Why Adjusted BIL's error is a staircase, and whether it is monotone."""
+"""Why Adjusted BIL's error is a staircase, and whether it shrinks at every stair."""
 
 from collections.abc import Iterator
 
@@ -8,72 +8,89 @@ import pandas as pd
 from ..charts.base import NO_HOVER, dots
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
-from ..numerals import size
+from ..numerals import counted, size
 from ..results.causes import level_names
 from ..results.comparison import Comparison
-from ..results.conclusions import thinning
+from ..results.sample import ErrorSample
 from ..theme import Theme
 from .alignment import mesh_of
 from .changes import barrier_moves, new_steps
-from .error_chart import signed_errors_chart
 from .lesson import Case, Experiment, Lesson, Page, Readings
-from .sweeps import CLEAR, error_code, error_table, swept
+from .sweeps import CLEAR, error_chart, error_code, error_table, every_n_button, swept
 
 STAIRS = "Stairs"
-MOST_MARKED = 60
+MOST_DOTS = 60
 
 
-def _measured(scenario: Scenario) -> tuple[Comparison, int, "pd.Series[float]"]:
-    """The first n on show, and the error at each n that starts a new mesh."""
-    field = swept(scenario, ["bil"])
-    errors = field.errors(field.runs[0]).loc[scenario.steps // 8 :]
-    return field, int(errors.index[0]), errors[errors.diff() != 0]
+def _measured(scenario: Scenario) -> tuple[Comparison, ErrorSample]:
+    """The sweep, and the part of it that is on show."""
+    comparison = swept(scenario, ["bil"])
+    return comparison, comparison.sample(comparison.runs[0]).between(scenario.steps // 8, scenario.steps)
+
+
+def _stairs(sample: ErrorSample) -> "pd.Series[float]":
+    """The error at each n that starts a new mesh."""
+    return sample.errors[sample.errors.diff() != 0]
 
 
 def teach(case: Case, theme: Theme) -> Page:
-    scenario, (field, first, stairs) = case.scenario, _measured(case.scenario)
-    sizes, sure = stairs.abs().to_numpy(), bool(stairs.abs().min() > CLEAR * field.floor)
-    one_side = sure and np.unique(np.sign(stairs)).size == 1
-    monotone = one_side and stairs.size > 2 and bool((np.diff(sizes) < 0).all())
-    if monotone:
-        shape = f"It shrinks at every stair, and the price is always too {'high' if stairs.iloc[0] > 0 else 'low'}."
-    elif stairs.size <= 2:
-        shape = "So few stairs show no trend."
-    elif not sure:
-        shape = "The true price is not known closely enough to tell whether it shrinks at every stair."
-    elif one_side:
-        shape = "Here it is not monotone: it grows at some stairs."
-    else:
-        shape = "Here it changes sign on the way."
-    count = f"are {stairs.size:,} stairs" if stairs.size > 1 else "is 1 stair"
-    summary = f"From n = {first:,} to {scenario.steps:,} there {count}. The error ends at {size(stairs.iloc[-1])}."
-    figure = signed_errors_chart(theme, field, first)
-    if stairs.size <= MOST_MARKED:
+    comparison, sample = _measured(case.scenario)
+    stairs, (is_monotone, trend) = _stairs(sample), _trend(sample)
+    first, last = int(stairs.index[0]), case.scenario.steps
+    idea = f"{_why_stairs(comparison)} Many values of n therefore share one mesh and one price: a flat stair."
+    if is_monotone and level_names(case.scenario.option):
+        idea += " No node ever crosses an aligned level, so the error does not swing as the tree's does."
+    count = counted(stairs.size, "stair") if sample.is_complete else f"at least {counted(stairs.size, 'stair')}"
+    figure = error_chart(theme, comparison, first)
+    if stairs.size <= MOST_DOTS:
         figure["data"].append(dots(theme, "New mesh", "bil", stairs.index, stairs, 8, **NO_HOVER))
-        figure = with_key(theme, figure, [("●", "bil", "one dot for each mesh")])
-    title = "Why BIL is monotone here" if monotone else "Why BIL moves in stairs"
-    idea = f"{_why_stairs(field)} Many values of n therefore share one mesh and one price: a flat stair."
-    idea += " No node slides past a locked level, so the teeth are gone." * (
-        monotone and bool(level_names(scenario.option))
+        figure = with_key(theme, figure, [("●", "bil", "a new mesh")])
+    return Page(
+        "BIL's error falls steadily" if is_monotone else "BIL's error moves in stairs",
+        idea,
+        "The error of Adjusted BIL, close up",
+        figure,
+        f"From n = {first:,} to {last:,} the error takes {count}, and ends at {size(stairs.iloc[-1])}. {trend}",
+        error_table(comparison, first),
+        error_code(comparison, first),
+        every_n_button(comparison),
     )
-    summary = f"{summary} {shape} {thinning(field)}".strip()
-    heading = "The error of Adjusted BIL, close up"
-    return Page(title, idea, heading, figure, summary, error_table(field, first), error_code(field, first))
 
 
-def _why_stairs(field: Comparison) -> str:
-    scenario, coarsest = field.scenario, int(field.runs[0].prices.index[0])
+def _trend(sample: ErrorSample) -> tuple[bool, str]:
+    """Whether the error is known to shrink at every stair, and a sentence that says what it does."""
+    stairs = _stairs(sample)
+    if not sample.is_complete:
+        return False, "To save time the page skips some meshes, so it cannot tell whether the error always shrinks."
+    if stairs.size <= 2:
+        return False, "So few stairs show no trend."
+    if stairs.abs().min() <= CLEAR * sample.floor:
+        return False, "The true price is not known closely enough to tell whether it shrinks at every stair."
+    if np.unique(np.sign(stairs)).size > 1:
+        return False, "Here it changes sign on the way."
+    if not (np.diff(stairs.abs()) < 0).all():
+        return False, "Here it is not monotone, because it grows at some stairs."
+    side = "high" if stairs.iloc[0] > 0 else "low"
+    return True, f"Here it is monotone: it shrinks at every stair, and the price is always too {side}."
+
+
+def _why_stairs(comparison: Comparison) -> str:
+    scenario, coarsest = comparison.scenario, int(comparison.runs[0].prices.index[0])
     if scenario.option.monitoring:
-        return "A mesh must take the same even number of steps from each date to the next."
-    names, locked = level_names(scenario.option), mesh_of(scenario, coarsest).locked
-    if locked[1:]:
-        return f"Only a whole number of layers fits between the {names[locked[0]]} and the {names[locked[1]]}."
-    return "A mesh divides a fixed range of prices into a whole number of layers."
+        return "Adjusted BIL's mesh must take the same even number of steps from each watched date to the next."
+    names, aligned = level_names(scenario.option), mesh_of(scenario, coarsest).aligned
+    if len(aligned) > 1:
+        return (
+            f"Adjusted BIL fits a whole number of layers between the {names[aligned[0]]} and the {names[aligned[1]]}."
+        )
+    return "Adjusted BIL divides a fixed range of prices into a whole number of layers."
 
 
 def read(case: Case) -> Readings:
-    stairs = _measured(case.scenario)[2]
-    return {STAIRS: f"{stairs.size:,}", "Last error": size(stairs.iloc[-1])}
+    sample = _measured(case.scenario)[1]
+    stairs = _stairs(sample)
+    count = f"{stairs.size:,}" if sample.is_complete else f"at least {stairs.size:,}"
+    return {STAIRS: count, "Last error": size(stairs.iloc[-1])}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
@@ -84,4 +101,4 @@ def experiments(case: Case) -> Iterator[Experiment]:
     yield Experiment(new_steps(8 * scenario.steps), "Guess first: how many stairs?", STAIRS)
 
 
-LESSON = Lesson(5, "The staircase", teach, read, experiments)
+LESSON = Lesson(5, "BIL's convergence", teach, read, experiments)

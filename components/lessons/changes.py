@@ -14,12 +14,10 @@ from ..results.causes import level_names
 from .lesson import Change, InapplicableError
 
 ALWAYS = Change("Watch it always", {"monitoring": ""})
-USUAL_STEPS = Change("Go to 400 steps", {"steps": "400"})
-FEWEST_STEPS = 32  # in a sweep from which anything can be told
 
 
 def still_open(scenario: Scenario) -> Scenario:
-    """Without the terms that can no longer matter."""
+    """The scenario without terms that can no longer matter. Raises InapplicableError if its value is known."""
     option = simplest(scenario.option, scenario.market)
     if decided_value(option, scenario.market.spot) is not None:
         state = "is already knocked out" if option.maturity else "has expired"
@@ -28,24 +26,24 @@ def still_open(scenario: Scenario) -> Scenario:
 
 
 def applied(change: Change, scenario: Scenario) -> Scenario:
+    """The scenario after a change."""
     changed = read(texts_of(scenario) | dict(change.texts)).scenario
     if changed is None:
         raise InapplicableError("That is not a contract.")
     return changed
 
 
-def require_steps(scenario: Scenario) -> None:
-    if scenario.steps < FEWEST_STEPS:
-        raise InapplicableError(f"This lesson needs a sweep of at least {FEWEST_STEPS} steps.", USUAL_STEPS)
-
-
 def require_lattice(scenario: Scenario, method: str, n: int) -> None:
+    """Raises InapplicableError if the method has no lattice of n steps."""
     least = least_steps(scenario.option, scenario.market, method, scenario.probability)
     if least is None or least > n:
         offer = Change(f"Take n = {least}", {"n": str(least)}) if least and least <= MAX_DRAWN else None
-        raise InapplicableError(
-            f"At n = {n} the drift outruns the lattice: no chance of an up move can match it.", offer
-        )
+        raise InapplicableError(drift_too_large(n), offer)
+
+
+def drift_too_large(n: int) -> str:
+    """Why there is no lattice of n steps."""
+    return f"At n = {n} one step's drift is larger than its up or down move, so no risk-neutral p lies between 0 and 1."
 
 
 def deviation(scenario: Scenario) -> float:
@@ -59,7 +57,7 @@ def distance(scenario: Scenario, field: str) -> float:
 
 
 def barriers(scenario: Scenario) -> list[str]:
-    """The nearest first."""
+    """The fields of the contract's barriers, the nearest to the spot first."""
     fields = (field for field in level_names(scenario.option) if field != "strike")
     return sorted(fields, key=lambda field: abs(distance(scenario, field)))
 
@@ -91,7 +89,7 @@ def new_spot(scenario: Scenario, deviations: float) -> Change:
 
 
 def barrier_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
-    """The nearest barrier, or else a new lower one, at each of these distances that is not about where it is."""
+    """Moves the nearest barrier, or adds a lower one, to each of these distances from the spot at which it is not."""
     field = next(iter(barriers(scenario)), "lower")
     for away in deviations:
         signed = away if field == "upper" else -away
@@ -100,7 +98,7 @@ def barrier_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
 
 
 def strike_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
-    """At each of these distances out of the money that is not about where it is."""
+    """Moves the strike to each of these distances out of the money at which it is not."""
     for away in deviations:
         signed = away if scenario.option.right == "call" else -away
         if not scenario.option.strike or abs(distance(scenario, "strike") - signed) > 0.1:
@@ -108,9 +106,11 @@ def strike_moves(scenario: Scenario, *deviations: float) -> Iterator[Change]:
 
 
 def new_vol(scenario: Scenario, factor: float) -> Change:
+    """Multiplies the volatility by about this factor."""
     vol = f"{float(f'{100 * scenario.market.vol * factor:.2g}'):g}"
     return Change(f"{'Raise' if factor > 1 else 'Lower'} the volatility to {level(float(vol))}%", {"vol": vol})
 
 
 def new_steps(steps: int) -> Change:
+    """Sets the largest n of a sweep."""
     return Change(f"Go to {steps:,} steps", {"steps": str(steps)})

@@ -16,7 +16,7 @@ from .contract_chart import paths_chart
 from .lesson import Case, Experiment, Lesson, Page, Readings
 
 PAYING = "Paths that pay"
-CODE = """from pricing.explain.paths import path_outcomes
+CODE = """from pricing.explain import path_outcomes
 
 table = path_outcomes(option, market)
 print("mean", table["discounted"].mean(), "price", pricing.price(option, market, "auto", {steps}, probability))"""
@@ -32,49 +32,62 @@ def teach(case: Case, theme: Theme) -> Page:
     summary = (
         f"There is a payment on {(outcomes['paid'] > 0).sum()} of these {PATHS} paths. Discounted to today, the "
         f"average of all {PATHS} is {size(outcomes['discounted'].mean(), 3)}. The average over all possible paths is "
-        f"the price, {money(price.price)}."
+        f"the price, {money(price.price)}. The paths use risk-neutral probabilities, not a forecast. The next lesson "
+        "shows why."
     )
-    kind = "digital " * (option.payoff != "vanilla") + "barrier " * has_barrier(option)
-    figure = paths_chart(theme, option, sample_paths(option, scenario.market), outcomes)
-    idea = " ".join(filter(None, [_strike(option), _barrier(option), _payment(option)]))
-    heading = "Simulated risk-neutral paths"
-    title = f"What is {'a ' + kind if kind else 'an '}option?"
-    return Page(title, idea, heading, figure, summary, outcomes, CODE.format(steps=steps))
+    sentences = [_payment(option), _strike(option), _barrier(option), _rebate(option)]
+    return Page(
+        f"What is {_kind(option)}?",
+        " ".join(sentence for sentence in sentences if sentence),
+        "Simulated paths of the asset's price",
+        paths_chart(theme, option, sample_paths(option, scenario.market), outcomes),
+        summary,
+        outcomes,
+        CODE.format(steps=steps),
+    )
+
+
+def _kind(option: Option) -> str:
+    if option.payoff == "vanilla":
+        return "a barrier option" if has_barrier(option) else "an option"
+    return "a digital barrier option" if has_barrier(option) else "a digital option"
+
+
+def _payment(option: Option) -> str:
+    if option.payoff == "cash" and not option.cash:
+        return "This contract pays nothing but its rebate." if option.rebate else "This contract pays nothing."
+    when = "when its holder chooses to exercise it" if option.exercise == "american" else "at expiry"
+    if option.payoff == "vanilla":
+        side = "above" if option.right == "call" else "below"
+        return f"A {option.right} pays the amount by which the asset is {side} the strike {when}."
+    what = "a fixed sum" if option.payoff == "cash" else "the asset itself"
+    if option.strike is None and not has_barrier(option):
+        return f"With no strike and no barrier, this digital option is sure to pay {what} {when}."
+    return f"A digital option pays {what} or nothing, {when}."
 
 
 def _strike(option: Option) -> str:
-    if option.strike is None:
+    if option.strike is None or option.payoff == "vanilla":
         return ""
-    return f"The strike asks where the asset {'is on exercise' if option.exercise == 'american' else 'ends'}."
+    side = "at or above" if option.right == "call" else "below"
+    return f"This {option.right} pays only if the asset is then {side} the strike."
 
 
 def _barrier(option: Option) -> str:
     if not has_barrier(option):
         return ""
-    subject = "The barriers ask" if option.lower and option.upper else "The barrier asks"
-    where = "was on the watched dates" if option.monitoring else "has been"
-    effect = "brings the option to life" if option.knock == "in" else "ends the contract"
-    return f"{subject} where {'it' if option.strike else 'the asset'} {where}: one hit {effect}."
+    barrier = "either barrier" if option.lower and option.upper else "the barrier"
+    event = f"is at or past {barrier} on a watched date" if option.monitoring else f"touches {barrier}"
+    if option.knock == "in":
+        return f"The path matters too: the option comes to life, or knocks in, only once the asset {event}."
+    return f"The path matters too: the option ends, or is knocked out, as soon as the asset {event}."
 
 
-def _payment(option: Option) -> str:
-    if option.payoff == "cash" and not option.cash:
-        return f"The option pays {f'only the rebate, {level(option.rebate)}' if option.rebate else 'nothing'}."
-    what = {
-        "cash": "The option pays a fixed sum, all or nothing",
-        "asset": "The option pays the asset itself, all or nothing",
-        "vanilla": "The further past the strike, the more the option pays",
-    }[option.payoff]
-    if not (option.strike or has_barrier(option)):
-        what = "This one has no strike and no barrier, so it is sure to pay"
-    elif option.rebate:
-        what = what.removesuffix(", all or nothing")
-    rebate = f" {'With no hit, it' if option.knock == 'in' else 'A hit'} pays the rebate." * bool(option.rebate)
-    if option.exercise == "american":
-        return f"{what}, and the holder chooses when.{rebate}"
-    if option.payoff == "cash" and not option.rebate:
-        return f"{what}, so its price is that sum times the chance of paying, discounted."
-    return f"{what}.{rebate}"
+def _rebate(option: Option) -> str:
+    if not option.rebate:
+        return ""
+    when = "If that never happens, it" if option.knock == "in" else "It then"
+    return f"{when} pays a fixed sum called the rebate, here {level(option.rebate)}."
 
 
 def read(case: Case) -> Readings:

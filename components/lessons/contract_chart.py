@@ -22,6 +22,7 @@ STYLES = {  # by fate: its name, role, marker and the marker's glyph
 
 
 def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.DataFrame) -> Spec:
+    """The paths coloured by how they end, with the strike and the barriers."""
     time = paths.index.to_numpy()
     traces: list[Spec] = []
     key: list[Entry] = []
@@ -31,10 +32,11 @@ def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.
             continue
         if role == "barrier" and option.rebate:
             name, role = "Pays the rebate", "bil"
-        strokes = [
-            _stroke(paths[path], *end) for path, end in zip(ends.index, ends[["time", "asset"]].to_numpy(), strict=True)
+        parts = [
+            _drawn_part(paths[path], *end)
+            for path, end in zip(ends.index, ends[["time", "asset"]].to_numpy(), strict=True)
         ]
-        x, y = np.hstack(strokes)
+        x, y = np.hstack(parts)
         style = {"line": theme.line(role, width=1, dash="solid"), "opacity": 0.5}
         traces.insert(0, line(theme, name, role, x, y, **style))  # so that the paying paths lie on top
         traces.append(
@@ -72,7 +74,7 @@ def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.
     return with_key(theme, chart, dict.fromkeys(key))
 
 
-def _stroke(path: "pd.Series[float]", end: float, asset: float) -> np.ndarray:
-    """Times above prices, and then a gap."""
+def _drawn_part(path: "pd.Series[float]", end: float, asset: float) -> np.ndarray:
+    """A row of times and a row of prices, up to where the path is settled. They end in NaN, which lifts the pen."""
     before = path[path.index < end]
     return np.array([[*before.index, end, np.nan], [*before, asset, np.nan]])

@@ -16,7 +16,7 @@ from ..inputs.fields import Field
 from ..inputs.scenario import Scenario
 from ..numerals import brief, counted, size
 from ..theme import Theme
-from .changes import barrier_moves, barriers, new_vol
+from .changes import barrier_moves, barriers, drift_too_large, new_vol
 from .decimals import decimals_for, fixed
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 
@@ -67,8 +67,7 @@ def _tree(case: Case) -> Tree:
     _require_countable(scenario)
     least = least_steps(scenario.option, scenario.market, "crr", scenario.probability)
     if least is None or least > n:
-        reason = f"With {n} steps the asset's drift is larger than its moves, so no p between 0 and 1 fits the tree."
-        raise InapplicableError(reason, new_vol(scenario, 4))
+        raise InapplicableError(drift_too_large(n), new_vol(scenario, 4))
     return binomial_tree(scenario.option, scenario.market, n, probability=scenario.probability)
 
 
@@ -135,8 +134,8 @@ def _example(counts: pd.DataFrame, shown: Reflection | None) -> str:
     end, mirror = (size(counts["node_spot"].iloc[ups], 4) for ups in shown.ends)
     paths = counts["paths"].iloc[shown.ends[0]]
     return (
-        f"{paths} paths end at {end}. Those that touch the barrier mirror to the {counted(shown.count, 'path')} to "
-        f"{mirror}, so {paths} − {shown.count} = {paths - shown.count} survive."
+        f"{paths} paths end at {end}. Those that touch the barrier mirror to the {counted(shown.count, 'path')} "
+        f"ending at {mirror}, so {paths} − {shown.count} = {paths - shown.count} survive."
     )
 
 
@@ -206,7 +205,7 @@ def _barrier(theme: Theme, tree: Tree) -> tuple[list[Spec], list[Entry]]:
     if layer is None:
         return [], [("", "barrier", f"the barrier, {brief(barrier)}, lies beyond every node")]
     trace = line(theme, "Barrier", "barrier", [0, tree.steps], [layer, layer])
-    return [trace], [("━", "barrier", f"the mirror: the first nodes at or past the barrier, {brief(barrier)}")]
+    return [trace], [("━", "barrier", f"first nodes at or past the barrier, {brief(barrier)}")]
 
 
 def _table_columns(theme: Theme, counts: pd.DataFrame, shown: Reflection | None) -> dict[str, list[str]]:

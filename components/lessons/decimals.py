@@ -13,7 +13,7 @@ def decimals_for(terms: Sequence[float]) -> int:
     largest = max(abs(total), *map(abs, terms)) or 1
     least = min(max(DIGITS - 1 - math.floor(math.log10(largest)), 0), MOST_DECIMALS)
     for decimals in (least, least + 1, max(least - 1, 0), least + 2, least + 3, least + 4):
-        if fixed(sum(round(term, decimals) for term in terms), decimals) == fixed(total, decimals):
+        if round(sum(round(term, decimals) for term in terms), decimals) == round(total, decimals):
             return decimals
     return least
 

@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pricing import Option, spot_profile, work_limit
-from pricing.explain import exercises_at_first_chance, intrinsic, payout_scale
+from pricing import Market, Option, spot_profile, work_limit
+from pricing.explain import exercises_at_first_chance, has_barrier, intrinsic, payout_scale
 
 from ..charts.base import NO_HOVER, line
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
 from ..numerals import level, size
 from ..results import compute
+from ..results.wording import is_out_of_reach
 from ..theme import Theme
 from ..views.greeks.chart import profile_chart, spot_grid, spot_grid_in_python, spot_window
 from .changes import new_vol, strike_moves
+from .decimals import decimals_for, fixed
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 
 SPOTS = 97
@@ -26,7 +28,7 @@ EXERCISE = "Exercise now"
 PREMIUM = "Early exercise adds"
 
 
-def _styled(scenario: Scenario) -> tuple[Option, Option]:
+def _both_styles(scenario: Scenario) -> tuple[Option, Option]:
     option = scenario.option
     if option.payoff == "cash" and not option.cash:
         raise InapplicableError("This contract pays nothing on exercise, so its holder has no choice to make.")
@@ -37,25 +39,70 @@ def _prices(scenario: Scenario, spots: np.ndarray) -> pd.DataFrame:
     with work_limit(2 * compute.SWEEP_WORK):
         profiles = {
             option.exercise: spot_profile(option, scenario.market, spots, "auto", STEPS, [], scenario.probability)
-            for option in _styled(scenario)
+            for option in _both_styles(scenario)
         }
     return pd.DataFrame({style: profile["price"] for style, profile in profiles.items()})
 
 
 def _more_spots(case: Case) -> list[float]:
-    """Today's, and those that carry the curves across an axis that a pin holds open."""
+    """Today's spot, and any that are needed to draw the curves across the wider axis of a pinned scenario."""
     (low, high), (start, end) = spot_window(case.scenario), spot_window(case.pinned or case.scenario)
     held = np.linspace(start, end, SPOTS // 3).tolist() if start < high and low < end else []  # with no gap to bridge
     return [case.scenario.market.spot, *(spot for spot in held if not low <= spot <= high)]
 
 
+def _least_visible(scenario: Scenario) -> float:
+    return VISIBLE * payout_scale(scenario.option, scenario.market)
+
+
 def _premium(scenario: Scenario, american: float, european: float) -> str:
-    gain = american - european
-    return size(gain, 3) if gain > VISIBLE * payout_scale(scenario.option, scenario.market) else "next to nothing"
+    if _why_waiting_wins(_both_styles(scenario)[0], scenario.market):
+        return "exactly nothing"
+    if american - european > _least_visible(scenario):
+        return fixed(american - european, decimals_for([american, -european]))
+    return f"less than {size(2 * _least_visible(scenario), 1)}"  # twice, for the price's own error and the rounding
+
+
+def _why_waiting_wins(option: Option, market: Market) -> str:
+    """Why early exercise can never gain anything on this American contract. Empty if that is not certain."""
+    if is_out_of_reach(option):
+        return "This option is knocked out before it can pay, so there is never anything to exercise."
+    return "" if _knock_out_destroys_payoff(option) else _why_plain_option_waits(option, market)
+
+
+def _why_plain_option_waits(option: Option, market: Market) -> str:
+    """The same, if no barrier could knock it out. In each case the discounted payoff rises on average."""
+    rate, dividend = market.rate, market.dividend
+    if option.payoff == "vanilla" and option.right == "call" and dividend <= min(rate, 0):
+        if dividend == 0:
+            return "With no dividend to collect, a call gains by waiting: its strike is paid later, or not at all."
+        return "Owning this asset has a cost, so a call gains by waiting: it buys the asset later, or not at all."
+    if option.payoff == "vanilla" and option.right == "put" and rate <= min(dividend, 0):
+        return (
+            "With no interest to earn on the strike, a put gains by waiting: it sells the asset later, or not at all."
+        )
+    if option.strike is None and (rate if option.payoff == "cash" else dividend) <= 0:
+        income = "interest" if option.payoff == "cash" else "dividend"
+        return (
+            f"This option pays the same at any time, and with no {income} to earn there is no gain in being paid early."
+        )
+    return ""
+
+
+def _knock_out_destroys_payoff(option: Option) -> bool:
+    """Whether exercise just before a knock-out could pay more than the rebate."""
+    if option.knock == "in" or not has_barrier(option):
+        return False
+    if option.payoff != "vanilla":
+        return True
+    spots = [barrier for barrier in (option.lower, option.upper) if barrier]
+    if option.monitoring:  # on a date the asset may be found anywhere past the barrier
+        spots += [0.0 if barrier == option.lower else np.inf for barrier in spots]
+    return bool(intrinsic(option, np.array(spots)).max() > option.rebate)
 
 
 def teach(case: Case, theme: Theme) -> Page:
-    scenario, (option, _), spot = case.scenario, _styled(case.scenario), case.scenario.market.spot
+    scenario, (option, _), spot = case.scenario, _both_styles(case.scenario), case.scenario.market.spot
     table = _prices(scenario, np.union1d(spot_grid(scenario, SPOTS), more := _more_spots(case)))
     american, european = table.loc[table.index == spot].to_numpy()[0]
     curves = {("American", "bil"): table["american"], ("European", "ink"): table["european"]}
@@ -65,11 +112,15 @@ def teach(case: Case, theme: Theme) -> Page:
         figure["data"].insert(
             0, line(theme, EXERCISE, "extrapolated", table.index, table["american"].where(now), **band)
         )
-        figure = with_key(theme, figure, [("▬", "extrapolated", "exercise at once: the price is the payoff")])
-    summary = (
-        f"At today's spot, {level(spot)}, the American contract is worth {size(american, 4)} and the European one "
-        f"{size(european, 4)}. {PREMIUM} {_premium(scenario, american, european)}."
-    )
+        figure = with_key(
+            theme, figure, [("▬", "extrapolated", "here it is best to exercise at once, so the price is the payoff")]
+        )
+    if _why_waiting_wins(option, scenario.market):
+        worth = f"the American and the European contract are both worth {size(european, 4)}"
+    else:
+        first, second = (fixed(price, decimals_for([american, -european])) for price in (american, european))
+        worth = f"the American contract is worth {first} and the European one {second}"
+    summary = f"At today's spot, {level(spot)}, {worth}. {PREMIUM} {_premium(scenario, american, european)}."
     code = f"""import numpy as np
 import pandas as pd
 
@@ -77,12 +128,12 @@ spots, table = np.union1d({spot_grid_in_python(scenario, SPOTS)}, {more}), pd.Da
 for style in ("american", "european"):
     styled = Option(**vars(option) | {{"exercise": style}})
     table[style] = pricing.spot_profile(styled, market, spots, "auto", {STEPS}, [], probability)["price"]"""
-    title = "What if it is American?" if scenario.option.exercise == "european" else "What is early exercise worth?"
-    return Page(title, _idea(scenario, option, table), "Price against the spot", figure, summary, table, code)
+    heading = "The option's price against the asset's price today"
+    return Page("What is early exercise worth?", _idea(scenario, option, table), heading, figure, summary, table, code)
 
 
 def _exercised(scenario: Scenario, option: Option, table: pd.DataFrame) -> np.ndarray:
-    """A knock-in can be exercised only once it is in, and a knock-out only until it is out."""
+    """The spots at which the holder exercises at once: a knock-in only once it is in, a knock-out until it is out."""
     spots = table.index.to_numpy()
     past = ((spots <= (option.lower or 0)) | (spots >= (option.upper or np.inf))) & (option.monitoring is None)
     payoff = intrinsic(option, spots)
@@ -91,19 +142,30 @@ def _exercised(scenario: Scenario, option: Option, table: pd.DataFrame) -> np.nd
 
 
 def _gains(scenario: Scenario, table: pd.DataFrame) -> np.ndarray:
-    return np.asarray(table["american"] - table["european"] > VISIBLE * payout_scale(scenario.option, scenario.market))
+    return np.asarray(table["american"] - table["european"] > _least_visible(scenario))
 
 
 def _idea(scenario: Scenario, option: Option, table: pd.DataFrame) -> str:
-    start = "An American holder may exercise at any time, so each node takes the better of waiting and cashing in."
+    when = "at any time once it has knocked in" if option.knock == "in" else "at any time"
+    start = (
+        f"A European option is exercised at expiry, but an American one {when}. Each time, its holder takes the "
+        "larger of what waiting is worth and what exercise pays."
+    )
+    return f"{start} {_finding(scenario, option, table)}"
+
+
+def _finding(scenario: Scenario, option: Option, table: pd.DataFrame) -> str:
+    if reason := _why_waiting_wins(option, scenario.market):
+        return reason
     if not _gains(scenario, table).any():
-        return f"{start} Here that adds next to nothing, and the two prices run together."
-    if not exercises_at_first_chance(option, scenario.market):
-        return f"{start} The gap between the curves is what that choice is worth."
-    when = "Once knocked in, this" if option.knock == "in" else "This"
-    if option.strike is None:
-        return f"{start} {when} one can always pay, and waiting gains nothing, so it is taken at once."
-    return f"{start} {when} digital gains nothing by waiting, so it is taken as soon as it is in the money."
+        return "At these spots that choice is worth too little to see, and the two curves run together."
+    if exercises_at_first_chance(option, scenario.market):
+        if option.strike is None:
+            return "This one can always pay, and waiting gains nothing, so it is exercised at once."
+        return "This digital gains nothing by waiting, so it is exercised as soon as it would pay."
+    if option.payoff == "vanilla" and _why_plain_option_waits(option, scenario.market):
+        return f"A plain {option.right} would always wait here, but it pays to exercise before a knock-out."
+    return "The gap between the curves is what that choice is worth."
 
 
 def read(case: Case) -> Readings:
@@ -116,7 +178,8 @@ def experiments(case: Case) -> Iterator[Experiment]:
     scenario, option = case.scenario, case.scenario.option
     changes = [*strike_moves(scenario, 0.7, 0.25, -0.5)]
     if option.payoff == "vanilla" and scenario.market.dividend < 0.08:
-        changes.insert(len(changes) * (option.right == "put"), Change("Pay a dividend of 12%", {"dividend": "12"}))
+        dividend = Change("Pay a dividend of 12%", {"dividend": "12"})
+        changes = [dividend, *changes] if option.right == "call" else [*changes, dividend]
     for change in (*changes, Change("Set the rate to 15%", {"rate": "15"}), new_vol(scenario, 2)):
         yield Experiment(change, "Guess first: will early exercise add more, or less?", PREMIUM)
     yield from (Experiment(change, "Watch both curves move.", "American") for change in changes)

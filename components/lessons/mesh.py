@@ -9,17 +9,17 @@ import pandas as pd
 from pricing import Option
 
 from ..charts.base import Spec
-from ..numerals import level, size
+from ..numerals import counted, level, size
 from ..results.causes import level_names, strike_matters
 from ..results.conclusions import listed
 from ..theme import Theme
-from .alignment import Grid, Mesh, is_midway, mesh_of, tree_grid
+from .alignment import Grid, Mesh, is_midway, is_seen_below, mesh_of, tree_grid
 from .changes import ALWAYS, barrier_moves, distance, require_lattice, strike_moves
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
-from .mesh_chart import MOST_LAYERS, locking_chart, window_of
+from .mesh_chart import MOST_LAYERS, stages_chart, window_of
 
 FURTHEST = 6  # deviations from the spot, for a level to share a picture with it
-LOCKED = "Locked levels"
+ALIGNED = "Aligned levels"
 COUNT = "How many"
 
 
@@ -27,34 +27,34 @@ COUNT = "How many"
 class Stages:
     mesh: Mesh
     grids: dict[str, Grid]  # by title
-    fields: list[str]  # the levels on show: those that the mesh locks, and then one that it blends
+    fields: list[str]  # the levels on show: those that the mesh aligns, and then one across which it interpolates
 
 
 def _stages(case: Case) -> Stages:
     scenario, option = case.scenario, case.scenario.option
     if option.monitoring:
-        raise InapplicableError("On dates the mesh has other rules: its steps must fit the dates.", ALWAYS)
+        raise InapplicableError("A barrier that is watched on dates needs another kind of mesh.", ALWAYS)
     require_lattice(scenario, "bil", case.n)
     mesh, tree = mesh_of(scenario, case.n), tree_grid(scenario, case.n)
-    fields = [one for one in (*mesh.locked, mesh.blended) if one and abs(distance(scenario, one)) < FURTHEST]
-    if not mesh.locked or mesh.locked != fields[: len(mesh.locked)]:
-        raise InapplicableError("The mesh is not held by a strike or a barrier near enough to the spot to draw.")
+    fields = [one for one in (*mesh.aligned, mesh.interpolated) if one and abs(distance(scenario, one)) < FURTHEST]
+    if not mesh.aligned or mesh.aligned != fields[: len(mesh.aligned)]:
+        raise InapplicableError("The mesh aligns no strike or barrier that is near enough to the spot to draw.")
     low, high = window_of(scenario, fields, tree.spacing)
     if math.log(high / low) > MOST_LAYERS * mesh.grid.spacing:
         raise InapplicableError(f"This mesh takes {mesh.grid.steps:,} steps, and its layers are too close to draw.")
-    last = "Squeeze" if mesh.locked[1:] else "The mesh"
-    return Stages(mesh, {"The tree": tree, "Slide": tree.slid_to(option, mesh.locked[0]), last: mesh.grid}, fields)
+    last = "Squeeze" if mesh.aligned[1:] else "The mesh"
+    return Stages(mesh, {"The tree": tree, "Slide": tree.slid_to(option, mesh.aligned[0]), last: mesh.grid}, fields)
 
 
 def teach(case: Case, theme: Theme) -> Page:
     option, stages = case.scenario.option, _stages(case)
-    figure = locking_chart(theme, case.scenario, stages.grids, stages.fields)
+    figure = stages_chart(theme, case.scenario, stages.grids, stages.fields)
     rows = {
         title: {"spacing": grid.spacing} | {f"{one}_seen": grid.seen(option, one) for one in stages.fields}
         for title, grid in stages.grids.items()
     }
     table = pd.DataFrame.from_dict(rows, "index").rename_axis("stage")
-    heading = "The last steps before expiry"
+    heading = "The last steps"
     return Page(
         "The tree becomes a mesh",
         _idea(option, stages),
@@ -72,11 +72,14 @@ def _in_place(option: Option, field: str) -> str:
 
 
 def _idea(option: Option, stages: Stages) -> str:
-    first, *others = (_in_place(option, field) for field in stages.mesh.locked)
-    start = "A tree grows from the spot. The Adjusted Binomial Interpolated Lattice (BIL) lets go of the spot."
-    then = "The mesh locks only that level, and has a spacing of its own."
-    then = f"Then squeeze them until {others[0]}." if others else then
-    return f"{start} Slide the nodes until {first}. {then}"
+    first, *others = (_in_place(option, field) for field in stages.mesh.aligned)
+    start = (
+        "A tree must grow from today's price. The Adjusted Binomial Interpolated Lattice (BIL) need not, so it can "
+        "align its nodes, called a mesh, with the contract."
+    )
+    if others:
+        return f"{start} Slide the layers of nodes until {first}. Then squeeze them until {others[0]}."
+    return f"{start} Slide the layers of nodes until {first}. The mesh aligns only that level, at a spacing of its own."
 
 
 def _summary(case: Case, stages: Stages) -> str:
@@ -85,31 +88,34 @@ def _summary(case: Case, stages: Stages) -> str:
     moved = [
         f"the {names[one]} at {size(tree.seen(option, one), 4)}"
         for one in stages.fields
-        if not tree.locks(option, one) and (one != "strike" or option.payoff != "vanilla")
+        if not tree.aligns(option, one) and (one != "strike" or option.payoff != "vanilla")
     ]
-    sentences = [f"At n = {case.n} the tree prices as if it had {listed(moved)}."] if moved else []
+    sentences = [f"At n = {case.n} the tree prices the option as if it had {listed(moved)}."] if moved else []
     sentences.append(
-        f"The mesh takes {mesh.grid.steps:,} steps, and reads today's price from the nodes around the spot."
+        f"The mesh takes {counted(mesh.grid.steps, 'step')}, and interpolates between its nodes at the spot."
     )
-    if mesh.blended:
-        sentences.append(f"The {names[mesh.blended]} stays loose: BIL prices nearby ones that fit, and interpolates.")
+    if mesh.interpolated:
+        name = names[mesh.interpolated]
+        sentences.append(f"The {name} is not aligned, so BIL prices nearby ones that are, and interpolates.")
     elif option.strike and not strike_matters(option):
-        sentences.append("The strike lies at or past a barrier, so it needs no place.")
+        sentences.append("The strike lies at or past a barrier, so it needs no aligning.")
+    elif any(is_midway(option, one) for one in mesh.aligned):
+        sentences.append("Midway suits a strike, because a node stands for the prices on both sides of it.")
     return " ".join(sentences)
 
 
 def _code(case: Case, stages: Stages) -> str:
     option, places = case.scenario.option, []
     for field in stages.fields:
-        rounding = (
-            "floor(x + 1e-7)" if field == "lower" or (field, option.right) == ("strike", "put") else "ceil(x - 1e-7)"
-        )
-        places.append(
-            f'"{field}": lambda x: '
-            + ("2 * math.ceil(x / 2 - 1e-7) - 1" if is_midway(option, field) else f"math.{rounding}")
-        )
-    first = stages.mesh.locked[0]
-    slid = f"option.{first}{' * math.exp(h)' * is_midway(option, first)}"
+        if is_midway(option, field):
+            layer = "2 * math.ceil(x / 2 - 1e-7) - 1"
+        elif is_seen_below(option, field):
+            layer = "math.floor(x + 1e-7)"
+        else:
+            layer = "math.ceil(x - 1e-7)"
+        places.append(f'"{field}": lambda x: {layer}')
+    first = stages.mesh.aligned[0]
+    slid = f"option.{first} * math.exp(h)" if is_midway(option, first) else f"option.{first}"
     return f"""import math
 
 import pandas as pd
@@ -130,8 +136,8 @@ for name, layer in layers.items():
 def read(case: Case) -> Readings:
     option, stages = case.scenario.option, _stages(case)
     return {
-        LOCKED: listed([level(getattr(option, one)) for one in stages.mesh.locked]),
-        COUNT: str(len(stages.mesh.locked)),
+        ALIGNED: listed([level(getattr(option, one)) for one in stages.mesh.aligned]),
+        COUNT: str(len(stages.mesh.aligned)),
         "Mesh steps": f"{stages.mesh.grid.steps:,}",
     }
 
@@ -141,11 +147,11 @@ def experiments(case: Case) -> Iterator[Experiment]:
     changes = [*barrier_moves(scenario, 1.25, 0.8, 0.5), *strike_moves(scenario, 0.7, 1.2)]
     for keeps in (COUNT, ""):
         for change in changes:
-            yield Experiment(change, "The tree's nodes stay where they are. Watch the mesh.", LOCKED, keeps)
+            yield Experiment(change, "The tree's nodes stay where they are. Watch the mesh.", ALIGNED, keeps)
 
 
-def _is_landmark(trace: Spec) -> bool:
+def _shows_alignment(trace: Spec) -> bool:
     return str(trace["name"]).startswith(("Strike", "Barrier", "Nodes at"))
 
 
-LESSON = Lesson(7, "The mesh", teach, read, experiments, has_player=True, leaves_ghost=_is_landmark)
+LESSON = Lesson(7, "The mesh", teach, read, experiments, has_player=True, leaves_ghost=_shows_alignment)

@@ -17,10 +17,17 @@ TREE_STEPS = 4  # drawn before expiry; a mesh fills the same time
 MOST_COLUMNS = 24  # unless it would take more steps than this
 MOST_LAYERS = 80
 GAP = 0.03  # between panels, as a share of the figure
+KEY: dict[str, Entry] = {  # by the name of the trace
+    "Nodes at expiry": ("●", "ink", "node at expiry"),
+    "Nodes": ("•", "faint", "earlier node"),
+    "Today": ("★", "ink", "today's spot"),
+    "Gap": ("▒", "muted", "how far a level is out of place"),
+    "Aligned": ("◆", "extrapolated", "aligned"),
+}
 
 
 def window_of(scenario: Scenario, fields: Sequence[str], spacing: float) -> Range:
-    """The spot, these levels, and the nodes on both sides of each."""
+    """A range of prices that holds the spot, these levels, and the nodes on both sides of each."""
     option = scenario.option
     reaches = [(getattr(option, field), 2.25 if is_midway(option, field) else 1.4) for field in fields]
     ends = [
@@ -31,32 +38,30 @@ def window_of(scenario: Scenario, fields: Sequence[str], spacing: float) -> Rang
     return min(ends), max(ends)
 
 
-def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], fields: Sequence[str]) -> Spec:
-    """`grids` are by title: the tree first, the mesh last."""
+def stages_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], fields: Sequence[str]) -> Spec:
+    """A panel for each grid. `grids` are by title, with the tree first and the mesh last."""
     option, tree = scenario.option, next(iter(grids.values()))
     window, width = window_of(scenario, fields, tree.spacing), (1 + GAP) / len(grids)
     y_range = (math.log10(window[0]), math.log10(window[1]))
     marks = {one: ("Strike" if one == "strike" else "Barrier", getattr(option, one)) for one in fields}
     traces, annotations, axes = [], [], {}
     for index, (title, grid) in enumerate(grids.items()):
-        x, role = (
-            f"x{index + 1 if index else ''}",
-            "crr" if not index else "bil" if index == len(grids) - 1 else "muted",
-        )
+        x = f"x{index + 1}" if index else "x"
+        role = {0: "crr", len(grids) - 1: "bil"}.get(index, "muted")
         dt = (grid.spacing / scenario.market.vol) ** 2
         columns = min(round(min(tree.steps, TREE_STEPS) * (tree.spacing / grid.spacing) ** 2), MOST_COLUMNS) or 1
         times = (option.maturity - (1.08 * columns) * dt, option.maturity + 0.08 * columns * dt)
         panel = _nodes(theme, scenario, grid, role, window, columns)
         for field, (name, price) in marks.items():
-            panel += _level(theme, name, price, grid.seen(option, field), times, grid.locks(option, field))
+            panel += _level(theme, name, price, grid.seen(option, field), times, grid.aligns(option, field))
         if times[0] < 0:
             panel.append(dots(theme, "Today", "ink", [0], [scenario.market.spot], 11, marker={"symbol": "star"}))
         traces += [trace | {"xaxis": x} for trace in panel]
         across = (index * width, min((index + 1) * width - GAP, 1))
-        titled = "Time in years" * (index == (len(grids) - 1) // 2 or theme.slide)
+        x_title = "Time in years" if index == (len(grids) - 1) // 2 or theme.slide else ""
         axes[f"xaxis{x[1:]}"] = axis(
             theme,
-            titled,
+            x_title,
             range=times,
             domain=across,
             showgrid=False,
@@ -70,11 +75,8 @@ def locking_chart(theme: Theme, scenario: Scenario, grids: Mapping[str, Grid], f
     ticks = {"minorloglabels": "complete", "nticks": 4 if theme.present else 7}
     axes["yaxis"] = axis(theme, "Asset price", type="log", range=y_range, showgrid=False, **ticks)
     chart = figure(theme, traces, margin={"l": 58, "t": 24}, annotations=annotations, hovermode=False, **axes)
-    key: list[Entry] = [("●", "ink", "node at expiry"), ("•", "faint", "earlier node")]
-    shown = {trace["name"] for trace in traces}
-    key += [("★", "ink", "today's spot")] * ("Today" in shown)
-    key += [("▒", "muted", "how far a level is out of place")] * ("Gap" in shown)
-    return with_key(theme, chart, key + [("◆", "extrapolated", "locked")] * ("Locked" in shown))
+    drawn = {trace["name"] for trace in traces}
+    return with_key(theme, chart, [entry for name, entry in KEY.items() if name in drawn])
 
 
 def _nodes(theme: Theme, scenario: Scenario, grid: Grid, role: str, window: Range, columns: int) -> list[Spec]:
@@ -99,22 +101,11 @@ def _nodes(theme: Theme, scenario: Scenario, grid: Grid, role: str, window: Rang
     ]
 
 
-def _level(theme: Theme, name: str, price: float, seen: float, times: Range, locked: bool) -> list[Spec]:
+def _level(theme: Theme, name: str, price: float, seen: float, times: Range, aligned: bool) -> list[Spec]:
     role, (start, end) = name.lower(), times
     own = line(theme, f"{name} {level(price)}", role, times, [price] * 2, **NO_HOVER)
-    if locked:
-        return [
-            own,
-            dots(
-                theme,
-                "Locked",
-                "extrapolated",
-                [start + 0.06 * (end - start)],
-                [price],
-                11,
-                marker={"symbol": "diamond"},
-                cliponaxis=False,
-            ),
-        ]
+    if aligned:
+        diamond: Spec = {"marker": {"symbol": "diamond"}, "cliponaxis": False}
+        return [own, dots(theme, "Aligned", "extrapolated", [start + 0.06 * (end - start)], [price], 11, **diamond)]
     band = {"fill": "toself", "fillcolor": theme.colour(role, 0.22), "line": {"width": 0}}
     return [line(theme, "Gap", role, [start, end, end, start], [price, price, seen, seen], **band), own]

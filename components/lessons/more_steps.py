@@ -1,7 +1,7 @@
 """How much four times the steps do for the tree."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,101 +10,128 @@ from ..charts.labels import with_ranges
 from ..charts.legend import with_key
 from ..inputs.fields import MAX_SWEEP
 from ..numerals import size
-from ..results.comparison import Comparison
+from ..results.comparison import Comparison, steps_in_full
 from ..results.conclusions import thinning
+from ..results.sample import ErrorSample
 from ..theme import Theme
 from ..views.methods.chart import prices_chart
 from .changes import new_steps
 from .lesson import Case, Experiment, InapplicableError, Lesson, Page, Readings
-from .sweeps import error_code, swept
+from .sweeps import error_code, every_n_button, swept
 
-WORST = "Largest error in the last box"
-PACES = (  # the title, the words, and the fitted slopes and the gains from four times the steps that deserve them
-    ("More steps hardly help", "1/√n: one more digit takes about a hundred times the steps", (-0.7, -0.3), (1.3, 2.8)),
-    ("More steps help, slowly", "1/n: one more digit takes about ten times the steps", (-1.2, -0.8), (2.9, 5.5)),
+LARGEST = "Largest error in the last box"
+OPEN_TITLE = "Do more steps help?"
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A usual rate of convergence, and the measurements that deserve its name."""
+
+    title: str
+    words: str
+    powers: tuple[float, float]  # of n, as fitted
+    gains: tuple[float, float]  # from four times the steps
+
+
+RATES = (
+    Rate(
+        "More steps help very slowly", "1/√n, at which one more digit takes 100 times the steps", (0.3, 0.7), (1.3, 2.8)
+    ),
+    Rate("More steps help, slowly", "1/n, at which one more digit takes 10 times the steps", (0.8, 1.2), (2.9, 5.5)),
 )
 
 
 @dataclass(frozen=True)
 class Box:
-    """One doubling of n, and the largest error in it."""
+    """One doubling of n, and the errors in it."""
 
     first: int
     last: int
-    worst: float
+    sample: ErrorSample
 
 
-def _measured(case: Case) -> tuple[Comparison, "pd.Series[float]", Box, Box]:
-    field = swept(case.scenario, ["crr"])
-    errors, top = field.errors(field.runs[0]), case.scenario.steps
-    if errors.index[0] > top // 8:
-        raise InapplicableError(
-            f"Below n = {errors.index[0]:,} the drift outruns the tree.", new_steps(min(8 * top, MAX_SWEEP))
-        )
-    early, late = (
-        Box(-(-last // 2), last, float(errors.loc[-(-last // 2) : last].abs().max())) for last in (top // 4, top)
-    )
-    if not early.worst > 0:
-        raise InapplicableError("The smaller trees have no error to set the larger ones' against.")
-    return field, errors, early, late
+def _measured(case: Case) -> tuple[Comparison, Box, Box]:
+    """The tree's sweep, and the doublings of n that end at a quarter of its steps and at all of them."""
+    comparison, steps = swept(case.scenario, ["crr"]), case.scenario.steps
+    sample = comparison.sample(comparison.runs[0])
+    if (least := sample.errors.index[0]) > steps // 8:
+        reason = f"This contract has no valid tree below about n = {least:,}, so there are too few n to compare."
+        raise InapplicableError(reason, new_steps(min(8 * steps, MAX_SWEEP)))
+    early, late = (Box((last + 1) // 2, last, sample.between((last + 1) // 2, last)) for last in (steps // 4, steps))
+    if not early.sample.largest > 0:
+        raise InapplicableError("The smaller trees have no error to compare with that of the larger ones.")
+    return comparison, early, late
 
 
 def teach(case: Case, theme: Theme) -> Page:
-    field, errors, early, late = _measured(case)
-    gain, found = early.worst / late.worst, field.sample(field.runs[0]).order()
-    title, pace = "Do more steps help?", "At these n it keeps to neither of the usual paces, 1/√n and 1/n."
-    for heading, words, slopes, gains in PACES:
-        if found and found.is_steady and slopes[0] < -found.power < slopes[1] and gains[0] < gain < gains[1]:
-            title, pace = heading, f"That is near the pace of {words}."
-    effect = f"divide the largest error by {size(gain)}" if gain >= 1.05 else "leave the largest error no smaller"
-    effect = "barely change the largest error" if 0.95 < gain < 1.05 else effect
+    comparison, early, late = _measured(case)
+    run = comparison.runs[0]
+    errors = comparison.errors(run)
     moves = errors.loc[early.first :].diff().dropna()
-    swings = ((moves * moves.shift()) < 0).sum() > 3
-    how = "swings as the number of steps, n, grows" if swings else "changes with the number of steps, n"
-    idea = f"The tree's price {how}. Here, four times the steps {effect}. {pace}"
-    boxes = " and ".join(f"{size(box.worst)} for n = {box.first:,} to {box.last:,}" for box in (early, late))
-    summary = (
-        f"The dashed line is the true price. Each box spans the tree's largest error on either side of it: {boxes}."
-    )
-    summary = f"{summary} {thinning(field)}".strip()
-    table = pd.DataFrame({"crr": field.runs[0].prices, "crr_error": errors}).rename_axis("n")
-    code = error_code(field, 1) + '\ntable.insert(0, "crr", prices["crr"])'
+    verb = "swings" if ((moves * moves.shift()) < 0).sum() > 3 else "changes"
+    title, finding = _finding(comparison, early, late)
+    idea = f"The tree's error is its price less the true price, and it {verb} as the number of steps n grows. {finding}"
+    boxes = " and ".join(f"{box.sample.largest_text} for n = {box.first:,} to {box.last:,}" for box in (early, late))
+    summary = f"The dashed line is the true price. The boxes show the tree's largest error, which is {boxes}."
     return Page(
-        title, idea, "The tree's price against its steps", _figure(theme, field, early, late), summary, table, code
+        title,
+        idea,
+        "The CRR tree's price against its steps",
+        _chart(theme, comparison, early, late),
+        f"{summary} {thinning(comparison)}".strip(),
+        pd.DataFrame({"crr": run.prices, "crr_error": errors}).rename_axis("n"),
+        error_code(comparison, 1) + '\ntable.insert(0, "crr", prices["crr"])',
+        every_n_button(comparison),
     )
 
 
-def _figure(theme: Theme, field: Comparison, *boxes: Box) -> Spec:
-    chart, limit = prices_chart(theme, field)[0], field.reference.price
-    tallest = 1.3 * max(box.worst for box in boxes)
+def _finding(comparison: Comparison, early: Box, late: Box) -> tuple[str, str]:
+    """The title, and what four times the steps do."""
+    if not (early.sample.is_complete and late.sample.is_complete):
+        return OPEN_TITLE, "This sweep skips some n, which may hold the highest peaks, so it cannot show a rate."
+    gain = early.sample.largest / late.sample.largest
+    if gain >= 1.05:
+        effect = f"Here, four times the steps divide the largest error by {size(gain)}."
+    elif gain > 0.95:
+        effect = "Here, four times the steps barely change the largest error."
+    else:
+        effect = "Here, the largest error is even greater with four times the steps."
+    order = comparison.sample(comparison.runs[0]).order()
+    if order is None or not order.is_steady:
+        return OPEN_TITLE, f"{effect} These n are too few, or the error too uneven, to show a rate."
+    for rate in RATES:
+        if rate.powers[0] < order.power < rate.powers[1] and rate.gains[0] < gain < rate.gains[1]:
+            return rate.title, f"{effect} That is close to the rate {rate.words}."
+    return OPEN_TITLE, f"{effect} At these n it does not clearly follow either of the usual rates, 1/√n and 1/n."
+
+
+def _chart(theme: Theme, comparison: Comparison, *boxes: Box) -> Spec:
+    chart, limit = prices_chart(theme, comparison)[0], comparison.reference.price
+    style = {"fill": "toself", "fillcolor": theme.colour("ink", 0.06), "line": theme.line("muted", dash="solid")}
+    corner: Spec = {"xref": "x", "yref": "y", "yanchor": "bottom", "bgcolor": theme.colour("paper", 0.8)}
     for box in boxes:
+        largest = box.sample.largest
         x = [box.first, box.last, box.last, box.first, box.first]
-        y = [limit + side * box.worst for side in (-1, -1, 1, 1, -1)]
-        style = {"fill": "toself", "fillcolor": theme.colour("ink", 0.06), "line": theme.line("muted", dash="solid")}
+        y = [limit + side * largest for side in (-1, -1, 1, 1, -1)]
         chart["data"].insert(0, line(theme, "Largest error", "muted", x, y, **NO_HOVER | style))
-        place: Spec = {
-            "xref": "x",
-            "yref": "y",
-            "xanchor": "left",
-            "yanchor": "bottom",
-            "bgcolor": theme.colour("paper", 0.8),
-        }
-        chart["layout"]["annotations"].append(note(theme, f"±{size(box.worst)}", "ink", box.first, y[2], 12, **place))
+        label = f"±{size(largest)}" if box.sample.is_complete else box.sample.largest_text
+        chart["layout"]["annotations"].append(note(theme, label, "ink", box.first, limit + largest, 12, **corner))
     chart["layout"]["yaxis"]["title"]["text"] = "Price"
-    chart = with_ranges(theme, chart, {"yaxis": (limit - tallest, limit + tallest)})
+    reach = 1.3 * max(box.sample.largest for box in boxes)
+    chart = with_ranges(theme, chart, {"yaxis": (limit - reach, limit + reach)})
     # A saved picture has no summary to say what the boxes are.
     return with_key(theme, chart, [("□", "muted", "the largest error at these n")]) if theme.slide else chart
 
 
 def read(case: Case) -> Readings:
-    return {WORST: size(_measured(case)[3].worst)}
+    return {LARGEST: _measured(case)[2].sample.largest_text}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
-    steps = case.scenario.steps
-    guess = "Guess first: what error will the last box show?"
-    yield Experiment(new_steps(4 * steps), f"Four times as many. {guess}", WORST)
-    yield Experiment(new_steps(steps // 4), f"A quarter as many. {guess}", WORST)
+    steps, guess = case.scenario.steps, "Guess first: what error will the last box show?"
+    for other, words in ((4 * steps, "Four times as many."), (steps // 4, "A quarter as many.")):
+        if other <= MAX_SWEEP and steps_in_full(replace(case.scenario, steps=other), ["crr"]) == other:
+            yield Experiment(new_steps(other), f"{words} {guess}", LARGEST)
 
 
 LESSON = Lesson(3, "More steps", teach, read, experiments)

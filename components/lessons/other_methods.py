@@ -1,81 +1,99 @@
-"""The usual cures align the barrier or the strike. Where both matter, one is not enough."""
+"""Other methods align the barrier or the strike. Where both matter, aligning one is not enough."""
 
 from collections.abc import Iterator
 
 from ..inputs.scenario import Scenario
 from ..results.causes import level_names, strike_matters
 from ..results.comparison import Comparison
-from ..results.conclusions import TIE, error_text, listed, thinning
+from ..results.conclusions import is_tie, relative_error, steps_range, thinning
 from ..theme import Theme
 from .changes import ALWAYS, barrier_moves, barriers, distance, strike_moves
-from .error_chart import signed_errors_chart
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
-from .sweeps import error_code, error_table, swept
+from .sweeps import error_chart, error_code, error_table, every_n_button, largest_errors, swept
 
 METHODS = ("boyle-lau", "leisen-reimer", "bil")
-BARRIER_CURE, STRIKE_CURE, BIL = "Boyle-Lau", "Leisen-Reimer", "Adjusted BIL"
-CURES = (
-    "Two usual cures for the teeth: Boyle-Lau picks its steps to put a layer just past a barrier, and Leisen-Reimer "
-    "centres its nodes on a strike."
+IDEA = (
+    "Boyle-Lau aligns only the barrier: it picks a number of steps that puts a layer just past it. Leisen-Reimer "
+    "aligns only the strike: it centres its nodes there."
 )
+NEUTRAL_TITLE = "Other methods"
 NEAR = 2  # deviations from the spot; few paths go further
-FAR_BEHIND = 5  # times BIL's error. Methods of one order differ by less, through their constants
+FAR_BEHIND = 5  # times BIL's error. Methods with the same rate differ by less, through their constants
 
 
-def _contest(scenario: Scenario) -> Comparison:
+def _comparison(scenario: Scenario) -> Comparison:
     option = scenario.option
     if not level_names(option):
-        raise InapplicableError("This contract has no strike and no barrier to cure.")
+        raise InapplicableError("This contract has no strike and no barrier to align.")
     if option.monitoring:
-        raise InapplicableError("The usual cures do not cover a barrier that is watched on dates.", ALWAYS)
+        raise InapplicableError("The other methods do not cover a barrier that is watched on dates.", ALWAYS)
     if option.lower and option.upper:
         far = barriers(scenario)[1]
-        raise InapplicableError(
-            "The usual cures take one barrier at most.", Change(f"Remove the {far} barrier", {far: ""})
-        )
+        offer = Change(f"Remove the {far} barrier", {far: ""})
+        raise InapplicableError("Boyle-Lau can align only one barrier, and this contract has two.", offer)
     return swept(scenario, METHODS)
 
 
 def teach(case: Case, theme: Theme) -> Page:
-    field, first = _contest(case.scenario), case.scenario.steps // 8
-    worst = {run.method.title: max(field.worst_at_equal_n(run), field.floor) for run in field.runs}
-    title, verdict = _verdict(case.scenario, worst)
-    idea = f"{CURES} {verdict}"
-    low, high = field.last_doubling
-    errors = ", ".join(f"{name} {error}" for name, error in _readings(field).items())
-    summary = f"Largest error for n = {low:,} to {high:,}: {errors}. {thinning(field)}".strip()
-    figure = signed_errors_chart(theme, field, first)
+    comparison, first = _comparison(case.scenario), case.scenario.steps // 8
+    title, reason = _finding(comparison)
     return Page(
-        title, idea, "The error of each cure", figure, summary, error_table(field, first), error_code(field, first)
+        title,
+        f"{IDEA} {reason}".strip(),
+        "The error of each method",
+        error_chart(theme, comparison, first),
+        _summary(comparison),
+        error_table(comparison, first),
+        error_code(comparison, first),
+        every_n_button(comparison),
     )
 
 
-def _verdict(scenario: Scenario, worst: dict[str, float]) -> tuple[str, str]:
-    """The title, and how the cures compare with BIL."""
-    close = [title for title in (BARRIER_CURE, STRIKE_CURE) if worst[title] <= FAR_BEHIND * worst[BIL]]
-    if close:
-        ahead = [title for title in close if TIE * worst[title] < worst[BIL]]
-        groups = {"beat{} BIL": ahead, "keep{} near BIL": [title for title in close if title not in ahead]}
-        told = [f"{listed(cures)} {how.format('s' * (len(cures) == 1))}" for how, cures in groups.items() if cures]
-        return "Here one cure is enough", f"Here {', and '.join(told)}.{_why(scenario, close)}"
-    ratio = min(worst[BARRIER_CURE], worst[STRIKE_CURE]) / worst[BIL]
-    behind = f"Here even the better one has {ratio:,.0f} times BIL's error."
-    if barriers(scenario) and strike_matters(scenario.option):
-        return "Curing one level is not enough", f"Each leaves the other level to chance. {behind}"
-    return "The usual cures fall behind", behind
+def _is_complete(comparison: Comparison) -> bool:
+    return all(comparison.at_equal_n(run).is_complete for run in comparison.runs)
 
 
-def _why(scenario: Scenario, close: list[str]) -> str:
+def _summary(comparison: Comparison) -> str:
+    errors, (*others, bil) = largest_errors(comparison), comparison.runs
+    sentences = [
+        f"For {steps_range(*comparison.last_doubling)}, Adjusted BIL's largest error is {errors[bil.method.title]}."
+    ]
+    for run in others:
+        ratio = f", which is {relative_error(comparison, run, bil)}" if _is_complete(comparison) else ""
+        sentences.append(f"{run.method.title}'s is {errors[run.method.title]}{ratio}.")
+    return " ".join([*sentences, thinning(comparison)]).strip()
+
+
+def _finding(comparison: Comparison) -> tuple[str, str]:
+    """The title, and the reason for it that the contract gives, if any."""
+    if not _is_complete(comparison):
+        return NEUTRAL_TITLE, "This sweep skips some n, so it cannot show which method is best."
+    scenario = comparison.scenario
+    boyle_lau, leisen_reimer, bil = (max(comparison.worst_at_equal_n(run), comparison.floor) for run in comparison.runs)
+    best = min(boyle_lau, leisen_reimer)
+    if best > FAR_BEHIND * bil:
+        if barriers(scenario) and strike_matters(scenario.option):
+            return "Aligning one level is not enough", "Here both levels matter, and only Adjusted BIL aligns both."
+        return "Other methods fall behind", ""
+    reason = _why_strike_matters_little(scenario) if boyle_lau <= FAR_BEHIND * bil else ""
+    if not reason and leisen_reimer <= FAR_BEHIND * bil and not _has_near_barrier(scenario):
+        reason = (
+            "Here the barrier is far from the spot." if barriers(scenario) else "Here there is no barrier to align."
+        )
+    is_enough = best < bil or is_tie(comparison, bil, best)
+    return "Here one correction is enough" if is_enough else NEUTRAL_TITLE, reason
+
+
+def _why_strike_matters_little(scenario: Scenario) -> str:
     option = scenario.option
-    if BARRIER_CURE in close and barriers(scenario):
-        if option.strike is None:
-            return " There is no strike to cure."
-        if not strike_matters(option):
-            return " The strike lies at or past the barrier, so it needs no cure."
-        if option.payoff == "vanilla":
-            return " A vanilla's payoff has no jump at the strike."
-    if STRIKE_CURE in close and not _has_near_barrier(scenario):
-        return " The barrier is far from the spot." if barriers(scenario) else " There is no barrier to cure."
+    if not barriers(scenario):
+        return ""
+    if option.strike is None:
+        return "Here there is no strike to align."
+    if not strike_matters(option):
+        return "Here the strike lies at or past the barrier, so it needs no aligning."
+    if option.payoff == "vanilla":
+        return "Here the strike matters less, because a vanilla's payoff has no jump there."
     return ""
 
 
@@ -83,24 +101,21 @@ def _has_near_barrier(scenario: Scenario) -> bool:
     return any(abs(distance(scenario, field)) < NEAR for field in barriers(scenario))
 
 
-def _readings(field: Comparison) -> Readings:
-    return {run.method.title: error_text(field, field.worst_at_equal_n(run)) for run in field.runs}
-
-
 def read(case: Case) -> Readings:
-    return {f"{title}'s error": error for title, error in _readings(_contest(case.scenario)).items() if title != BIL}
+    errors = largest_errors(_comparison(case.scenario))
+    return {f"{title}'s error": errors[title] for title in ("Boyle-Lau", "Leisen-Reimer")}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
     scenario, option = case.scenario, case.scenario.option
-    prompt = "Guess first: which of the two cures will have the smaller error?"
-    at_barrier, at_strike = (f"{title}'s error" for title in (BARRIER_CURE, STRIKE_CURE))
+    prompt = "Guess first: which of those two methods will do better?"
+    boyle_lau, leisen_reimer = "Boyle-Lau's error", "Leisen-Reimer's error"
     if strike_matters(option) and _has_near_barrier(scenario):
-        yield Experiment(Change("Remove the strike", {"strike": ""}), prompt, at_barrier)
-        yield Experiment(Change("Remove the barrier", {"lower": "", "upper": ""}), prompt, at_strike)
+        yield Experiment(Change("Remove the strike", {"strike": ""}), prompt, boyle_lau)
+        yield Experiment(Change("Remove the barrier", {"lower": "", "upper": ""}), prompt, leisen_reimer)
     if option.payoff != "vanilla" and not strike_matters(option):
-        yield from (Experiment(change, prompt, at_barrier) for change in strike_moves(scenario, 0.3))
-    yield from (Experiment(change, prompt, at_strike) for change in barrier_moves(scenario, 0.6, 1))
+        yield from (Experiment(change, prompt, boyle_lau) for change in strike_moves(scenario, 0.3))
+    yield from (Experiment(change, prompt, leisen_reimer) for change in barrier_moves(scenario, 0.6, 1))
 
 
-LESSON = Lesson(8, "The usual cures", teach, read, experiments)
+LESSON = Lesson(8, "Other methods", teach, read, experiments)

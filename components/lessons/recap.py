@@ -1,44 +1,44 @@
-"""The course in three lines."""
+"""The course in four lines, with the errors of the tree and of the mesh side by side."""
 
 from collections.abc import Iterator
 
-from ..inputs.scenario import Scenario
-from ..results.comparison import Comparison
-from ..results.conclusions import error_text, thinning
+from ..results.conclusions import steps_range, thinning
 from ..theme import Theme
 from .changes import barrier_moves, new_vol
-from .error_chart import signed_errors_chart
 from .lesson import Case, Experiment, Lesson, Page, Readings
-from .sweeps import error_code, error_table, swept
+from .sweeps import error_chart, error_code, error_table, every_n_button, largest_errors, swept
 
+METHODS = ("crr", "bil")
 RECAP = (
-    "A tree averages backwards, but sees a strike or a barrier only at its nodes.",
-    "As n grows, nodes slide past a barrier or a digital's strike, and each crossing makes a tooth.",
-    "Adjusted BIL fits its mesh to the levels, so that more steps only make it finer.",
+    "An option costs what its copy in shares and a bond costs: a discounted average with the risk-neutral p.",
+    "The CRR tree repeats that step many times, but it sees a strike or a barrier only at its nodes.",
+    "As the steps n grow, nodes cross a barrier or a digital's strike, and each crossing makes the error jump.",
+    "Adjusted BIL aligns its nodes with those levels, so more steps only make its mesh finer.",
 )
 
 
-def _contest(scenario: Scenario) -> Comparison:
-    return swept(scenario, ["crr", "bil"])
-
-
 def teach(case: Case, theme: Theme) -> Page:
-    field, first = _contest(case.scenario), case.scenario.steps // 8
-    low, high = field.last_doubling
-    errors = " and ".join(f"{run.method.title} {error_text(field, field.worst_at_equal_n(run))}" for run in field.runs)
-    summary = f"Largest error for n = {low:,} to {high:,}: {errors}. {thinning(field)}".strip()
-    figure = signed_errors_chart(theme, field, first)
-    return Page("Recap", RECAP, "The two errors", figure, summary, error_table(field, first), error_code(field, first))
+    comparison, first = swept(case.scenario, METHODS), case.scenario.steps // 8
+    errors = " and ".join(f"{error} for {title}" for title, error in largest_errors(comparison).items())
+    return Page(
+        "Recap",
+        RECAP,
+        "The errors of the tree and of the mesh",
+        error_chart(theme, comparison, first),
+        f"For {steps_range(*comparison.last_doubling)}, the largest error is {errors}. {thinning(comparison)}".strip(),
+        error_table(comparison, first),
+        error_code(comparison, first),
+        every_n_button(comparison),
+    )
 
 
 def read(case: Case) -> Readings:
-    field = _contest(case.scenario)
-    return {f"{run.method.title}'s largest error": error_text(field, field.worst_at_equal_n(run)) for run in field.runs}
+    return {f"{title}'s error": error for title, error in largest_errors(swept(case.scenario, METHODS)).items()}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
     for change in (*barrier_moves(case.scenario, 0.3, 0.9), new_vol(case.scenario, 1.5)):
-        yield Experiment(change, "Guess first: which method will have the smaller error?", "CRR's largest error")
+        yield Experiment(change, "Guess first: will the tree's error grow or shrink?", "CRR's error")
 
 
 LESSON = Lesson(10, "Recap", teach, read, experiments)

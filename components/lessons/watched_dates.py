@@ -27,7 +27,7 @@ def _table(scenario: Scenario) -> pd.DataFrame:
     if len(table) < 3:
         raise InapplicableError("On dates, this contract takes more work than the page allows.", offer)
     if not _effects(scenario, table).any():
-        raise InapplicableError("How often this barrier is watched makes next to no difference to the price.", offer)
+        raise InapplicableError("How often this barrier is watched changes the price too little to draw.", offer)
     return table
 
 
@@ -42,15 +42,16 @@ def teach(case: Case, theme: Theme) -> Page:
     effects, (figure, summary) = _effects(scenario, table), dates_chart(theme, scenario)
     effect = "raises" if (effects >= 0).all() else "lowers" if (effects <= 0).all() else "changes"
     idea = (
-        "Many real barriers are checked only at each close or month end. In between, the asset can cross and come back "
-        f"unseen, so there are fewer hits. For the numbers of dates drawn, that {effect} the price."
+        "Many real barriers are checked only at each day's close or each month's end. In between, the asset can cross "
+        f"the barrier and come back unseen, so fewer paths knock {scenario.option.knock}. "
+        f"In this chart, that {effect} the price."
     )
     if scenario.option.monitoring is None:
         ring = {"marker": {"symbol": "circle-open", "line": {"width": 2}}, **NO_HOVER}
         figure["data"].append(dots(theme, PRICE, "ink", table.index[-1:], table["continuous"].iloc[-1:], 15, **ring))
     key: list[Entry] = [("●", "ink", "the price with m dates")]
-    own = "this contract" + ", watched always" * (scenario.option.monitoring is None)
-    key += [("◯", "ink", own)] * any(trace["name"] == PRICE for trace in figure["data"])
+    if any(trace["name"] == PRICE for trace in figure["data"]):
+        key.append(("◯", "ink", "this contract" if scenario.option.monitoring else "this contract, watched always"))
     code = dates_table_code(scenario)
     heading, shown = "Price against the number of dates", table.drop(columns="error")
     return Page("When is the barrier watched?", idea, heading, with_key(theme, figure, key), summary, shown, code)
@@ -70,7 +71,7 @@ def experiments(case: Case) -> Iterator[Experiment]:
             Change("Watch it on 12 dates", {"monitoring": "12"}), "Guess first: what is it worth then?", PRICE
         )
     for change in barrier_moves(scenario, 0.06, 0.8, 0.4):
-        yield Experiment(change, "Guess first: does the shortcut do better there, or worse?", MISS)
+        yield Experiment(change, "Guess first: will the shortcut do better there, or worse?", MISS)
 
 
 LESSON = Lesson(9, "Watched dates", teach, read, experiments)

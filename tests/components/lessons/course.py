@@ -10,6 +10,7 @@ from benchmarks.visitor import visit
 from tests.components.claims import number, queries, scenario_of
 
 BASE = "strike=105&lower=85&maturity=1&spot=100&vol=0.25&rate=0.1"
+INDEX_PUT = "payoff=vanilla&right=put&spot=5800&strike=5600&lower=4900&maturity=0.5&vol=0.18&rate=0.04&dividend=0.013"
 SEEDS = 5
 SHORT = "steps=96"  # a sweep that is quick to test
 
@@ -26,9 +27,10 @@ ODD = {
     "no level": "strike=&lower=&payoff=asset&knock=in&monitoring=12",
     "negative rate": "exercise=american&rate=-0.05",
 }
+ORDINARY = {"index put": INDEX_PUT}
 CONTRACTS = {
     name: query if "steps" in query else changed(query, SHORT)
-    for name, query in (queries(SEEDS) | {name: changed(BASE, change) for name, change in ODD.items()}).items()
+    for name, query in (queries(SEEDS) | ORDINARY | {name: changed(BASE, one) for name, one in ODD.items()}).items()
 }
 
 

@@ -8,13 +8,15 @@ import numpy as np
 import pytest
 
 import pricing
-from pricing.explain.paths import path_outcomes, sample_paths
+from components.inputs.presets import PRESETS
+from pricing.explain import path_outcomes, sample_paths, simplest
 from tests import dated_oracles, oracles
 from tests.components.claims import number
 
-from .course import lesson, opened, said, taught
+from .course import BASE, INDEX_PUT, changed, lesson, opened, said, taught
 
 TWO_DIGITS = 0.05
+STYLES = ("american", "european")
 
 
 def tree_price(option, market, n):
@@ -26,7 +28,7 @@ def is_past(option, spot):
 
 
 def test_no_lesson_speaks_of_a_term_that_the_contract_lacks():
-    for screen in (screen for k in (1, 2, 3, 4, 5, 6, 7, 9) for screen in taught(k)):
+    for screen in (screen for k in (1, 2, 3, 4, 5, 6, 7, 9, 11, 13) for screen in taught(k)):
         words, option = f"{screen.title} {screen.idea} {screen.summary}".lower(), screen.option
         assert option.strike or "the strike" not in words, words
         assert option.lower or option.upper or "the barrier" not in words, words
@@ -37,8 +39,8 @@ def test_no_lesson_speaks_of_a_term_that_the_contract_lacks():
 def test_each_path_ends_as_the_contract_says():
     for screen in taught(1):
         option, paying = screen.option, 0
-        strokes = [trace for trace in screen.figure["data"] if trace["mode"] == "lines" and None in trace["y"]]
-        for trace in strokes:
+        paths = [trace for trace in screen.figure["data"] if trace["mode"] == "lines" and None in trace["y"]]
+        for trace in paths:
             points = np.array([trace["x"], trace["y"]], dtype=float).T
             for path in np.split(points, 1 + np.flatnonzero(np.isnan(points[:, 0])))[:-1]:
                 time, spots = path[:-1].T
@@ -99,25 +101,51 @@ def test_the_tree_is_filled_in_from_expiry_a_column_at_a_time():
     assert unknown == [10, 6, 3, 1, 0]
 
 
-def test_the_pace_is_that_of_the_curve():
+def test_the_gain_and_the_rate_are_those_of_every_n():
     for screen in taught(3):
         n, prices = screen.curve("CRR")
+        if "skips some n" in screen.idea:
+            assert "at least" in screen.summary
+            continue
         errors = np.abs(prices - screen.figure["data"][-1]["y"][0])
         early, a, b, late, c, d = said("# for n = # to # and # for n = # to #", screen.summary)
+        assert {*range(int(a), int(b) + 1), *range(int(c), int(d) + 1)} <= set(n)
         worst = [errors[(n >= low) & (n <= high)].max() for low, high in ((a, b), (c, d))]
         assert ([early, late], d) == (pytest.approx(worst, rel=TWO_DIGITS), 4 * b)
         gain = worst[0] / worst[1]
         assert gain < 1.05 or said("error by #", screen.idea) == [pytest.approx(gain, rel=TWO_DIGITS)]
-        assert "hardly" not in screen.title or gain < 2.8
-        assert "about ten times" not in screen.idea or gain > 2.9
+        assert "very slowly" not in screen.title or gain < 2.8
+        assert "takes 10 times" not in screen.idea or gain > 2.9
 
 
-def test_a_vanillas_swings_quarter_where_a_digitals_halve():
-    assert "pace of 1/n" in lesson(3, "put").idea
-    assert "pace of 1/√n" in lesson(3, "Both levels matter").idea
+DATED = "spot=100&strike=100&payoff=vanilla&upper=120&knock=in&rebate=2&monitoring=26&maturity=0.5&vol=0.25&rate=0.05"
 
 
-def test_a_level_marked_locked_is_where_the_words_put_it():
+def test_a_sweep_that_skips_some_n_gives_the_true_gain_or_none():
+    """Over every n up to 1,600 the largest error falls by 1.8. The n of a thinned sweep can make that 1.3."""
+    screen = opened(f"?{DATED}&lesson=3&steps=1600")
+    if "divide" in screen.idea:
+        assert said("error by #", screen.idea) == [1.8]
+    else:
+        assert ("cannot show a rate" in screen.idea, "at least" in screen.summary) == (True, True)
+        assert screen.button("lesson-tool")["children"].startswith("Price every n")
+    tried = opened(f"?{DATED}&lesson=3").press("try")
+    assert tried.curve("CRR")[0].tolist() == list(range(1, tried.scenario.steps + 1))
+
+
+def test_a_sweep_that_skips_some_n_names_no_winner():
+    link = f"?{changed(PRESETS['American up-and-out put'], 'steps=5000')}"
+    methods, recap = opened(f"{link}&lesson=8"), opened(f"{link}&lesson=10")
+    assert (methods.title, "times" in methods.summary) == ("11. Other methods", False)
+    assert re.search(r"at least [\d.]+ for CRR", recap.summary)
+
+
+def test_a_vanillas_error_shrinks_at_a_faster_rate_than_a_digitals():
+    assert "rate 1/n" in lesson(3, "put").idea
+    assert "rate 1/√n" in lesson(3, "Both levels matter").idea
+
+
+def test_a_level_marked_aligned_is_where_the_words_put_it():
     for screen in taught(7):
         mesh = pricing.lattice(screen.option, screen.market, "bil", 4, spots=(screen.market.spot,) * 2)
         assert said("mesh takes #", screen.summary) == [mesh.steps]
@@ -131,7 +159,7 @@ def test_a_level_marked_locked_is_where_the_words_put_it():
             layers = (math.log(level) - ends[0]) / mesh.spacing
             assert layers == pytest.approx(round(layers), abs=1e-6)
             assert place == "on a layer" or round(layers) % 2 == 1
-            assert [level] in [trace["y"] for trace in screen.traces("Locked", xaxis="x3")]
+            assert [level] in [trace["y"] for trace in screen.traces("Aligned", xaxis="x3")]
 
 
 def test_the_tree_cannot_tell_a_level_from_where_it_is_said_to_see_it():
@@ -148,51 +176,83 @@ def test_the_staircase_is_called_monotone_only_where_it_is():
     for screen in taught(5):
         errors = screen.curve("Adjusted BIL")[1]
         stairs = errors[np.append(True, np.diff(errors) != 0)]
-        assert said("there (?:are|is) # stair", screen.summary) == [stairs.size]
-        assert said("The error ends at #", screen.summary) == [pytest.approx(errors[-1], rel=TWO_DIGITS)]
+        assert said("takes # stair", screen.summary) == [stairs.size]
+        assert said("ends at #", screen.summary) == [pytest.approx(errors[-1], rel=TWO_DIGITS)]
         sides, shrinks = set(np.sign(errors)), (np.diff(np.abs(stairs)) < 0).all()
-        if "is monotone" in screen.title:
+        if "is monotone" in screen.summary:
             assert (shrinks, sides) == (True, {1 if "too high" in screen.summary else -1})
         assert "not monotone" not in screen.summary or not shrinks
         assert "changes sign" not in screen.summary or len(sides) > 1
-    assert "is monotone" in lesson(5, "Both levels matter").title
-    assert "is monotone" not in lesson(5, "vanilla").title
+    assert "steadily" in lesson(5, "Both levels matter").title
+    assert "steadily" not in lesson(5, "vanilla").title
 
 
-def test_one_cure_is_called_enough_only_where_it_keeps_up():
+def test_the_other_methods_are_ranked_by_their_largest_errors():
     for screen in taught(8):
         first = said("n = # to", screen.summary)[0]
         curves = {name: screen.curve(name) for name in ("Boyle-Lau", "Leisen-Reimer", "Adjusted BIL")}
-        *cures, bil = (np.abs(errors[n >= first]).max() for n, errors in curves.values())
-        if "is enough" not in screen.title:
-            assert 5 <= said("has # times", screen.idea)[0] <= min(cures) / bil + 0.5
-        elif re.search("Adjusted BIL \\d", screen.summary):
-            assert min(cures) < (1 if " beat" in screen.idea else 5) * bil
-            for name, error in zip(curves, cures, strict=False):
-                if verb := re.search(rf"{name}(?: and [\w-]+)? (beat|keep)", screen.idea):
-                    assert error < bil if verb[1] == "beat" else bil / 1.2 < error < 5 * bil
-    assert "Leisen-Reimer beats BIL" in lesson(8, "put").idea
+        *others, bil = (np.abs(errors[n >= first]).max() for n, errors in curves.values())
+        for name, error in zip(curves, others, strict=False):
+            if ratio := re.search(rf"{name}'s is \S+ which is (\S+) times", screen.summary):
+                assert number(ratio[1]) == pytest.approx(error / bil, rel=TWO_DIGITS)
+        if "not enough" in screen.title or "behind" in screen.title:
+            assert min(others) > 5 * bil
+        if "is enough" in screen.title and "under" not in screen.summary:
+            assert min(others) < 1.2 * bil
+    assert "is enough" in lesson(8, "put").title
     assert "not enough" in lesson(8, "Both levels matter").title
-    assert "not enough" in lesson(8, "Both levels matter").press("try").press("try").title
-    assert "no strike to cure" in lesson(8, "Both levels matter").press("try").idea
+    assert "no strike to align" in lesson(8, "Both levels matter").press("try").idea
+    three_times = opened(f"?{INDEX_PUT}&lesson=8")
+    assert "enough" not in three_times.title
+    assert 2 < said("Boyle-Lau's is \\S+ which is # times", three_times.summary)[0] < 5
 
 
 def test_early_exercise_is_worth_the_gap_between_the_curves():
     for screen in taught(6):
         (spots, american), (_, european) = screen.curve("American"), screen.curve("European")
         today, option = spots == screen.market.spot, screen.option
-        prices = said("is worth # and the European one #", screen.summary)
-        assert prices == pytest.approx([american[today][0], european[today][0]], rel=1e-3, abs=1e-12)
+        prices = [american[today][0], european[today][0]]
+        if "exactly nothing" in screen.summary:
+            assert said("both worth #", screen.summary) * 2 == pytest.approx(prices, rel=1e-3, abs=1e-12)
+        else:
+            assert said("is worth # and the European one #", screen.summary) == pytest.approx(
+                prices, abs=prices[0] / 200
+            )
+            gap = said("adds (?:less than )?#", screen.summary)[0]
+            assert prices[0] - prices[1] < gap + prices[0] / 200
+            assert "less than" in screen.summary or gap == pytest.approx(prices[0] - prices[1], abs=prices[0] / 200)
         assert (american >= european - 1e-4 * american.max()).all()
         payoffs = np.array([oracles.pays(option, spot) for spot in spots])
         for band in screen.traces("Exercise now"):
             marked = ~np.isnan(np.array(band["y"], dtype=float))
             assert american[marked] == pytest.approx(payoffs[marked])
-        if "taken a" in screen.idea and not option.monitoring:
+        if "exercised as soon" in screen.idea and not option.monitoring:
             live = np.array([is_past(option, spot) for spot in spots]) == (option.knock == "in")
             assert american[live & (payoffs > 0)] == pytest.approx(payoffs[live & (payoffs > 0)], rel=1e-4)
         assert "run together" not in screen.idea or np.allclose(american, european, atol=0.02)
-    assert "taken" not in lesson(6, "negative rate").idea
+        assert ("once it has knocked in" in screen.idea) == (simplest(option, screen.market).knock == "in")
+    assert "exercised as soon" not in lesson(6, "negative rate").idea
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ("payoff=vanilla&lower=", "With no dividend"),
+        ("payoff=vanilla", "With no dividend"),
+        ("payoff=vanilla&knock=in&dividend=-0.02", "has a cost"),
+        ("payoff=vanilla&right=put&lower=&rate=0", "no interest"),
+        ("payoff=asset&strike=&knock=in", "no dividend to earn"),
+        ("payoff=vanilla&right=put&strike=80", "knocked out before it can pay"),
+        ("payoff=vanilla&upper=130", ""),
+        ("payoff=vanilla&strike=70", ""),
+        ("payoff=vanilla&lower=&rate=-0.05", ""),
+    ],
+)
+def test_early_exercise_adds_exactly_nothing_where_a_tree_agrees(change, reason):
+    screen = opened(f"?{changed(BASE, change)}&lesson=6")
+    american, european = (oracles.tree(replace(screen.option, exercise=style), screen.market, 30) for style in STYLES)
+    assert ("exactly nothing" in screen.summary) == bool(reason) == (american == pytest.approx(european, rel=1e-12))
+    assert reason in screen.idea
 
 
 def test_the_curves_reach_their_labels_on_an_axis_that_the_pin_holds():

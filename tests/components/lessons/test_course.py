@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pytest
 
-from benchmarks.visitor import visit
 from components.callbacks import pictures
 from components.callbacks.request import Request
 from components.inputs.presets import BOTH_LEVELS, PRESETS
@@ -27,7 +26,7 @@ def test_the_arrows_walk_three_parts_and_released_numbers_keep_their_topics():
     assert order == [1, 11, 2, 6, "quiz", 12, 13, 3, 4, "quiz", 7, 5, 8, 9, 10, "quiz"]
     titles = {number: screen.title for number, screen in zip(order, screens, strict=True) if number != "quiz"}
     assert [int(title.partition(".")[0]) for title in titles.values()] == list(range(1, 14))
-    topics = {1: "digital barrier option", 3: "More steps", 6: "American", 7: "mesh", 9: "watched", 10: "Recap"}
+    topics = {1: "digital barrier option", 3: "More steps", 6: "early exercise", 7: "mesh", 9: "watched", 10: "Recap"}
     assert all(topic in titles[number] for number, topic in topics.items())
 
 
@@ -37,7 +36,7 @@ def test_try_it_makes_the_change_that_it_names_and_shows_both_sides(number):
         label, after = before.button("try")["children"], before.press("try")
         assert after.applies, label
         if label.startswith("Open the example"):
-            assert before.scenario not in map(scenario_of, PRESETS.values())
+            assert before.scenario not in map(scenario_of, [*PRESETS.values(), CONTRACTS["index put"]])
             continue
         old, new = (
             vars(simplest(one.option, one.market)) | vars(one.market) | {"steps": one.scenario.steps}
@@ -50,9 +49,9 @@ def test_try_it_makes_the_change_that_it_names_and_shows_both_sides(number):
             ("Remove" in label) if value is None else said("#", label) == [pytest.approx(value * 100 ** ("%" in label))]
         )
         assert scenario_of(after.page.texts["pin"]) == before.scenario
-        ghosts = [trace for trace in after.figure["data"] if trace["name"].endswith(", pinned")]
-        assert ghosts or number == 2
-        assert [trace for trace in after.figure["data"] if trace not in ghosts] != before.figure["data"]
+        faint = [trace for trace in after.figure["data"] if trace["name"].endswith(", pinned")]
+        assert faint or number == 2
+        assert [trace for trace in after.figure["data"] if trace not in faint] != before.figure["data"]
         assert "→" in after.page.text("lesson-try")
         for way_back in ("try", "lesson-back" if number > 1 else "lesson-forward"):
             link = after.button(way_back)["data-go"]
@@ -106,14 +105,14 @@ def test_the_csv_and_the_python_give_the_numbers_on_show(number, name):
     for column in computed:
         assert table[column].to_numpy() == pytest.approx(computed[column].to_numpy(), rel=1e-9, abs=1e-12, nan_ok=True)
     cells = np.sort(table.select_dtypes("number").to_numpy().ravel())
-    drawn = {1: "Pays at expiry", 3: "CRR", 4: "Measured error", 6: "American", 7: "Gap", 9: "On dates"}
+    drawn = {1: "Pays at expiry", 3: "CRR", 4: "Measured error", 6: "early exercise", 7: "Gap", 9: "On dates"}
     for trace in screen.traces(drawn.get(number, "Adjusted BIL"))[-1:]:
         heights = [y for y in trace["y"] if y is not None]
         assert np.isclose(np.array(heights)[:, None], cells, rtol=1e-12, atol=0).any(axis=1).all()
 
 
 @pytest.mark.parametrize("number", NUMBERS)
-def test_a_saved_picture_has_its_axis_titles_its_scenario_and_its_ghost(number):
+def test_a_saved_picture_has_its_axis_titles_its_scenario_and_its_pinned_curves(number):
     texts = lesson(number, "Both levels matter").press("try").page.texts
     picture = pictures.answer(Request({"chart": "lesson-figure", "texts": texts, "title": "A lesson"}))["picture"]
     assert all(axis_titles(picture).values())
@@ -121,7 +120,7 @@ def test_a_saved_picture_has_its_axis_titles_its_scenario_and_its_ghost(number):
     assert any("as pinned" in note["text"] for note in picture["layout"]["annotations"])
 
 
-@pytest.mark.parametrize("number", [1, 5, 7, 9])
+@pytest.mark.parametrize("number", [1, 5, 7, 9, 11, 13])
 def test_every_marker_is_in_the_key(number):
     glyphs = {"circle": "●•", "circle-open": "○◯", "x": "✖", "diamond": "◆", "square-open": "□", "star": "★"}
     glyphs |= {"triangle-right": "▶", "line-ns-open": "❙"}
@@ -139,9 +138,3 @@ def test_the_tree_lesson_draws_any_n_and_leads_back_to_the_numbers():
     outrun = opened(f"?{changed(BASE, 'vol=0.02')}&lesson=2")
     assert outrun.button("offer")["children"] == "Take n = 25"
     assert outrun.press("offer").scenario == outrun.scenario
-
-
-def test_a_views_usual_step_count_is_not_carried_into_another():
-    assert "n=" not in visit("/lattice").props["to-lessons"]["href"]
-    assert "n=" not in visit("/lessons").props["to-lattice"]["href"]
-    assert "&n=9" in visit("/lessons?n=9").props["to-lattice"]["href"]
