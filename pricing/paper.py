@@ -22,6 +22,25 @@ STEPS = (100, 200, 400, 800, 1600, 3200)
 
 @dataclass(frozen=True)
 class Table:
+    """One of the paper's two tables, as printed. Its market is `MARKET`.
+
+    Attributes
+    ----------
+    option : Option
+        The contract, a down-and-out call that pays 1.
+    crr, bil : tuple of float
+        The printed prices of CRR and Adjusted BIL at each n in `STEPS`.
+    exact : float
+        The printed Black-Scholes price.
+
+    Examples
+    --------
+    >>> from pricing import paper, price
+    >>> table = paper.TABLES[0]
+    >>> table.crr[0], round(price(table.option, paper.MARKET, "crr", paper.STEPS[0], "log-drift"), 6)
+    (0.883147, 0.883147)
+    """
+
     option: Option
     crr: tuple[float, ...]
     bil: tuple[float, ...]
@@ -45,7 +64,36 @@ TABLES = (
 
 
 def printed_expansion(table: Table, steps: Iterable[int]) -> Array:
-    """CRR's error on a table's contract as Appendix A would predict it. The stray root in Ẽ₂ is read as √T."""
+    """CRR's error on a table's contract as the paper's Appendix A predicts it, misprints included.
+
+    The empty root in the constant Ẽ₂ is read as √T. `error_terms` gives the corrected prediction.
+
+    Parameters
+    ----------
+    table : Table
+        One of `TABLES`.
+    steps : iterable of int
+        The step counts n, each from 1 to 100,000.
+
+    Returns
+    -------
+    numpy.ndarray
+        The predicted error at each n.
+
+    Raises
+    ------
+    PricingError
+        If a step count is out of range.
+
+    Examples
+    --------
+    >>> from pricing import error_terms, paper
+    >>> table = paper.TABLES[1]
+    >>> paper.printed_expansion(table, [400]).round(4).tolist()
+    [0.0069]
+    >>> error_terms(table.option, paper.MARKET, [400])["error"].round(4).tolist()
+    [0.0038]
+    """
     s, r, vol, t = MARKET.spot, MARKET.rate, MARKET.vol, table.option.maturity
     strike, lower, root = table.option.strike or 0, table.option.lower or 0, math.sqrt(t)
     terms = error_terms(table.option, MARKET, steps)
@@ -76,7 +124,26 @@ def printed_expansion(table: Table, steps: Iterable[int]) -> Array:
 
 
 def printed_proposition() -> tuple[Option, Market, int, float]:
-    """A down-and-in call on which Proposition 1, read with j̃_L, misses the tree; and the price that it gives."""
+    """An example in which the paper's Proposition 1, as printed with j̃_L in place of j_L, misses the tree's price.
+
+    Returns
+    -------
+    option : Option
+        A down-and-in call that pays 1.
+    market : Market
+        Its market.
+    steps : int
+        The tree's number of steps.
+    price : float
+        What the printed proposition gives.
+
+    Examples
+    --------
+    >>> from pricing import paper, price
+    >>> option, market, steps, printed = paper.printed_proposition()
+    >>> round(printed, 4), round(price(option, market, "crr", steps), 4)
+    (0.2277, 0.1533)
+    """
     strike, lower, n = 103, 91, 50
     option, market = Option(maturity=0.7, strike=strike, lower=lower, knock="in"), Market(spot=100, rate=0.03, vol=0.3)
     h = market.vol * math.sqrt(option.maturity / n)

@@ -15,11 +15,11 @@ def weighted_tail(least: Array, trials: Array, log_odds: Array, log_weight: Arra
     p = expit(log_odds)
     excess = least - trials * p
     hoeffding = -2 * excess**2 / trials  # bounds the log of the tail on the far side of the mean
-    sure = (least <= 0) | ((excess < 0) & (hoeffding < NEGLIGIBLE))
-    needed = ~sure & (least <= trials) & ((excess < 0) | (log_weight + hoeffding > NEGLIGIBLE))
+    is_certain = (least <= 0) | ((excess < 0) & (hoeffding < NEGLIGIBLE))
+    needed = ~is_certain & (least <= trials) & ((excess < 0) | (log_weight + hoeffding > NEGLIGIBLE))
     spend(TAIL_WORK * int(needed.sum()))
 
-    log_tail = np.where(sure, 0.0, -np.inf)
+    log_tail = np.where(is_certain, 0.0, -np.inf)
     log_tail[needed] = np.log(betainc(least[needed], trials[needed] - least[needed] + 1, p[needed]))
     deep = needed & (log_tail < np.log(UNDERFLOW))
     if deep.any():

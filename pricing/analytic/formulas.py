@@ -32,11 +32,13 @@ def log_levels(option: Option, origin: Array | float) -> tuple[Array, Array, Arr
 
 
 def exact_values(option: Option, market: Market, spots: Array) -> Array:
+    """The Black-Scholes price at each of these spots, for a contract that has a formula and no dates."""
     values = closed_form(option, Diffusion.of(market, option.maturity), spots, *log_levels(option, spots))
     return within_bounds(values, option, market, spots)
 
 
 def values_at_vols(option: Option, market: Market, vols: Array) -> Array:
+    """Like `exact_values`, at the market's spot and each of these volatilities."""
     law, spot = Diffusion.of_numbers(market.rate, market.dividend, vols, option.maturity), np.asarray(market.spot)
     return within_bounds(closed_form(option, law, spot, *log_levels(option, spot)), option, market, spot)
 
@@ -44,10 +46,11 @@ def values_at_vols(option: Option, market: Market, vols: Array) -> Array:
 def closed_form(
     option: Option, law: Law, spot: Array, lower: Array, upper: Array, cut: Array, *, amounts: Amounts | None = None
 ) -> Array:
-    """The value of a European contract, or of an American one that is exercised at the first chance.
+    """The value of a European contract, or of an American cash digital that is exercised as soon as it pays.
 
-    Levels are distances from the start in the law's units. A call pays above `cut`, a put below.
-    `amounts` stand in for the option's own, which must be zero where they are.
+    Levels are distances from the start in the law's units. A call pays above `cut`, and a put below it.
+    `amounts` replace the option's own, so that one call prices many contracts. The option still decides whether
+    there is a rebate at all.
     """
     amounts = amounts or Amounts(option.cash, option.strike or 0.0, option.rebate)
     arrays = np.broadcast_arrays(law.tilt, law.clock, law.rate, law.unit, spot, lower, upper, cut)
@@ -56,9 +59,9 @@ def closed_form(
     if option.exercise == "european":
         values = _european(option, amounts, law, spot, lower, upper, cut)
     elif option.right == "call":
-        values = _first_chance(option, amounts, law, lower, upper, cut + law.half)
+        values = _first_touch(option, amounts, law, lower, upper, cut + law.half)
     else:
-        values = _first_chance(option, amounts, law.mirrored(), -upper, -lower, law.half - cut)
+        values = _first_touch(option, amounts, law.mirrored(), -upper, -lower, law.half - cut)
     if option.knock == "in" and option.rebate:
         far = np.full(cut.shape, np.inf)
         values += amounts.rebate * survival(law, lower, upper, -far, far)
@@ -82,7 +85,7 @@ def _european(option: Option, amounts: Amounts, law: Law, spot: Array, lower: Ar
     return np.asarray(values)
 
 
-def _first_chance(option: Option, amounts: Amounts, law: Law, lower: Array, upper: Array, entry: Array) -> Array:
+def _first_touch(option: Option, amounts: Amounts, law: Law, lower: Array, upper: Array, entry: Array) -> Array:
     """An American cash call, which the holder exercises on first being alive at or above `entry`."""
     here = np.zeros(entry.shape)
     if np.isposinf(entry).all() and option.knock == "in":

@@ -20,9 +20,9 @@ MAX_ODDS = 1e16  # an up-probability of exactly 0 or 1 is moved by one rounding 
 
 @dataclass(frozen=True)
 class Law(ABC):
-    """Many processes at once, each starting at 0. The arrays broadcast together."""
+    """The probability law of the log price, for many processes at once that each start at 0. The arrays broadcast."""
 
-    tilt: Array
+    tilt: Array  # gives the drift: each path of the symmetric process is weighted by e^(tilt · its end)
     clock: Array  # variance of the symmetric process at expiry: vol² · T, or the number of steps
     rate: Array  # interest per unit of the clock
     unit: Array  # log price per unit of distance
@@ -33,10 +33,12 @@ class Law(ABC):
         return type(self)(self.tilt[rows], self.clock[rows], self.rate[rows], self.unit[rows])
 
     def mirrored(self) -> Self:
+        """The law of the same process with its sign reversed."""
         return replace(self, tilt=-self.tilt)
 
     @abstractmethod
-    def mean(self) -> Array: ...
+    def mean(self) -> Array:
+        """Where the process ends on average."""
 
     @abstractmethod
     def above(self, level: Array, log_weight: Array) -> Array:
@@ -64,6 +66,8 @@ class Law(ABC):
 
 
 class Diffusion(Law):
+    """Brownian motion with drift, as in Black-Scholes. Distances are in log price and the clock counts variance."""
+
     half = 0.0
 
     @classmethod
@@ -102,7 +106,7 @@ class Diffusion(Law):
 
 
 class Walk(Law):
-    """Distances are in layers and the clock counts steps. The up-probability is expit(2 · tilt)."""
+    """The binomial walk. Distances are in layers and the clock counts steps. The up-probability is expit(2 · tilt)."""
 
     half = 0.5
 
@@ -153,7 +157,9 @@ class Walk(Law):
 
 
 def _drift_per_step(market: Market, spacing: Array, probability: Probability) -> Array:
-    drift = market.rate - market.dividend - (market.vol**2 / 2 if probability == "log-drift" else 0)
+    drift = market.rate - market.dividend
+    if probability == "log-drift":
+        drift -= market.vol**2 / 2
     return drift * (spacing / market.vol) ** 2
 
 

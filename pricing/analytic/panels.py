@@ -26,6 +26,8 @@ _NODES += 0.5
 
 @dataclass(frozen=True)
 class StoppedWalk:
+    """The log price on the dates, until the first on which it is at or beyond a barrier."""
+
     drift: float  # of one step
     dates: int
     lower: float
@@ -33,6 +35,7 @@ class StoppedWalk:
     reach: float  # paths that stray more deviations than this from their mean are left out
 
     def can_stop(self, starts: Array) -> bool:
+        """Whether any path that counts can reach a barrier."""
         low, high = self._spans(starts)
         return bool(self.lower > low.min() or self.upper < high.max())
 

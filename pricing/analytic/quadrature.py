@@ -17,7 +17,7 @@ NEARBY = 16  # deviations to maturity; spots further apart than this have no pat
 
 
 def date_deviation(option: Option, market: Market) -> float:
-    """Of the log price, from one date to the next."""
+    """The standard deviation of the log price from one date to the next."""
     return market.vol * math.sqrt(option.maturity / (option.monitoring or 1))
 
 
@@ -31,6 +31,7 @@ def nearby(option: Option, market: Market, spots: Array) -> list[Array]:
 
 
 def quadrature_values(option: Option, market: Market, spots: Array) -> Array:
+    """The price at each of these spots."""
     values = np.zeros(spots.shape)
     for group in nearby(option, market, spots):
         values[group] = _knock_out(option, market, spots[group])
@@ -56,7 +57,7 @@ def _walk(option: Option, market: Market, spots: Array, in_shares: bool) -> tupl
 
 
 def _knock_out(option: Option, market: Market, spots: Array) -> Array:
-    """With no rebate. It is counted in shares or in cash, whichever keeps the payoff between 0 and 1."""
+    """The knock-out without its rebate, counted in shares or in cash, whichever keeps the payoff between 0 and 1."""
     if option.payoff == "cash" and not option.cash:
         return np.zeros(spots.shape)
     call = option.right == "call"

@@ -1,7 +1,9 @@
-"""The two quantities that barrier prices are made of, for either law: survival and arrival.
+"""The two values that barrier prices are made of, for either law.
+
+`survival` pays at expiry if no barrier was touched, and `arrival` pays when one is.
 
 Each has two series. Images (the reflection principle; Ikeda and Kunitomo 1992 for two barriers) converge fast in a
-wide corridor, sine modes (Hui 1996) in a narrow one. Both are summed until the rest is below rounding.
+wide corridor, and sine modes (Hui 1996) in a narrow one. Both are summed until the rest is below rounding.
 All arrays are flat and of one length. A missing barrier is infinitely far in every entry.
 """
 
@@ -15,8 +17,8 @@ from ..core.numerics import Array
 from .laws import Law
 
 NARROW = 0.3  # standard deviations per corridor width at which both series need about ten terms
-MAX_SWELL = 7.0  # modes may start e^7 times larger than their sum: three digits lost at most
-DIGITS = 45.0  # a series stops once its terms are below e^-45
+MAX_CANCELLATION = 7.0  # a mode may be e^7 times larger than the sum of all, which loses three digits
+NEGLIGIBLE = 45.0  # a series stops once its terms are below e^-45
 FEW_IMAGES = 16  # a series this short costs little more than setting it up
 TERM_WORK = 150  # setting up one term of a series, in node updates
 
@@ -41,10 +43,10 @@ def arrival(law: Law, target: Array, other: Array, onward: Array) -> Array:
     narrow = _is_narrow(law, width) & (onward == 0) & (np.abs(law.hit_tilt()[0].imag) * width < np.pi / 2)
     if not onward.any() or np.isinf(width).all():
         return _by_series(narrow, _arrival_modes, _arrival_images, law, target, other, onward)
-    # With a way still to go there is no mode series, and a narrow corridor takes hundreds of images.
-    # So entries that need about as many are summed together.
-    values, tier = np.zeros(width.shape), np.ceil(np.log(image_count(law, width) / FEW_IMAGES) / np.log(4)).clip(0)
-    for rows in (tier == each for each in np.unique(tier)):
+    # With a move `onward` there is no series of modes, and a narrow corridor takes hundreds of images.
+    # So the entries are summed in groups that need about equally many.
+    values, group = np.zeros(width.shape), np.ceil(np.log(image_count(law, width) / FEW_IMAGES) / np.log(4)).clip(0)
+    for rows in (group == each for each in np.unique(group)):
         levels = target[rows], other[rows], onward[rows]
         values[rows] = _by_series(narrow[rows], _arrival_modes, _arrival_images, law[rows], *levels)
     return values
@@ -52,17 +54,19 @@ def arrival(law: Law, target: Array, other: Array, onward: Array) -> Array:
 
 def image_count(law: Law, width: Array) -> Array:
     """How many reflections in a corridor of this width can matter."""
-    return np.asarray(np.ceil(np.sqrt(1 + 2 * DIGITS * law.clock / width**2)))
+    return np.asarray(np.ceil(np.sqrt(1 + 2 * NEGLIGIBLE * law.clock / width**2)))
 
 
 def _is_narrow(law: Law, width: Array) -> Array:
-    swell = np.abs(law.tilt) * width + law.log_decay(0.0)
-    return np.asarray((law.clock > (NARROW * width) ** 2) & (swell < MAX_SWELL))
+    """Whether sine modes converge faster than images, and can be summed without losing too many digits."""
+    log_cancellation = np.abs(law.tilt) * width + law.log_decay(0.0)
+    return np.asarray((law.clock > (NARROW * width) ** 2) & (log_cancellation < MAX_CANCELLATION))
 
 
 def _by_series(
     narrow: Array, modes: Callable[..., Array], images: Callable[..., Array], law: Law, *levels: Array
 ) -> Array:
+    """Sums the series `modes` where the corridor is narrow, and the series `images` elsewhere."""
     values = np.zeros(narrow.shape)
     for rows, series in ((narrow, modes), (~narrow, images)):
         if rows.any():
@@ -86,6 +90,7 @@ def _between(law: Law, start: Array, end: Array, log_weight: Array) -> Array:
 
 
 def _survival_images(law: Law, lower: Array, upper: Array, start: Array, end: Array) -> Array:
+    """All paths, less those from the start's mirror image in each barrier, plus those reflected twice, and so on."""
     width = upper - lower
     images = [2 * barrier[None] for barrier in (lower, upper) if np.isfinite(barrier).all()]
     signs = [np.full((1, 1), -1.0)] * len(images)
@@ -99,7 +104,8 @@ def _survival_images(law: Law, lower: Array, upper: Array, start: Array, end: Ar
 
 
 def _modes(law: Law, width: Array) -> Array:
-    return _terms(np.ceil(np.sqrt(2 * (DIGITS + MAX_SWELL) * (width**2 / law.clock).max()) / np.pi) + 1, law)
+    """The numbers of the sine modes that have not died away by expiry."""
+    return _terms(np.ceil(np.sqrt(2 * (NEGLIGIBLE + MAX_CANCELLATION) * (width**2 / law.clock).max()) / np.pi) + 1, law)
 
 
 def _survival_modes(law: Law, lower: Array, upper: Array, start: Array, end: Array) -> Array:
@@ -115,6 +121,7 @@ def _survival_modes(law: Law, lower: Array, upper: Array, start: Array, end: Arr
 
 
 def _arrival_images(law: Law, target: Array, other: Array, onward: Array) -> Array:
+    """Each image is a payment at the first touch of a single level, which is `distance` away."""
     distance, sign = (target + np.abs(onward))[None], np.ones((1, 1))
     if np.isfinite(other).all():
         width = target - other
@@ -137,5 +144,5 @@ def _arrival_modes(law: Law, target: Array, other: Array, _onward: Array) -> Arr
     perpetual = np.exp((law.tilt - root) * target) * np.expm1(2 * root * other) / np.expm1(-2 * root * width)
     frequency = _modes(law, width) * np.pi / width
     size = np.exp(law.tilt * target + law.log_decay(frequency) - law.rate * law.clock)
-    unspent = 2 / width * np.sin(frequency * target) * law.exit_weight(frequency, root, target) * size
-    return np.vstack([perpetual, np.where(size > 0, -unspent, 0.0)])
+    at_expiry = 2 / width * np.sin(frequency * target) * law.exit_weight(frequency, root, target) * size
+    return np.vstack([perpetual, np.where(size > 0, -at_expiry, 0.0)])
