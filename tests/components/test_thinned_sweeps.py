@@ -14,7 +14,8 @@ from components.inputs.presets import PRESETS
 from components.results.comparison import compare, compare_in_full
 from components.results.conclusions import relative_error
 from components.views.methods.summary import winner
-from pricing.explain import fit_order
+from pricing.explain import METHODS, fit_order, objection, unknown_steps
+from tests.cases import roomy_cases
 from tests.components.claims import PUT, number, scenario_of
 
 DATED = "spot=100&strike=100&payoff=vanilla&upper=120&knock=in&rebate=2&monitoring=26&maturity=0.5&vol=0.25&rate=0.05"
@@ -103,3 +104,16 @@ def test_the_fitted_order_is_that_of_a_known_error(power):
         order = fit_order(pd.Series(shape / n**power, n))
         assert order.is_steady
         assert order.power == pytest.approx(power, abs=0.04)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_n_that_counts_as_known_has_the_price_of_one_that_was_priced(seed):
+    option, market = roomy_cases(8)[seed]
+    if seed % 3 == 0 and (option.lower or option.upper):
+        option = replace(option, monitoring=3)
+    priced = list(range(1, 61, 7))
+    for name, method in METHODS.items():
+        if method.aligns and name != "extrapolated" and not objection(option, market, name):
+            prices = pricing.convergence(option, market, range(1, 61), methods=[name])[name]
+            known = prices.drop(unknown_steps(option, market, name, priced, 60, "martingale"))
+            assert set(known.dropna()) == set(prices[priced].dropna()), name
