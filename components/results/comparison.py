@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pricing import PricingError, Quote, convergence, work_limit
+from pricing import PricingError, convergence, work_limit
 from pricing.explain import (
     MAX_STEPS,
     METHODS,
@@ -25,9 +25,9 @@ from pricing.explain import (
 )
 
 from ..inputs.scenario import Scenario
-from .compute import SWEEP_WORK, extrapolations, most_steps_in_full
+from .compute import SWEEP_WORK, Measured, extrapolations, most_steps_in_full
 from .compute import reference as reference
-from .sample import ErrorSample, rounding_error
+from .sample import ErrorSample
 
 BIL, EXTRAPOLATED = METHODS["bil"], METHODS["extrapolated"]
 METHOD_WORK = 6e7  # node updates for one method's sweep, so that all of them and the reference fit in one request
@@ -58,12 +58,9 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """The runs of several methods on one scenario, and the reference price that they are measured against."""
+class Comparison(Measured):
+    """The runs of several methods on one scenario."""
 
-    scenario: Scenario
-    reference: Quote
-    reference_steps: int
     runs: list[Run]
 
     @property
@@ -75,16 +72,6 @@ class Comparison:
     def ranked(self) -> list[Run]:
         """The runs that can win. An extrapolation combines several meshes, so its n is not the others' n."""
         return [run for run in self.drawn if run.method is not EXTRAPOLATED]
-
-    @property
-    def rounding(self) -> float:
-        """The error that rounding alone can cause."""
-        return rounding_error(self.scenario, self.reference)
-
-    @property
-    def floor(self) -> float:
-        """The least error that can be measured."""
-        return max(self.rounding, self.reference.error or 0)
 
     @property
     def last_doubling(self) -> tuple[int, int]:

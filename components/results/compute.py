@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pricing import PricingError, Quote, affordable_steps, convergence, quote, work_limit
-from pricing.explain import OverBudgetError, longest_full_sweep, unknown_steps
+from pricing.explain import OverBudgetError, longest_full_sweep, payout_scale, unknown_steps
 
 from ..inputs.scenario import Scenario
-from .sample import ErrorSample, rounding_error
+from .sample import ErrorSample
 
 Kind = Literal["crr", "bil"]
 
@@ -25,27 +25,58 @@ QUOTE_WORK = 2e8
 
 REFERENCE_STEPS = 3200
 ROUNDING = 1e-13  # of the price; smaller errors are noise
+LATTICE_ROUNDING = 1e-12  # of the payout: one rounding error for each of the 10,000 steps that the page allows
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """The prices of CRR and Adjusted BIL by n, and the reference price that they are measured against.
+class Measured:
+    """A scenario and the reference price that its errors are measured from.
 
     Attributes
     ----------
     scenario : Scenario
         Its `steps` is the largest n.
-    prices : pandas.DataFrame
-        As `convergence` returns it. A costly sweep is thinned, so that it has rows for only some n.
     reference : Quote
     reference_steps : int
         The `steps` argument that gave the reference price.
     """
 
     scenario: Scenario
-    prices: pd.DataFrame
     reference: Quote
     reference_steps: int
+
+    @property
+    def reference_name(self) -> str:
+        return reference_name(self.reference)
+
+    @property
+    def reference_code(self) -> str:
+        """Python that prints the reference price, and leaves it in the variable `reference`."""
+        price = f'pricing.price(option, market, "auto", {self.reference_steps}, probability)'
+        return f'reference = {price}\nprint("{self.reference_name}", reference)'
+
+    @property
+    def rounding(self) -> float:
+        """The error that rounding alone can cause in a lattice's price."""
+        scale = max(payout_scale(self.scenario.option, self.scenario.market), self.reference.price)
+        return LATTICE_ROUNDING * (scale or 1)
+
+    @property
+    def floor(self) -> float:
+        """The least error that can be measured."""
+        return max(self.rounding, self.reference.error or 0)
+
+    @property
+    def may_finish_on_a_grid(self) -> bool:
+        """Whether an extrapolation's steps may be a grid's and not a mesh's, which its quote does not say."""
+        return self.reference.method != "exact" and self.scenario.option.monitoring is None
+
+
+@dataclass(frozen=True)
+class Sweep(Measured):
+    """The prices of CRR and Adjusted BIL by n, as `convergence` gives them. If `thinned`, some n have no row."""
+
+    prices: pd.DataFrame
 
     @cached_property
     def columns(self) -> dict[str, NDArray[np.float64]]:
@@ -55,16 +86,6 @@ class Sweep:
     @property
     def thinned(self) -> bool:
         return len(self.prices) < self.scenario.steps
-
-    @property
-    def reference_name(self) -> str:
-        return reference_name(self.reference)
-
-    @property
-    def reference_code(self) -> str:
-        """Python that prints the reference price."""
-        price = f'pricing.price(option, market, "auto", {self.reference_steps}, probability)'
-        return f'print("{self.reference_name}", {price})'
 
     def errors(self, method: str) -> "pd.Series[float]":
         """The signed error at each n that has a price. To draw conclusions from them, use `sample`."""
@@ -81,8 +102,7 @@ class Sweep:
         """A method's errors, with the n at which they are not known."""
         scenario, priced = self.scenario, self.prices.index.tolist()
         unknown = unknown_steps(scenario.option, scenario.market, method, priced, scenario.steps, scenario.probability)
-        rounding = rounding_error(scenario, self.reference)
-        return ErrorSample(self.errors(method), unknown, rounding, max(rounding, self.reference.error or 0))
+        return ErrorSample(self.errors(method), unknown, self.rounding, self.floor)
 
 
 @lru_cache(maxsize=16)  # the parts of a view ask for the same sweep one after another, and a pinned one at every frame
@@ -93,10 +113,9 @@ def sweep(scenario: Scenario) -> Sweep:
         # These lattices are sums in closed form. Every n nearly always fits, and estimating that would add a third.
         with suppress(OverBudgetError), work_limit(SWEEP_WORK):
             prices = convergence(option, market, range(1, scenario.steps + 1), probability)
-            return Sweep(scenario, prices, Quote(float(prices["exact"].iloc[0]), "exact"), REFERENCE_STEPS)
-    limit, limit_steps = reference(scenario)
+            return Sweep(scenario, Quote(float(prices["exact"].iloc[0]), "exact"), REFERENCE_STEPS, prices)
     steps = affordable_steps(option, market, scenario.steps, SWEEP_WORK, probability)
-    return Sweep(scenario, convergence(option, market, steps, probability), limit, limit_steps)
+    return Sweep(scenario, *reference(scenario), convergence(option, market, steps, probability))
 
 
 @lru_cache(maxsize=64)
@@ -137,13 +156,6 @@ def quote_at(scenario: Scenario, method: Literal["auto", "exact", "crr", "bil", 
         return quote(scenario.option, scenario.market, method, steps, scenario.probability)
 
 
-def price_at(scenario: Scenario, method: Kind, steps: int) -> float:
-    """The price of `quote_at`, or NaN where the method refuses."""
-    with suppress(PricingError):
-        return quote_at(scenario, method, steps).price
-    return np.nan
-
-
 def extrapolations(scenario: Scenario, steps: Iterable[int]) -> "pd.Series[float]":
     """The extrapolated price at each of these n, leaving out those that fail or no longer fit in `QUOTE_WORK`."""
     prices = {}
@@ -158,8 +170,3 @@ def steps_in_python(steps: "pd.Index[int]") -> str:
     """Ascending values of n as Python source, for Copy Python."""
     has_gaps = steps[-1] - steps[0] >= steps.size
     return str(steps.tolist()) if has_gaps else f"range({steps[0]}, {steps[-1] + 1})"
-
-
-def may_finish_on_a_grid(scenario: Scenario, reference: Quote) -> bool:
-    """Whether an extrapolation's steps may be a grid's and not a mesh's, which its quote does not say."""
-    return reference.method != "exact" and scenario.option.monitoring is None

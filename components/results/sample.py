@@ -12,19 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pricing import Quote
-from pricing.explain import FIT_SPAN, FittedOrder, fit_order, payout_scale
+from pricing.explain import FIT_SPAN, FittedOrder, fit_order
 
-from ..inputs.scenario import Scenario
 from ..numerals import size, size_rounded_down
 
-ROUNDING = 1e-12  # of the payout: one rounding error for each of the 10,000 steps that the page allows
 MEASURABLE = 3  # times the floor: a smaller error has no rate to measure
-
-
-def rounding_error(scenario: Scenario, reference: Quote) -> float:
-    """The size of error that rounding alone can cause in a lattice price of this scenario."""
-    return ROUNDING * (max(payout_scale(scenario.option, scenario.market), reference.price) or 1)
 
 
 @dataclass(frozen=True)

@@ -166,5 +166,5 @@ def test_the_snippet_reproduces_every_price_on_the_cards_and_in_the_table(preset
 def test_the_summary_claims_monotone_only_where_it_is(wobble, claim):
     n = np.arange(1, 401)
     prices = pd.DataFrame({"crr": 1 + np.sin(n) / n**0.5, "bil": 1 + (1 + wobble * np.sin(n)) / n}, index=n)
-    sweep = Sweep(scenario_of(BASE), prices, Quote(1, "exact"), 400)
+    sweep = Sweep(scenario_of(BASE), Quote(1, "exact"), 400, prices)
     assert claim in price_summary(sweep)

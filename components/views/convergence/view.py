@@ -154,7 +154,7 @@ def _lattice_card(sweep: Sweep, method: LatticeMethod) -> Component:
         estimate = "no estimate" if quote.error is None else f"estimated {size(quote.error, 1)}"
         # A reference that is itself an extrapolation cannot measure this one.
         error_text = f"error: {estimate}" if sweep.reference_name == "Extrapolated" else f"{error_text}, {estimate}"
-        finest = "mesh or grid of" if compute.may_finish_on_a_grid(scenario, sweep.reference) else "finest mesh"
+        finest = "mesh or grid of" if sweep.may_finish_on_a_grid else "finest mesh"
         taken = f"{finest} {quote.steps:,} steps" if quote.method == method else "BIL's price, not extrapolated"
     return card(title, method, money(quote.price), error_text, taken)
 

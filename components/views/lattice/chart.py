@@ -9,12 +9,12 @@ from components.charts.legend import Entry, key_rows, with_key
 from components.inputs.scenario import Scenario, message
 from components.numerals import counted
 from components.results.causes import level_names
-from components.results.compute import Kind, price_at
+from components.results.compute import Kind
 from components.theme import Theme
 from pricing import Lattice, Option, PricingError, lattice
 from pricing.explain import LevelSweep, OverBudgetError
 
-from .level_panel import level_panel
+from .level_panel import level_panel, price_at
 from .nodes import MAX_DATES, effective_level_marks, node_traces, reaches_today
 
 Lattices = dict[Kind, Lattice | str]  # each lattice, or why it cannot be drawn

@@ -12,7 +12,7 @@ from components.charts.base import NO_HOVER, Range, Spec, axis, dots, line, span
 from components.charts.convergence import NAMES
 from components.inputs.scenario import Scenario
 from components.results.causes import level_names, strike_matters
-from components.results.compute import price_at
+from components.results.compute import Kind, quote_at
 from components.theme import Theme
 from pricing import PricingError
 from pricing.explain import LevelSweep, sweep_level
@@ -22,6 +22,13 @@ NARROWEST = 0.005  # of the price: a shorter axis would need longer ticks than f
 SMALL_PRICE = 1e-3  # its ticks are so long that the last could run into the key
 
 _sweep_level = lru_cache(maxsize=16)(sweep_level)
+
+
+def price_at(scenario: Scenario, method: Kind, n: int) -> float:
+    """One lattice's price, or NaN where the method refuses."""
+    with suppress(PricingError):
+        return quote_at(scenario, method, n).price
+    return math.nan
 
 
 def chosen_level(scenario: Scenario, wanted: str) -> str | None:

@@ -28,7 +28,7 @@ from ..view import Drawing, Settings, View, part
 from .chart import Draggable, Lattices, lay_out, nodes_chart, price_window
 from .guide import lattice_guide
 from .handles import HANDLE_OUTPUTS, handles, placed
-from .level_panel import chosen_level, level_curve
+from .level_panel import chosen_level, level_curve, price_at
 from .summary import curve_summary, lattices_summary
 
 LEVEL = choice_of("level", "Price by", ("auto", "Auto"), ("strike", "Strike"), ("lower", "Lower"), ("upper", "Upper"))
@@ -94,7 +94,7 @@ def draw_prices(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing
         return Drawing(
             drawn("lattice-prices", BLANK, NO_VALID_LATTICE if error.field == "steps" else message(error)) | guide
         )
-    here = {method: compute.price_at(scenario, method, n) for method in NAMES}
+    here = {method: price_at(scenario, method, n) for method in NAMES}
     figure = _low_price_chart(theme, sweep)
     figure["data"] += [
         dots(theme, f"{NAMES[method]} now", method, [n], [price], 13 if method == "crr" else 8, **NO_HOVER)

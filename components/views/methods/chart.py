@@ -6,31 +6,26 @@ import numpy as np
 import pandas as pd
 
 from components.charts.base import NO_HOVER, Range, Spec, axis, figure, line, span
-from components.charts.convergence import prices_against_n, remark
+from components.charts.convergence import FEW, prices_against_n, remark
 from components.charts.labels import End, end_labels
 from components.numerals import size
 from components.results.comparison import EXTRAPOLATED, Comparison, Run
-from components.results.compute import reference_name, reference_phrase
+from components.results.compute import reference_phrase
 from components.results.conclusions import listed, thinning
 from components.theme import Theme
 
 from .summary import price_summary
 from .work import envelope
 
-FEW = 40  # a line with fewer points than this has a marker on each
 SETTLED = 8  # the price's scale ignores the first eighth of the n, whose large errors would flatten the rest
 DOUBLINGS_SHOWN = 5  # of n, on the error's chart
 
 
-def line_name(comparison: Comparison) -> str:
-    """The label of the reference line. "Extrapolated" would be confused with the method Extrapolated BIL."""
-    name = reference_name(comparison.reference)
-    return "Reference" if name == "Extrapolated" else name
-
-
 def prices_chart(theme: Theme, comparison: Comparison) -> tuple[Spec, str]:
     """The chart of prices and its summary, which says why any method has no line."""
-    runs, limit, name = comparison.ranked, comparison.reference.price, line_name(comparison)
+    runs, limit, name = comparison.ranked, comparison.reference.price, comparison.reference_name
+    if name == "Extrapolated":  # that would be confused with the method Extrapolated BIL
+        name = "Reference"
     chart = prices_against_n(
         theme,
         [_line(theme, run, run.prices) for run in runs],

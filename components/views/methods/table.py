@@ -4,7 +4,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.results.comparison import Comparison, Run
-from components.results.compute import may_finish_on_a_grid
 from components.results.conclusions import steps_range
 from components.widgets import table
 
@@ -32,7 +31,7 @@ def scores(comparison: Comparison) -> list[Component]:
         "Where some n were skipped, the largest error is “at least” the one found, and no order is given.",
     ]
     has_extrapolation = len(comparison.drawn) > len(comparison.ranked)
-    if has_extrapolation and may_finish_on_a_grid(comparison.scenario, comparison.reference):
+    if has_extrapolation and comparison.may_finish_on_a_grid:
         key.append("An extrapolation may finish on a grid: its steps are then the grid's, and its work is the meshes'.")
     return [scored, html.P(" ".join(key), className="key")]
 

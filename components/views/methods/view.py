@@ -15,7 +15,7 @@ from components.widgets import attributes, chart, chart_outputs, drawn, filled_b
 from pricing.explain import METHODS, Method, objection
 
 from ..view import Drawing, Settings, View, part
-from .chart import errors_chart, line_name, prices_chart
+from .chart import errors_chart, prices_chart
 from .summary import extrapolation_note, winner
 from .table import scores
 
@@ -101,8 +101,7 @@ def _examples(settings: Settings) -> list[Component]:
 
 def _code(comparison: Comparison) -> str:
     sweeps = "".join(f'    "{run.method.name}": {steps_in_python(run.prices.index)},\n' for run in comparison.drawn)
-    return f"""reference = pricing.price(option, market, "auto", {comparison.reference_steps}, probability)
-print("{line_name(comparison)}", reference)
+    return f"""{comparison.reference_code}
 sweeps = {{
 {sweeps}}}
 for method, counts in sweeps.items():
