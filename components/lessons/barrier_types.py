@@ -66,7 +66,9 @@ def _parity(scenario: Scenario) -> Parity:
     accuracy = sum(quote.error or 0 for quote, _ in priced.values()) + ROUNDING * payout_scale(option, scenario.market)
     decimals = decimals_for([prices[OUT], prices[IN]])
     texts = {name: fixed(price, decimals) for name, price in prices.items()}
-    if abs(prices[SUM] - prices[PLAIN]) <= accuracy:
+    if prices[SUM] < prices[PLAIN] - accuracy:  # which no contract allows
+        raise InapplicableError("The page cannot price these three options accurately enough to compare them.")
+    if prices[SUM] <= prices[PLAIN] + accuracy:
         texts[PLAIN] = texts[SUM]  # or a difference in the last digit would look like a failure
     return Parity(prices, texts, [steps for _, steps in priced.values()])
 
@@ -175,7 +177,7 @@ def read(case: Case) -> Readings:
 
 def experiments(case: Case) -> Iterator[Experiment]:
     for change in barrier_moves(case.scenario, 0.25, 0.9, 0.5):
-        yield Experiment(change, "Guess first: which of the three prices will change?", OUT)
+        yield Experiment(change, "Guess first: which of the three prices will change?")
 
 
 LESSON = Lesson(12, "The barrier types", teach, read, experiments)

@@ -40,7 +40,7 @@ class Experiment:
 
     change: Change
     prompt: str
-    changes: str  # the name of a reading
+    changes: str = ""  # the name of a reading, or empty for any
     keeps: str = ""
 
 

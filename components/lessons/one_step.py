@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
 from pricing import PricingError, Tree, binomial_tree
-from pricing.explain import least_steps
 
 from ..charts.base import Spec, axis, dots, figure, line, note, span
 from ..charts.labels import end_labels
@@ -32,7 +32,7 @@ CODE = """import math
 
 import pandas as pd
 
-tree = pricing.binomial_tree(option, market, 1)
+tree = pricing.binomial_tree(option, market, 1, factors={factors!r})
 today, (fall, rise) = tree.node(0, 0), tree.column(1)
 table = pd.DataFrame(index=["today", "rise", "fall"])
 table["asset"] = [today.spot, rise.spot, fall.spot]
@@ -53,10 +53,21 @@ class OneStep:
     table: pd.DataFrame  # today, after a rise and after a fall: the asset, the option and the copy's two parts
 
     @property
+    def decimals(self) -> int:
+        """Of every amount of money. Sums are worked from the rounded amounts, as they would be by hand."""
+        return decimals_for([self.tree.price])
+
+    @property
     def asset_decimals(self) -> int:
         """Enough to tell the asset's two outcomes apart."""
         _, rise, fall = self.table["asset"]
         return decimals_for([rise - fall])
+
+    def rounded(self, when: str) -> tuple[float, float, float, float]:
+        """A row of the table, with its amounts rounded so that the copy's two parts add up to the option."""
+        asset, option, _, in_bond = self.table.loc[when]
+        option, in_bond = round(option, self.decimals), round(in_bond, self.decimals)
+        return asset, option, option - in_bond, in_bond
 
     def average(self, chance: float) -> float:
         """The discounted average payoff, if a rise has this chance."""
@@ -64,15 +75,16 @@ class OneStep:
         return float(self.tree.discount * (chance * rise + (1 - chance) * fall))
 
 
+def _factors(scenario: Scenario) -> Literal["crr", "forward"]:
+    """CRR's moves, unless both would beat the bond or both lose to it. Moves around the forward price never do."""
+    market = scenario.market
+    drift = abs(market.rate - market.dividend) * math.sqrt(scenario.option.maturity)
+    return "crr" if drift < market.vol else "forward"
+
+
 def _one_step(scenario: Scenario) -> OneStep:
     option, market = scenario.option, scenario.market
-    if least_steps(option, market, "crr", "martingale") != 1:
-        raise InapplicableError(
-            "In one step this asset would beat the bond in both outcomes, or lose to it in both. That is an arbitrage "
-            "in itself, so there is no fair price.",
-            new_vol(scenario, 4),
-        )
-    tree = binomial_tree(option, market, 1)
+    tree = binomial_tree(option, market, 1, factors=_factors(scenario))
     today, (fall, rise) = tree.node(0, 0), tree.column(1)
     if today.exercised and option.knock == "out":
         raise InapplicableError(
@@ -112,15 +124,15 @@ def teach(case: Case, theme: Theme) -> Page:
         _chart(theme, case.scenario, step, chance, quote),
         f"{_arbitrage(step, chance, quote)} {_risk_neutral(step)}",
         step.table,
-        CODE.format(chance=chance),
+        CODE.format(chance=chance, factors=_factors(case.scenario)),
         least_height=PHONE_HEIGHT if theme.narrow else 0,
     )
 
 
 def _arbitrage(step: OneStep, chance: float, quote: float | None) -> str:
     """The trade against the price that was typed, or else against the average at the real chance."""
-    price, other = step.tree.price, step.average(chance) if quote is None else quote
-    decimals = decimals_for([other, -price])
+    decimals = step.decimals
+    price, other = round(step.tree.price, decimals), round(step.average(chance) if quote is None else quote, decimals)
     other_text, profit = fixed(other, decimals), fixed(abs(other - price), decimals)
     high, low = fixed(max(other, price), decimals), fixed(min(other, price), decimals)
     if quote is None:
@@ -211,8 +223,7 @@ def _tree_diagram(theme: Theme, step: OneStep) -> tuple[list[Spec], list[Spec]]:
 
 
 def _today_box(step: OneStep) -> str:
-    asset, cost, in_shares, in_bond = step.table.loc["today"]
-    decimals = decimals_for([in_shares, in_bond])
+    (asset, cost, in_shares, in_bond), decimals = step.rounded("today"), step.decimals
     lines = [f"<b>Today: asset {level(asset)}</b>"]
     if step.shares:
         trade = "Buy" if step.shares > 0 else "Sell"
@@ -222,11 +233,10 @@ def _today_box(step: OneStep) -> str:
 
 
 def _outcome_box(step: OneStep, when: str) -> str:
-    asset, payoff, in_shares, in_bond = step.table.loc[when]
-    decimals = decimals_for([in_shares, in_bond])
+    (asset, payoff, in_shares, in_bond), decimals = step.rounded(when), step.decimals
     shares, bond, paid = (fixed(abs(amount), decimals) for amount in (in_shares, in_bond, payoff))
     if not step.shares:
-        copy = "Deposit"
+        copy = "The deposit"
     elif step.shares < 0:
         copy = f"Deposit {bond} − shares {shares}"
     else:

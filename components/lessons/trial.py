@@ -27,17 +27,18 @@ def experiment(lesson: Lesson, case: Case) -> Experiment | None:
     if not (before := readings(lesson, case)):
         return None
     scenario = still_open(case.scenario)
-    for one in chain(lesson.experiments(replace(case, scenario=scenario)), _market_changes(scenario, before)):
+    for one in chain(lesson.experiments(replace(case, scenario=scenario)), _market_changes(scenario)):
         after = readings(lesson, case, one.change)
         changed = {name for name in before.keys() & after.keys() if after[name] != before[name]}
-        if one.changes in changed and one.keeps not in changed and not _makes_worthless(one.change, case.scenario):
+        delivers = one.changes in changed if one.changes else bool(changed)
+        if delivers and one.keeps not in changed and not _makes_worthless(one.change, case.scenario):
             return one
     return None
 
 
-def _market_changes(scenario: Scenario, before: Readings) -> Iterator[Experiment]:
+def _market_changes(scenario: Scenario) -> Iterator[Experiment]:
     for change in (new_vol(scenario, 0.6), new_vol(scenario, 1.5), new_spot(scenario, 0.5), new_spot(scenario, -0.5)):
-        yield Experiment(change, "Guess first: what will change?", next(iter(before)))
+        yield Experiment(change, "Guess first: what will change?")
 
 
 def _makes_worthless(change: Change, scenario: Scenario) -> bool:
