@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import MISSING, fields
 from typing import Any
 
@@ -11,11 +11,12 @@ import pandas as pd
 
 from ..contract import WORDS, Market, Option, PricingError, refusal
 from ..core.numerics import Array
-from ..core.parsing import as_thousands
+from . import checks
+from .checks import has_side
 from .columns import Column, Reading, read_column
 from .dates import is_date_like
 from .headers import DEFAULTS, KINDS, REQUIRED, Header, Match, key_of, meanings, text_of
-from .misread import THOUSANDS_REMEDY, has_decimal_commas, missing_columns
+from .misread import missing_columns
 from .words import CHOICES
 
 # Each term is read after those that it may be counted from.
@@ -52,14 +53,15 @@ class Book:
         self.readings: list[Reading] = []
         self.sources: dict[str, list[Reading]] = {term: [] for term in self.stated}
 
+        self._report(checks.row_of_totals(self.columns, self.size))
         self._read_columns()
         if missing := [field for field in REQUIRED if not self.sources[field]]:
             raise PricingError(missing_columns(frame, missing), missing[0])
-        self._refuse_repeated_headers()
         self._take_words()
+        self._refuse_repeated_headers()
         self._place_single_barrier()
-        self._check_sides()
-        self._check_thousands()
+        self._report(checks.descriptions_against_levels(self.sources["side"], self.stated))
+        self._report(checks.points_among_decimal_commas(self.number_sources()))
         self.numbers = {field: self._with_default(field) for field in DEFAULTS}
 
     def contract(self, row: int) -> tuple[Option, Market]:
@@ -72,12 +74,20 @@ class Book:
     def is_readable(self) -> Array:
         return ~np.isin(np.arange(self.size), list(self.problems))
 
+    def is_source(self, reading: Reading) -> bool:
+        return any(reading in readings for readings in self.sources.values())
+
+    def number_sources(self, *kinds: str) -> list[Reading]:
+        """The columns from which numbers of these kinds were taken, or numbers of any kind."""
+        terms = [term for term, kind in KINDS.items() if kind in kinds or not kinds]
+        return list(dict.fromkeys(reading for term in terms for reading in self.sources[term]))
+
     def supplied(self) -> dict[Hashable, list[str]]:
         """The fields that each column supplied."""
         report: dict[Hashable, list[str]] = {column.label: [] for column in self.columns if not column.is_index}
         for field in DEFAULTS:
             readings = self.sources[field]
-            if field == "maturity" and any(map(_holds_dates, readings)):
+            if field == "maturity":
                 readings = readings + self.sources["valuation date"]
             for label in dict.fromkeys(reading.column.label for reading in readings):
                 report.setdefault(label, []).append(field)
@@ -96,9 +106,10 @@ class Book:
         number = CHOICES[field].index(str(default)) if field in CHOICES else default
         return np.where(np.isnan(self.stated[field]), number, self.stated[field])
 
-    def _report(self, rows: Array, message: str) -> None:
-        """A row keeps its first problem."""
-        self.problems = dict.fromkeys(np.flatnonzero(rows).tolist(), message) | self.problems
+    def _report(self, faults: Iterable[tuple[Array, str]]) -> None:
+        """Give these rows these problems. A row keeps the first that it gets."""
+        for rows, message in faults:
+            self.problems = dict.fromkeys(np.flatnonzero(rows).tolist(), message) | self.problems
 
     def _read_columns(self) -> None:
         """Give each column its meaning, and take the terms that are numbers."""
@@ -107,8 +118,13 @@ class Book:
         for term in _READING_ORDER:
             for column in [column for column in headers if headers[column] and headers[column][0].term == term]:
                 self._read(column, headers.pop(column))
-            self._take_number(term)
+            if term != "valuation date":
+                self._take_number(term)
+            elif dates := [reading for reading in self.readings if reading.header.term == term]:
+                self.stated[term] = dates[0].values[term]  # its faults count only if the maturity is a date
         for column, candidates in headers.items():
+            if any(header.term in (*WORDS, "description") for header in candidates):
+                self._report(checks.exotic_products(column))
             self._read(column, candidates)
         for term in KINDS:
             has_two_barriers = self.sources["lower"] or self.sources["upper"]
@@ -140,8 +156,10 @@ class Book:
         """`b` is also the cost of carry, and `u` a tree's up factor. A barrier is of the spot's size."""
         if reading.header.match != Match.VAGUE:
             return True
-        if reading.column.is_empty:
+        if reading.column.is_empty and self.size:
             return False
+        if key_of(reading.column.label).startswith("barrier") and reading.header.term == "monitoring":
+            return not reading.is_bare.any()  # a `Barrier type` of 2 is someone's code, not two dates
         if reading.header.term not in ("lower", "upper", "barrier"):
             return True
         if key_of(reading.column.label) == "level":  # it could be the spot's level, or anyone's
@@ -153,8 +171,10 @@ class Book:
     def _take_number(self, term: str) -> None:
         readings = [reading for reading in self.readings if reading.header.term == term]
         if term == "maturity" and len(readings) > 1:  # a time to expiry beside the expiry date
-            readings = [reading for reading in readings if not _holds_dates(reading)] or readings
+            readings = [reading for reading in readings if not all(_dates_among(reading))] or readings
         chosen = _surest(readings)
+        if term == "maturity" and any(any(_dates_among(reading)) for reading in chosen):
+            self._take_number("valuation date")
         for reading in chosen[1:]:
             # Two columns that disagree in most rows are about different things, and no one row is at fault.
             first, second = chosen[0].values[term], reading.values[term]
@@ -165,15 +185,14 @@ class Book:
 
     def _take_words(self) -> None:
         """A column of words may give several fields, except those that have a column of their own name."""
-        is_taken = {reading for readings in self.sources.values() for reading in readings}
-        readings = [reading for reading in self.readings if reading.header.term not in KINDS or reading in is_taken]
+        readings = [reading for reading in self.readings if reading.header.term not in KINDS or self.is_source(reading)]
         for field in WORDS:
             speakers = [reading for reading in readings if field in reading.values or _names(reading, field)]
             own = [reading for reading in speakers if _names(reading, field) and reading.header.match == Match.OWN_NAME]
             self._merge(field, _surest(own) or speakers)
-        is_taken = {reading for readings in self.sources.values() for reading in readings}
         sides = [reading for reading in readings if "side" in reading.values]
-        self._merge("side", [reading for reading in sides if reading in is_taken or self.sources["barrier"]])
+        self._merge("side", [reading for reading in sides if self.is_source(reading) or self.sources["barrier"]])
+        self._merge("touch", self.sources["payoff"])
         # A vague column that holds nothing but a spreadsheet's errors may have held anything.
         for reading in readings:
             if not reading.values and not self.sources["right"]:
@@ -186,83 +205,37 @@ class Book:
             self.problems = reading.problems | self.problems
             if term not in reading.values:
                 continue
-            for earlier in readings[:place]:
-                if term in earlier.values:
-                    labels = f"{earlier.column.label!r} and {reading.column.label!r}"
-                    rows = contradict(term, earlier.values[term], reading.values[term])
-                    self._report(rows, f"The columns {labels} disagree about {_subject(term)}. Correct one of them.")
+            self._report(_disagreements(term, readings[:place], reading))
             is_open = np.isnan(self.stated[term])
-            if term == "side":
-                is_open |= _is(self.stated, "any") & ~np.isnan(reading.values[term])
+            if term == "side":  # a later column may say which side
+                is_open |= has_side(self.stated[term], "any") & ~np.isnan(reading.values[term])
             self.stated[term] = np.where(is_open, reading.values[term], self.stated[term])
 
     def _refuse_repeated_headers(self) -> None:
         seen: dict[str, Reading] = {}
         for reading in self.readings:
-            term = reading.header.term
-            is_unused = term in KINDS and reading not in self.sources[term]
-            if reading.column.is_index or is_unused:
+            if reading.column.is_index or not self.is_source(reading):
                 continue
             first = seen.setdefault(text_of(self._original_label(reading.column)).lower(), reading)
             if first is not reading and not _same_cells(first, reading):
-                raise _given_twice(term, first, reading)
+                raise _given_twice(reading.header.term, first, reading)
 
     def _place_single_barrier(self) -> None:
         """The barrier's type gives its side. Without one, it is on the side of the spot where it lies."""
         if not self.sources["barrier"]:
             return
-        level, spot = self.stated["barrier"], self.stated["spot"]
-        has_side = _is(self.stated, "down") | _is(self.stated, "up")
-        is_upper = np.where(has_side, _is(self.stated, "up"), level > spot)
+        level, spot, sides = self.stated["barrier"], self.stated["spot"], self.stated["side"]
+        is_side_given = has_side(sides, "down") | has_side(sides, "up")
+        is_upper = np.where(is_side_given, has_side(sides, "up"), level > spot)
+        # A barrier that is always watched has then been touched, whichever its side.
+        is_unclear = ~is_side_given & (level == spot) & ~np.isnan(self.stated["monitoring"])
         self._report(
-            ~has_side & (level == spot) & ~np.isnan(self.stated["monitoring"]),
-            "The barrier is at the spot, so it could be a lower or an upper one. Give its type, such as down-and-out.",
+            [(is_unclear, "The barrier is at the spot, so it could be a lower or an upper one. Give its type.")]
         )
         for field, rows in (("lower", ~is_upper), ("upper", is_upper)):
             self.stated[field] = np.where(rows, level, math.nan)
             if not np.isnan(self.stated[field]).all():
                 self.sources[field] = self.sources["barrier"]
-
-    def contradicts_levels(self, sides: Array) -> Array:
-        """Where these sides are not those on which the rows have barriers."""
-        has_lower, has_upper = (~np.isnan(self.stated[field]) for field in ("lower", "upper"))
-        agrees = {
-            "down": has_lower & ~has_upper,
-            "up": has_upper & ~has_lower,
-            "double": has_lower & has_upper,
-            "any": has_lower | has_upper,
-            "none": ~has_lower & ~has_upper,
-        }
-        return np.asarray(np.any([_is({"side": sides}, side) & ~rows for side, rows in agrees.items()], axis=0))
-
-    def _check_sides(self) -> None:
-        remedies = {
-            "down": "a lower barrier and no upper one",
-            "up": "an upper barrier and no lower one",
-            "double": "two barriers, in the columns 'lower' and 'upper'",
-            "any": "a barrier's level",
-            "none": "its barrier to be left empty",
-        }
-        for reading in self.sources["side"]:
-            is_wrong = self.contradicts_levels(reading.values["side"])
-            for side, needs in remedies.items():
-                message = f"The contract described in the column {reading.column.label!r} needs {needs}."
-                self._report(is_wrong & _is(reading.values, side), f"{message} Correct the level or the description.")
-
-    def _check_thousands(self) -> None:
-        """Where other cells have decimal commas, `4.500` is more likely 4500 than 4.5."""
-        if not has_decimal_commas(self.number_sources()):
-            return
-        for reading in self.number_sources("level", "amount"):
-            for text in filter(as_thousands, reading.column.texts):
-                cells, places = reading.column.distinct
-                message = f"{reading.header.term} {text!r} is ambiguous, because other cells have decimal commas."
-                self._report(places == cells.index(text), f"{message} {THOUSANDS_REMEDY}")
-
-    def number_sources(self, *kinds: str) -> list[Reading]:
-        """The columns from which numbers of these kinds were taken, or numbers of any kind."""
-        terms = [term for term, kind in KINDS.items() if kind in kinds or not kinds]
-        return list(dict.fromkeys(reading for term in terms for reading in self.sources[term]))
 
 
 def differ(first: Array, second: Array) -> Array:
@@ -270,15 +243,16 @@ def differ(first: Array, second: Array) -> Array:
     return np.asarray(np.abs(first - second) > 1e-9 * np.abs(first))
 
 
-def contradict(term: str, first: Array, second: Array) -> Array:
-    rows = differ(first, second)
-    if term == "side":  # "any" agrees with every side, and `_check_sides` catches it beside "none"
-        rows &= ~_is({"side": first}, "any") & ~_is({"side": second}, "any")
-    return rows
-
-
-def _is(values: dict[str, Array], side: str) -> Array:
-    return np.asarray(values["side"] == CHOICES["side"].index(side))
+def _disagreements(term: str, earlier: list[Reading], reading: Reading) -> checks.Faults:
+    for other in earlier:
+        if term not in other.values:
+            continue
+        first, second = other.values[term], reading.values[term]
+        rows = differ(first, second)
+        if term == "side":  # "any" agrees with every side, and the check against the levels catches it beside "none"
+            rows &= ~has_side(first, "any") & ~has_side(second, "any")
+        labels = f"{other.column.label!r} and {reading.column.label!r}"
+        yield rows, f"The columns {labels} disagree about {term}. Correct one of them."
 
 
 def _columns(frame: pd.DataFrame) -> list[Column]:
@@ -303,19 +277,19 @@ def _names(reading: Reading, field: str) -> bool:
     return reading.header.term == field and reading.header.match != Match.VAGUE
 
 
-def _holds_dates(reading: Reading) -> bool:
-    return not reading.column.is_numeric and any(map(is_date_like, reading.column.distinct[0]))
+def _dates_among(reading: Reading) -> list[bool]:
+    """Whether each distinct cell is a date."""
+    column = reading.column
+    if column.plain_numbers is not None or column.cells.dtype.kind == "m":
+        return [False]
+    return [is_date_like(cell) for cell in column.distinct[0][1:]]
 
 
 def _same_cells(first: Reading, second: Reading) -> bool:
     return first.column.cells.equals(second.column.cells)
 
 
-def _subject(term: str) -> str:
-    return "the barrier's side" if term == "side" else term
-
-
 def _given_twice(term: str, first: Reading, second: Reading) -> PricingError:
     labels = f"{first.column.label!r} and {second.column.label!r}"
-    message = f"{term} is given twice, in the columns {labels}. Drop or rename one."
-    return PricingError(message, term if term in DEFAULTS else None)
+    complaint = f"is given twice, in the columns {labels}. Drop or rename one."
+    return refusal(term, complaint) if term in DEFAULTS else PricingError(f"The {term} {complaint}")

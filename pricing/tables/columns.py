@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,15 +15,16 @@ from ..core.numerics import Array
 from ..core.parsing import CURRENCY_SIGNS, SCHEDULES, UnreadableError, read_number, tidy
 from ..durations import YEAR, in_years
 from .dates import day_number, is_date_like
-from .headers import KINDS, UNITS, Header
-from .words import CHOICES, Facts, is_unmistakable, other_product, read_phrase
+from .headers import KINDS, UNITS, Header, Match
+from .words import CHOICES, Facts, is_unmistakable, read_phrase
 
 _MOST_PHRASES = 1000
+_SERIAL_DATES = 40_000  # a spreadsheet counts days from 1900, and has been past this number since 2009
 _ABSENT = {"", "-", "--", "—", "none", "null", "nil", "n/a", "na", "n.a."}
 _YES, _NO = {"yes", "y", "true", "t", "1", "1.0"}, {"no", "n", "false", "f", "0", "0.0"}
 _ALWAYS = {"always", "continuous", "continuously", "cont", "american"}
 _AT_EXPIRY = {"at expiry", "expiry", "at maturity", "maturity", "european"}
-_DATES_A_YEAR = SCHEDULES | {
+DATES_A_YEAR = SCHEDULES | {
     "quarterly": 4,
     "semiannual": 2,
     "semiannually": 2,
@@ -92,6 +93,10 @@ class Column:
         cells = [] if self.is_numeric else self.distinct[0]
         return [cell for cell in cells if isinstance(cell, str) and not _is_spreadsheet_error(cell)]
 
+    def rows_with(self, texts: Collection[str]) -> Array:
+        cells, places = self.distinct
+        return np.array([isinstance(cell, str) and cell in texts for cell in cells])[places]
+
     @property
     def has_many_values(self) -> bool:
         """Too many to be contract words, as in a column of names."""
@@ -142,6 +147,12 @@ def read_column(column: Column, header: Header, known: Mapping[str, Array]) -> R
     numbers = reading.values[header.term]
     if header.unit:
         numbers = reading.values[header.term] = _in_unit(numbers, reading.is_bare, header.unit, known)
+    if header.term == "maturity":
+        for row in np.flatnonzero(reading.is_bare & (numbers > _SERIAL_DATES) & (numbers < math.inf)).tolist():
+            reading.problems[row] = (
+                f"maturity must be a length of time, but {numbers[row]:.10g} in the column {column.label!r} looks like "
+                "a date. Write it as 2027-06-18, and give today's date in a column 'Valuation date'."
+            )
     for term, word in header.implies.items():
         reading.values[term] = np.where(np.isnan(numbers), math.nan, CHOICES[term].index(word))
     return reading
@@ -197,8 +208,9 @@ def _read_words(column: Column, header: Header) -> Reading:
         elif has_signs:
             text = "call" if float(text) > 0 else "put"
         facts = read_phrase(text, header.term)
-        if facts is None:
-            raise UnreadableError(_word_remedy(text, header.term))
+        must_give_term = header.match != Match.VAGUE and header.term != "knock"  # a barrier's type may be just `Down`
+        if facts is None or (must_give_term and header.term not in facts):
+            raise UnreadableError(_word_remedy(header.term))
         return facts
 
     subject = header.term if header.term in CHOICES else "The contract"
@@ -212,15 +224,7 @@ def is_plus_and_minus_one(column: Column) -> bool:
     return numbers is not None and set(numbers[~np.isnan(numbers)].tolist()) in ({-1}, {-1, 1})
 
 
-def _word_remedy(text: str, term: str) -> str:
-    product = other_product(text)
-    if product and product.endswith("touch"):
-        return (
-            "A one-touch that pays at expiry is a 'digital knock-in' with no strike. One that pays at the hit is a "
-            "'digital knock-out' with a cash of 0 and a rebate."
-        )
-    if product:
-        return f"There is no method here for a product described as {product!r}."
+def _word_remedy(term: str) -> str:
     if term in CHOICES:
         return f"Write {' or '.join(map(repr, CHOICES[term]))}."
     return "Write words such as 'put', 'American digital' or 'down-and-out call'."
@@ -270,7 +274,7 @@ def _number_in_text(text: str, header: Header) -> tuple[float, str]:
             return math.nan, "complete"
         if text in _AT_EXPIRY:
             return 1, "complete"
-        if schedule := _DATES_A_YEAR.get(re.sub("[- ]", "", text)):
+        if schedule := DATES_A_YEAR.get(re.sub("[- ]", "", text)):
             return schedule, "a year"
     if kind == "years" and _TIMEDELTA.fullmatch(text):
         try:

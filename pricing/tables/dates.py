@@ -11,10 +11,12 @@ from ..core.parsing import UnreadableError, tidy
 from ..durations import is_date
 
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-# `6/2027` is a month and `06/27` too, although the parser would take either for a fraction of a year.
-_DATE_LIKE = re.compile(rf"\d+([-/.])\d+\1\d+.*|.*({_MONTH}).*|\d\d?/20\d\d|20\d\d[-/]\d\d?|0\d/\d\d")
+# `6/2027` and `6/27` are months, although the parser would take either for a fraction of a year.
+_DATE_LIKE = re.compile(
+    rf"\d+([-/.])\d+\1\d+.*|.*({_MONTH}).*|\d\d?/20\d\d|20\d\d[-/]\d\d?|0\d/\d\d|(1[0-2]|\d)/(2[5-9]|3\d)"
+)
 _FORMATS = (
-    *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y"),
+    *("%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"),
     *("%d %b %Y", "%d %B %Y", "%d %b %y", "%b %d %Y", "%B %d %Y", "%d%b%Y", "%d%b%y"),
 )
 

@@ -6,18 +6,20 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from ..contract import MAX_VOL
+from ..contract import MAX_MATURITY, MAX_VOL
 from ..core.numerics import Array
-from ..core.parsing import as_thousands
+from ..core.parsing import as_thousands, tidy
 from .book import Book, differ
-from .columns import Column, Reading, as_numbers, is_plus_and_minus_one
+from .checks import contradicts_levels
+from .columns import DATES_A_YEAR, Column, as_numbers, is_plus_and_minus_one
 from .headers import KINDS, REQUIRED, Match, is_unit, key_of, meanings, resembles
 from .misread import THOUSANDS_REMEDY, has_decimal_commas, shift_remedy
-from .words import CHOICES, is_unmistakable, mentions, other_product, read_phrase
+from .words import CHOICES, is_unmistakable, mentions, names_other_product, read_phrase
 
 _ROWS_NAMED = 5
 _TEXTS_SEARCHED = 200  # of an ignored column, which may hold a different name in every row
 _LONGEST_USUAL_MATURITY = 10  # years
+_DAY_COUNT_GAP = 0.02  # of the maturity: a little more than lies between years of 360 and 365 days
 
 
 def doubts(book: Book, frame: pd.DataFrame) -> list[str]:
@@ -27,8 +29,8 @@ def doubts(book: Book, frame: pd.DataFrame) -> list[str]:
         found.append(shifted)
     if ignored := [repr(column.label) for column in book.columns if _is_ignored_term(book, column)]:
         found.append(
-            f"These columns look like terms of a contract, but were ignored: {', '.join(ignored)}. To use one, give it "
-            "the name of a field of Option or Market that no other column has. Otherwise drop it."
+            f"These columns look like terms of a contract, but were wholly or partly ignored: {', '.join(ignored)}. "
+            "To use one, give it the name of a field of Option or Market that no other column has. Otherwise drop it."
         )
     for rows, doubt in (*_doubtful_units(book), *_doubtful_defaults(book)):
         if rows.any():
@@ -59,19 +61,15 @@ def _is_ignored_term(book: Book, column: Column) -> bool:
     if reading is None:
         return (_header_suggests_term(book, column) or _cells_suggest_term(book, column)) and not column.is_empty
     term = reading.header.term
+    if book.is_source(reading):
+        overruled = {term: values for term, values in reading.values.items() if reading not in book.sources[term]}
+        return _would_change(book, overruled)
     if term not in KINDS:
-        return _would_change(book, _overruled(book, reading)) or (
-            not any(reading in readings for readings in book.sources.values()) and _cells_suggest_term(book, column)
-        )
-    if reading in book.sources[term]:
-        return _would_change(book, _overruled(book, reading))
-    if term == "valuation date" or (term in REQUIRED and reading.header.match == Match.VAGUE):
+        return _would_change(book, reading.values) or _cells_suggest_term(book, column)
+    is_vague = reading.header.match == Match.VAGUE and not reading.header.unit
+    if term == "valuation date" or (term in REQUIRED and is_vague):  # such as `Time` beside `maturity`
         return False
     return _would_change(book, reading.values)
-
-
-def _overruled(book: Book, reading: Reading) -> dict[str, Array]:
-    return {term: values for term, values in reading.values.items() if reading not in book.sources[term]}
 
 
 def _would_change(book: Book, values: Mapping[str, Array]) -> bool:
@@ -79,12 +77,16 @@ def _would_change(book: Book, values: Mapping[str, Array]) -> bool:
 
     def is_other(term: str, said: Array) -> Array:
         if term == "side":
-            return book.contradicts_levels(said)
+            return contradicts_levels(said, book.numbers)
+        if term == "touch":
+            return np.asarray(~np.isnan(said) & ~np.isnan(book.numbers["strike"]))
+        if term == "maturity":  # two columns may count the days differently
+            return np.asarray(np.abs(said - book.numbers[term]) > _DAY_COUNT_GAP * book.numbers[term])
         if term == "barrier":
             return is_other("lower", said) & is_other("upper", said)
         return np.asarray(differ(said, book.numbers[term]) | (~np.isnan(said) & np.isnan(book.numbers[term])))
 
-    return any(is_other(term, said).any() for term, said in values.items())
+    return any((is_other(term, said) & book.is_readable()).any() for term, said in values.items())
 
 
 def _header_suggests_term(book: Book, column: Column) -> bool:
@@ -101,10 +103,14 @@ def _cells_suggest_term(book: Book, column: Column) -> bool:
     if column.is_numeric:
         return is_description and not book.sources["right"] and is_plus_and_minus_one(column)
     first_cells = [cell for cell in column.cells.dropna().head(_TEXTS_SEARCHED).tolist() if isinstance(cell, str)]
-    if not is_description and not any(map(is_unmistakable, set(first_cells))):
+    first_words = set(map(tidy, first_cells))
+    if first_words & DATES_A_YEAR.keys():
+        return not book.sources["monitoring"] and bool(book.sources["lower"] or book.sources["upper"])
+    is_calls_and_puts = "p" in first_words and first_words <= {"c", "p"} and not book.sources["right"]
+    if not (is_description or is_calls_and_puts or any(map(is_unmistakable, first_words))):
         return False
     texts = column.texts[:_TEXTS_SEARCHED]
-    if is_description and any(map(other_product, texts)):
+    if is_description and (column.rows_with(set(filter(names_other_product, texts))) & book.is_readable()).any():
         return True
     if all(read_phrase(text, "exercise") for text in texts):  # also A and E
         said = {text: read_phrase(text, "exercise") or {} for text in texts}
@@ -123,6 +129,9 @@ def _doubtful_units(book: Book) -> Iterator[tuple[Array, str]]:
         if unit == "% of something":
             doubt = f"{label!r} was read as per cent of the spot. If that is right, write (% of spot) in its header."
             yield ~np.isnan(bare), doubt
+        elif unit == "% of spot":
+            doubt = f"{term} is below 2% of the spot, because {label!r} is in per cent. For 90%, write 90."
+            yield bare < 0.02 * book.numbers["spot"], doubt
         elif unit == "%" and term == "vol":
             yield bare < 0.01, f"vol is below 1%, because {label!r} is in per cent. If it is not, rename it 'vol'."
         elif unit:
@@ -133,7 +142,7 @@ def _doubtful_units(book: Book) -> Iterator[tuple[Array, str]]:
             yield (bare > 1) & (bare <= MAX_VOL), f"vol is above 100%, because a bare 5 means 500%. {per_cent}"
         elif term == "maturity" and reading.header.match >= Match.SPELLING:
             doubt = f"maturity is over {_LONGEST_USUAL_MATURITY} years. Write (years), (months) or (days) in the header"
-            yield bare > _LONGEST_USUAL_MATURITY, f"{doubt} of {label!r}."
+            yield (bare > _LONGEST_USUAL_MATURITY) & (bare <= MAX_MATURITY), f"{doubt} of {label!r}."
         elif term == "monitoring" and "freq" in key_of(label):
             doubt = (
                 f"{label!r} was read as the number of dates up to expiry. If it is not, add (per year) to its header."

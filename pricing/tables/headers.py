@@ -48,29 +48,29 @@ class Header:
 
 # A header is compared in lower case, without spaces and punctuation.
 _SPELLINGS = {
-    "spot": r"s[0t]?|spot(price|px|level|rate|value|ref)?|fxspot|initial(spot|stockprice)"
+    "spot": r"s[0t]?|(current|ref|fx)?spot(price|px|level|rate|value|ref|fx)?|initial(spot|stockprice)"
     r"|(current)?(underlying|underlier|und|stock|share|asset|index)(asset)?(price|px|spot|spotprice|level|value|last)",
-    "strike": r"[kx]|strk|strikes?(price|px|level|rate|value)?|exerciseprice",
-    "lower": r"lb|(lower|low|lo)(barrier|bound|level|limit)(level|price)?|barrier(lower|low|lo|down)|lower",
-    "upper": r"ub|(upper|high|hi)(barrier|bound|level|limit)(level|price)?|barrier(upper|high|hi|up)|upper",
-    "barrier": r"barrier(level|lvl|price|px|value|rate)?|trigger(level|price)",
+    "strike": r"[kx]|strk|(option)?strikes?(price|px|level|rate|value)?|(exercise|ex)price",
+    "lower": r"lb|(lower|low|lo)(barrier|bound|level|limit)(level|price)?|barrier(lower|low|lo|down|l)|lower",
+    "upper": r"ub|(upper|high|hi)(barrier|bound|level|limit)(level|price)?|barrier(upper|high|hi|up|u)|upper",
+    "barrier": r"barrier(level|lvl|price|px|value|rate)?|(trigger|knock)(level|price)",
     "cash": r"(cash|digital|binary|fixed)(amount|payout|payoff|payment|paid)|(payout|payoff)amount|cash",
     "rebate": r"(cash|barrier|ko|knockout)?rebate(amount|amt|value|paid)?",
     "rate": r"r[df]?|rfr|ir|rate|(riskfree|riskless|rf|domestic|dom)(interest)?(rate)?|(interest|int|discount)rate"
     r"|interest",
-    "dividend": r"q|(dividends?|divs?|dvd)(yield|yld|rate)?|(foreign|for)(interest|riskfree)?rate",
-    "vol": r"σ|sigma|sig|iv|ivol|(implied|impl|imp)?(vol|vola|volatility)",
+    "dividend": r"[qδ]|(dividends?|divs?|dvd)(yield|yld|rate)?|(foreign|for)(interest|riskfree)?rate",
+    "vol": r"σ|sigma|sig|iv|ivol|(implied|impl|imp|bs|atm)?(vol|vola|volatility)",
     "valuation date": r"(valuation|val|pricing|evaluation|eval|asof|quote|current)date|asof|today",
     "maturity": r"τ|t|tau|tt[me]|tenor|(maturity|expiry|expiration|exp|mat)(date|time)?|expires|exercisedate"
     r"|(time|term)?(to|until)(maturity|expiry|expiration|exp|mat)|yearfrac(tion)?",
     "monitoring": r"(barrier)?(monitoring|monitor|monitored|observations?|obs|watched)"
     r"(frequency|freq|dates|count|schedule|type)?|(n|no|num|number)(of)?(monitoring)?(dates|observations|obs|fixings)"
-    r"|fixings|barrierfrequency",
+    r"|fixings|(barrier|fixing)(frequency|freq)",
     "right": r"(option)?right|(call(or)?put|put(or)?call|cp|pc)(flag|type|indicator|ind)?",
     "payoff": r"(payoff|payout)(type|style|kind)|payoff",
     "knock": r"knock(type|style|kind|direction)?|(knock)?(in(or)?out|out(or)?in)|kiko|koki|up(or)?down"
-    r"|barrier(type|kind|style|direction|dir|side)",
-    "exercise": r"exercise(type|style|kind)?|ex(type|style)|americaneuropean|europeanamerican|ameu|euam",
+    r"|barrier(type|kind|style|direction|dir|side)|typeofbarrier",
+    "exercise": r"exercise(type|style|kind)?|ex(type|style)|americaneuropean|europeanamerican|ameu|euam|ae",
 }
 _VAGUE_SPELLINGS = {
     "spot": r"underlying|underlier|stock|asset|current(price|level)",
@@ -82,7 +82,7 @@ _VAGUE_SPELLINGS = {
     "vol": r"v",
     "maturity": r"term|time|life|",  # the empty name is a header that is only a unit, such as `Days`
     "monitoring": r"frequency|freq|dates|schedule|barrier(type|style)",
-    "right": r"(option|opt)(type|kind)|phi",
+    "right": r"(option|opt)(type|kind)|typeofoption|phi",
     "payoff": r"payout",
     "knock": r"barrier|direction",
     "exercise": r"(option|opt)?style",
@@ -130,13 +130,13 @@ UNITS = {
 # Words beside a name that change nothing.
 _CURRENCIES = "|".join([f"[{CURRENCY_SIGNS}]", *CURRENCY_CODES])
 _REMARKS = {
-    "level": f"in|{_CURRENCIES}",
+    "level": f"in|pts|points|{_CURRENCIES}",
     "amount": f"in|{_CURRENCIES}",
     "rate": "in|pa|(per)?(annum|year|yr)|ann|annual|annuali[sz]ed|cc|cont|continuous(ly)?|compounded",
     "years": "in|remaining|left",
 }
 
-# Parts of a header that suggest a field. The empty field stands for terms that an Option does not have.
+# Parts of a header that suggest a field. The empty field is for those that matter whichever columns were read.
 _STEMS = {
     "spot": r"spot|underl|price|close|last",
     "rate": r"rate|interest",
@@ -144,13 +144,14 @@ _STEMS = {
     "maturity": r"matur|expir|tenor|days",
     "strike": r"strike|moneyness",
     "dividend": r"divid|\b(divs?|dvd|repo|fwd)\b|yield|carry|borrow|foreign|forward|^[bdy]$",
-    "rebate": r"rebate",
+    "rebate": r"rebate|^reb$|refund",
     "cash": r"payout",
     "payoff": r"payoff|digital|binary",
     "exercise": r"exercis|american|european|bermud",
     "right": r"\b(call put|put call|cp)\b|^(option|opt) ?(type|kind)$",
     "monitoring": r"monitor|observ|fixing|discrete",
-    "": r"barrier|knock|trigger|touch|\b(k[io]|lower|upper)\b|^[hb] ?[12lu]$|compounding|day ?count",
+    "": r"barr(ier|$)|knock|trigger|threshold|touch|^down$|\b(k[io]|lower|upper)\b|^[hb] ?[12lu]$|^(strike|k) ?\d$"
+    r"|\b(cash|discrete|ex) div|\bdiv\w* (amount|date)|rebate (at|timing|paid|type)|quanto|compounding|day ?count",
 }
 
 
@@ -237,7 +238,8 @@ def _named(text: str, spellings: dict[str, str], match: Match) -> Iterator[Heade
                 continue
             # A name may be followed by its symbol, as in `Strike (K)` or `Barrier H`.
             unit = _unit(term, [word for word in rest if not name or word not in _SYMBOLS.get(term, ())], text)
-            if unit is not None and (name or unit):
+            is_lone_unit = bool(unit) and key_of(text).endswith("s")  # `Years` is a length of time, and `Year` is not
+            if unit is not None and (name or is_lone_unit):
                 is_own = "".join(name) == term and term in DEFAULTS
                 yield Header(term, Match.OWN_NAME_WITH_UNIT if is_own else match, unit)
                 break

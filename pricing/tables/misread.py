@@ -63,7 +63,7 @@ def _layout_remedy(frame: pd.DataFrame) -> str | None:
             arguments.append(f"header={number}")
         elif number:
             causes.append("a title stands above its header")
-            arguments.append(f"skiprows={number} (plus one for each blank line above the header)")
+            arguments.append(f"skiprows={number} (or header={number}, which does not count blank lines)")
         if separator:
             name, argument = _SEPARATORS[separator]
             causes.append(f"its cells are separated by {name}")

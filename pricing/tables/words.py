@@ -9,10 +9,12 @@ from ..core.parsing import tidy
 
 Facts = dict[str, str]  # from a key of CHOICES to one of its words
 
-# The side is not a field of Option. It says which barriers the contract has, and "any" that it has at least one.
+# The last two are not fields of Option, but are checked against its levels. The side says which barriers the contract
+# has, where "any" means at least one. A no-touch has no strike.
 CHOICES: dict[str, tuple[str, ...]] = {
     **{field: get_args(words) for field, words in WORDS.items()},
     "side": ("down", "up", "double", "any", "none"),
+    "touch": ("no-touch",),
 }
 
 _VOCABULARY: dict[str, Facts] = {
@@ -30,8 +32,8 @@ _VOCABULARY: dict[str, Facts] = {
     "in": {"knock": "in"},
     "out": {"knock": "out"},
     "nobarrier": {"side": "none"},
-    "notouch": {"payoff": "cash", "knock": "out", "side": "any"},
-    **{word: {} for word in ("and", "or", "nothing", "option", "options", "style", "long")},
+    "notouch": {"payoff": "cash", "knock": "out", "side": "any", "touch": "no-touch"},
+    **{word: {} for word in ("and", "or", "nothing", "option", "options", "style", "long", "buy", "reverse")},
 }
 _WORD = re.compile("|".join(sorted(_VOCABULARY, key=len, reverse=True)))
 
@@ -43,6 +45,8 @@ _ABBREVIATIONS = {
     "pe": "european put",
     "ko": "knock out",
     "ki": "knock in",
+    "rko": "knock out",
+    "rki": "knock in",
     "dko": "double out",
     "dki": "double in",
     "dnt": "double notouch",
@@ -59,10 +63,9 @@ _UNDER_HEADER = {
 }
 # A column of these, or of abbreviations, may well be about something else: an account's type can be cash or margin.
 _EVERYDAY_WORDS = {"cash", "asset", "in", "out", "up", "down", "lower", "upper", "single", "double", "euro", "plain"}
-_OTHER_PRODUCTS = re.compile(
-    r"\b(asian|bermudan?|lookback|parisian|chooser|compound|cliquet|autocall\w*|quanto|basket|straddle|strangle"
-    r"|spread|forward|futures?|swap|one ?touch)\b"
-)
+_EXOTIC = re.compile(r"\b(asian|bermudan?|lookback|parisian|chooser|compound|cliquet|autocall\w*|quanto|one ?touch)\b")
+# A row may be one leg of these, and then it is an ordinary option.
+_STRATEGY = re.compile(r"\b(basket|straddle|strangle|spread|collar|butterfly|forward|futures?|swap)\b")
 
 
 def split_words(text: str) -> list[str]:
@@ -86,6 +89,8 @@ def read_phrase(text: str, field: str = "") -> Facts | None:
         if len(said) > 1:
             return None
         facts.update((term, choice) for choice in choices if choice in said)
+    if field == "payoff" and "right" in facts:  # a payoff that is just "put" is the ordinary one
+        facts.setdefault("payoff", "vanilla")
     if field == "knock" and "exercise" in facts and "right" not in facts:
         return None  # a European barrier is one that is watched only at expiry
     return facts
@@ -113,16 +118,29 @@ def mentions(text: str) -> Facts:
     return facts
 
 
-def other_product(text: str) -> str | None:
-    """The name of a product in the text that an Option cannot describe, or not without more terms."""
-    found = _OTHER_PRODUCTS.search(" ".join(split_words(text)))
-    return found[0] if found else None
+def exotic_problem(text: str) -> str | None:
+    """Why a row cannot be priced, if its text names a product that an Option cannot describe without more terms."""
+    found = _EXOTIC.search(" ".join(split_words(text)))
+    if found is None:
+        return None
+    if found[0].endswith("touch"):
+        return (
+            "A one-touch that pays at expiry is a 'digital knock-in' with no strike. One that pays at the hit is a "
+            "'digital knock-out' with a cash of 0 and a rebate. Write the one that is meant."
+        )
+    return f"There is no method here for a product described as {text!r}. Drop the row."
+
+
+def names_other_product(text: str) -> bool:
+    return bool(exotic_problem(text) or _STRATEGY.search(" ".join(split_words(text))))
 
 
 def _vocabulary_words(text: str, field: str) -> list[str] | None:
     abbreviations = _ABBREVIATIONS | _UNDER_HEADER.get(field, {})
     text = re.sub(r"(?i)\b([duk]) ?[-&/. ] ?([io])\b", lambda pair: (pair[1] + pair[2]).lower(), text)  # D&O
     words = split_words(text)
+    if len(words) > 1:  # alone, these are a time of day and a region
+        abbreviations |= {"am": "american", "eu": "european"}
     if words in (["input"], ["output"]):
         return None
     # The words are joined so that `Knock-out`, `knockout` and `KNOCK OUT` are found alike.

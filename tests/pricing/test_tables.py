@@ -123,6 +123,8 @@ def test_one_cell_may_give_several_fields(texts, terms):
         ({"Expiry date": "15/03/2031", "As of": pd.Timestamp("2031-01-01")}, "maturity", {"maturity": 0.2}),
         ({"Strike Price": 105, "K": 105, "Time": "09:30", "Underlying": "ACME", "Volume": 7, "Side": "Buy"}, "", {}),
         ({"Type": "house", "Style": "growth", "flag": True, "Notes": "call back", "Price": 3, 0: 1, None: 2}, "", {}),
+        ({"Valuation date": "03/04/2031", "Today": "2031-01-01", "Year": 2031, "Days": 180}, "", {}),
+        ({"payoff": "Put"}, "", {"right": "put"}),
         ({"Name": "call 7", "Strategy": "in house", "Category": "A-1"}, "", {}),
         ({"lower": 90, "Barrier": "yes", "Product": "Barrier option", "Strike currency": "USD"}, "", {"lower": 90}),
     ],
@@ -140,10 +142,13 @@ def test_a_row_is_priced_as_it_was_meant_without_a_warning(cells, without, terms
         ("strike", 105, "1,050", 'thousands=","'),
         ("dividend", 0.01, "$2", "such as 0.05 or 5%"),
         *(("maturity", 0.5, bad, "Valuation date") for bad in ("2031-03-15", "15-Mar-31", date(2031, 3, 15))),
-        *(("maturity", 0.5, bad, "whole date") for bad in ("6/2031", "06/31", "Mar 31")),
+        *(("maturity", 0.5, bad, "whole date") for bad in ("6/2031", "6/31", "Mar 31")),
         ("maturity", 0.5, "03/04/2031", "dayfirst"),
+        ("maturity", 0.5, 47_922, "looks like a date"),
+        ("payoff", "vanilla", "European", "Write 'cash' or 'asset' or 'vanilla'"),
         ("Type", "Call", "Putt", "Write words such as"),
         ("Type", "C", "#VALUE!", "spreadsheet's error"),
+        ("Product", None, "Lookback", "no method here"),
         ("Type", "Call", "Short put", "cannot be read"),
         ("Type", "Call", "Call/Put", "cannot be read"),
         ("Type", "Call", "Asian call", "no method here"),
@@ -170,6 +175,9 @@ def test_a_cell_that_cannot_be_read_is_the_problem_of_its_row_alone(column, good
         ({"Barrier": 90, "Barrier Type": "Double knock-out"}, "needs two barriers"),
         ({"Barrier": 90, "Barrier Type": "No barrier"}, "left empty"),
         ({"Barrier": 90, "Barrier Type": "European KO"}, "cannot be read"),
+        ({"Barrier": 90, "Barrier Type": 2}, "cannot be read"),
+        ({"Barrier": 90, "payoff": "No-touch"}, "has no strike"),
+        ({"maturity": "2031-03-15", "Valuation date": "03/01/2031"}, "dayfirst"),
         ({"Barrier": 100, "monitoring": 4}, "lower or an upper"),
         ({"strike": "4.500", "vol": "0,3"}, 'thousands="."'),
     ],
@@ -194,13 +202,16 @@ def test_a_row_that_contradicts_itself_is_not_priced(cells, words):
                 "Implied vol": 0.2,
                 "Type": "SPX Dec puts",
                 "Option Type": "Verkaufsoption",
-                "Product": "Lookback",
+                "Product": "Call spread",
+                "Sens": "P",
                 "Art": "Put",
                 "Frequency": "now and then",
             }.items()
         ),
         ({"right": "call", "Type": "Put"}, "", {}, "ignored: 'Type'"),
         ({"lower": 90, "Barrier": 130}, "", {"lower": 90}, "ignored: 'Barrier'"),
+        ({"Expiry": "2031-03-15", "As of": "2031-01-01"}, "", {}, "ignored: 'Expiry'"),
+        ({"lower": 90, "Sampling": "Weekly"}, "", {"lower": 90}, "ignored: 'Sampling'"),
         ({"rate": 5}, "", {"rate": 5}, "In row 0, rate is above 100%"),
         ({"Vol (%)": 0.3}, "vol", {"vol": 0.003}, "vol is below 1%"),
         ({"Expiry": 30}, "maturity", {"maturity": 30}, "over 10 years"),
@@ -214,6 +225,20 @@ def test_a_row_that_contradicts_itself_is_not_priced(cells, words):
 def test_what_may_have_been_meant_otherwise_is_priced_with_a_warning(cells, without, terms, words):
     with pytest.warns(UserWarning, match=words):
         assert only(price_table(table(cells, without))) == meant(**terms)
+
+
+def test_a_repeated_header_that_gives_nothing_is_no_fault():
+    frame = table({"right": "put", "exercise": "european", "Type": "Put", "Type.1": "European"})
+    assert only(price_table(frame)) == meant(right="put")
+
+
+def test_a_table_with_other_headers_may_have_no_rows():
+    assert price_table(read("Underlying,K,Days,r,Vol (%),Type,B")).empty
+
+
+def test_a_row_of_totals_is_not_priced():
+    result = price_table(table({"Id": ["a", "b", "Total"]}))
+    assert result["problem"].notna().tolist() == [False, False, True]
 
 
 def test_one_warning_names_every_doubt_and_points_at_the_caller():
