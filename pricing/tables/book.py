@@ -162,8 +162,9 @@ class Book:
             return not reading.is_bare.any()  # a `Barrier type` of 2 is someone's code, not two dates
         if reading.header.term not in ("lower", "upper", "barrier"):
             return True
-        if key_of(reading.column.label) == "level":  # it could be the spot's level, or anyone's
-            return any(re.match("barrier|knock", key_of(column.label)) for column in self.columns)
+        has_barrier_type = any(re.match("barrier|knock", key_of(column.label)) for column in self.columns)
+        if key_of(reading.column.label) == "level" and not has_barrier_type:  # it could be the spot's level
+            return False
         ratios = reading.values[reading.header.term] / self.stated["spot"]
         ratios = ratios[~np.isnan(ratios)]
         return ratios.size == 0 or bool(1 / _FARTHEST_LEVEL < np.median(ratios) < _FARTHEST_LEVEL)

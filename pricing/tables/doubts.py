@@ -115,7 +115,7 @@ def _cells_suggest_term(book: Book, column: Column) -> bool:
     if all(read_phrase(text, "exercise") for text in texts):  # also A and E
         said = {text: read_phrase(text, "exercise") or {} for text in texts}
     else:
-        said = {text: read_phrase(text) or mentions(text) for text in texts}
+        said = {text: mentions(text) for text in texts}
     cells, places = column.distinct
     facts = [said.get(cell, {}) if isinstance(cell, str) else {} for cell in cells]
     return _would_change(book, as_numbers(facts, places))

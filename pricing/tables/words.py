@@ -108,6 +108,8 @@ def is_unmistakable(text: str) -> bool:
 
 def mentions(text: str) -> Facts:
     """What a free text such as "SPX Dec puts" seems to say, allowing for misspellings."""
+    if tidy(text) not in _EVERYDAY_WORDS and (whole := read_phrase(text)):
+        return whole
     known = [word for word, facts in _VOCABULARY.items() if facts and word not in _EVERYDAY_WORDS]
     facts: Facts = {}
     for word in split_words(text):

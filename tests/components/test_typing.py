@@ -68,6 +68,13 @@ def test_a_volatility_typed_as_a_decimal_gets_its_hint_beside_the_volatility():
     assert visit(LINK, {"vol": "0.25%"}).text("vol-message") == ""
 
 
+@pytest.mark.parametrize(("text", "rate", "note"), [("1/8", "0.125", "12.5%"), ("350bp", "0.035", "3.5%")])
+def test_a_rate_in_another_form_is_repeated_back_in_per_cent(text, rate, note):
+    page = visit(LINK, {"rate": text})
+    assert linked(page, "rate") == rate
+    assert page.text("rate-message").strip() == f"Read as {note}."
+
+
 def test_a_large_price_has_cents_and_no_more():
     page = visit(LINK, {"cash": "1m"})
     worth = price(Option(maturity=1, strike=100, lower=80, cash=1e6), Market(spot=100, rate=0.1, vol=0.25))

@@ -125,7 +125,7 @@ def test_one_cell_may_give_several_fields(texts, terms):
         ({"Type": "house", "Style": "growth", "flag": True, "Notes": "call back", "Price": 3, 0: 1, None: 2}, "", {}),
         ({"Valuation date": "03/04/2031", "Today": "2031-01-01", "Year": 2031, "Days": 180}, "", {}),
         ({"payoff": "Put"}, "", {"right": "put"}),
-        ({"Name": "call 7", "Strategy": "in house", "Category": "A-1"}, "", {}),
+        ({"Name": "call 7", "Strategy": "in house", "Category": "A-1", "knock": "out", "Level": 3}, "", {}),
         ({"lower": 90, "Barrier": "yes", "Product": "Barrier option", "Strike currency": "USD"}, "", {"lower": 90}),
     ],
 )
@@ -225,6 +225,11 @@ def test_a_row_that_contradicts_itself_is_not_priced(cells, words):
 def test_what_may_have_been_meant_otherwise_is_priced_with_a_warning(cells, without, terms, words):
     with pytest.warns(UserWarning, match=words):
         assert only(price_table(table(cells, without))) == meant(**terms)
+
+
+def test_everyday_words_in_a_column_about_something_else_change_nothing():
+    frame = table({"Category": ["Equity", "Cash"], "Type": ["cash", "margin"], "Status": ["in", "out"]})
+    assert price_table(frame)["price"].tolist() == [meant()] * 2
 
 
 def test_a_repeated_header_that_gives_nothing_is_no_fault():
