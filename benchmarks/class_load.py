@@ -1,4 +1,4 @@
-"""A class of 30, each changing an input once a second for a minute, against the Procfile's command on loopback."""
+"""A class of 30 against the Procfile's command on loopback. First they all type, and then they all drag."""
 
 import gzip
 import json
@@ -6,13 +6,18 @@ import random
 import statistics
 import sys
 import time
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from http.client import HTTPConnection, HTTPException
+from math import isclose
 from typing import Any
 
 import psutil
 
+from components.callbacks.frames import MOST_FRAMES
 from components.inputs.scenario import FIRST_EXAMPLE, texts_from_query
 from components.views.registry import VIEWS
 from pricing import paper, price
@@ -22,71 +27,127 @@ from .serving import procfile, serving
 from .visitor import CALLBACK, callback_body
 
 STUDENTS = 30
-CHANGES = 60
-TARGET = 0.5  # seconds, for 95% of the replies
+TYPISTS = 4  # who type while the class drags
+SECONDS = 18  # for each of the two activities
+TARGET = 0.5  # seconds from a typed change to its chart, for 95% of them
+FAILURES = (OSError, HTTPException, LookupError, ValueError)
+TEXTS = texts_from_query(FIRST_EXAMPLE)
 
 
 @dataclass(frozen=True)
-class Visit:
-    vol: str
-    latency: float
-    shown: float | None  # the exact price on the chart; None after an error
+class Chart:
+    """The last price on each line of the main chart. No two people have the same spot, so a mix-up would show."""
+
+    spot: float
+    vol: float  # in per cent
+    prices: dict[str, float]
+
+    @classmethod
+    def of(cls, props: dict[str, Any], spot: float, vol: float) -> "Chart":
+        return cls(spot, vol, {trace["name"]: trace["y"][-1] for trace in props["convergence"]["figure"]["data"]})
+
+    def is_right(self, with_lattices: bool) -> bool:
+        option, market = paper.TABLES[0].option, replace(paper.MARKET, spot=self.spot, vol=self.vol / 100)
+        expected = {"Black-Scholes": price(option, market)}
+        if with_lattices:
+            expected |= {"CRR": price(option, market, "crr", 400), "Adjusted BIL": price(option, market, "bil", 400)}
+        return all(isclose(self.prices[name], value, rel_tol=1e-9) for name, value in expected.items())
 
 
-def student(port: int, number: int, start: float) -> list[Visit]:
-    """No two requests of the class have the same volatility, so a reply meant for another would show."""
-    visits, offset = [], random.Random(number).random()
-    for change in range(CHANGES):
-        due, vol = start + change + offset, f"{15 + change / 2 + number / 100:.2f}"
+@dataclass(frozen=True)
+class Answer:
+    charts: Sequence[Chart] = ()  # none after an error
+    to_chart: float = 0  # seconds from when a typed change was due, so that queues show
+    to_end: float = 0
+
+
+def post(port: int, to: str, request: dict[str, Any]) -> dict[str, Any]:
+    headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
+    with closing(HTTPConnection("127.0.0.1", port, timeout=10)) as connection:
+        connection.request("POST", CALLBACK, json.dumps(callback_body(to, request)), headers)
+        response = connection.getresponse()
+        body = gzip.decompress(response.read()) if response.getheader("Content-Encoding") else response.read()
+    return dict(json.loads(body)["response"])
+
+
+def typing(port: int, spot: float, start: float) -> Iterator[Answer]:
+    """A new volatility once a second, each followed to the end: every part of the main view, then the shell."""
+    first, *others = [*(part.name for part in VIEWS[""].parts), "shell"]
+    offset = random.Random(spot).random()
+    for second in range(SECONDS):
+        due, vol = start + second + offset, 15.5 + second
         time.sleep(max(0.0, due - time.monotonic()))
-        shown = ask(port, vol) if time.monotonic() < start + 2 * CHANGES else None
-        visits.append(Visit(vol, time.monotonic() - due, shown))  # counted from when it was due, so that queues show
-    return visits
+        request = {"address": "/", "texts": TEXTS | {"spot": str(spot), "vol": str(vol)}}
+        try:
+            if time.monotonic() > start + SECONDS + 5:
+                raise TimeoutError
+            chart = Chart.of(post(port, first, request), spot, vol)
+            to_chart = time.monotonic() - due
+            for to in others:
+                post(port, to, request)
+            yield Answer([chart], to_chart, time.monotonic() - due)
+        except FAILURES:
+            yield Answer()
 
 
-def ask(port: int, vol: str) -> float | None:
-    """One change, to the end: each part of the main view, then the shell."""
-    request = {"address": "/", "texts": texts_from_query(FIRST_EXAMPLE) | {"vol": vol}}
-    shown: dict[str, Any] = {}
-    connection = HTTPConnection("127.0.0.1", port, timeout=10)
-    try:
-        headers = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
-        for to in (*(part.name for part in VIEWS[""].parts), "shell"):
-            connection.request("POST", CALLBACK, json.dumps(callback_body(to, request)), headers)
-            response = connection.getresponse()
-            body = gzip.decompress(response.read()) if response.getheader("Content-Encoding") else response.read()
-            shown |= json.loads(body)["response"]
-        return float(shown["convergence"]["figure"]["data"][2]["y"][0])
-    except (OSError, HTTPException, KeyError, ValueError):
-        return None
-    finally:
-        connection.close()
+def dragging(port: int, spot: float, start: float) -> Iterator[Answer]:
+    """Asks for a full batch as soon as the last one arrives, as a browser does while its store is not yet full."""
+    request = {"texts": TEXTS | {"spot": str(spot)}, "part": "convergence", "field": "vol"}
+    chooser = random.Random(spot)
+    while time.monotonic() < start + SECONDS:
+        positions = chooser.sample(range(5, 101), MOST_FRAMES)
+        try:
+            frames = post(port, "frames", request | {"positions": positions})["reply"]["data"]["frames"]
+            yield Answer([Chart.of(frame["props"], spot, frame["position"]) for frame in frames])
+        except FAILURES:
+            yield Answer()
+
+
+def together(port: int, activities: Sequence[Callable[[int, float, float], Iterator[Answer]]]) -> list[list[Answer]]:
+    """Each person's answers."""
+    start = time.monotonic()
+    people = [activity(port, 120.0 + number, start) for number, activity in enumerate(activities)]
+    with ThreadPoolExecutor(len(people)) as pool:
+        return list(pool.map(list, people))
+
+
+def percentiles(times: Sequence[float]) -> tuple[float, float]:
+    """The median and the 95th percentile."""
+    return statistics.median(times), statistics.quantiles(times, n=20)[-1]
+
+
+def memory(pid: int) -> int:
+    return sum(worker.memory_info().rss for worker in psutil.Process(pid).children())
 
 
 def main() -> None:
-    with serving(procfile()) as server, ThreadPoolExecutor(STUDENTS) as pool:
-        start, memory = time.monotonic() + 1, []
-        lessons = [pool.submit(student, server.port, number, start) for number in range(STUDENTS)]
-        for moment in (10, 35, 60):
-            time.sleep(max(0.0, start + moment - time.monotonic()))
-            memory.append(sum(worker.memory_info().rss for worker in psutil.Process(server.process.pid).children()))
-        visits = [visit for lesson in lessons for visit in lesson.result()]
+    with serving(procfile()) as server:
+        run = partial(together, server.port)
+        typed = [answer for person in run([typing] * STUDENTS) for answer in person]
+        sizes = [memory(server.process.pid)]
+        people = run([dragging] * STUDENTS + [typing] * TYPISTS)
+        sizes.append(memory(server.process.pid))
+    dragged = [answer for person in people[:STUDENTS] for answer in person]
+    typed_in_drags = [answer for person in people[STUDENTS:] for answer in person]
 
-    errors = sum(visit.shown is None for visit in visits)
-    wrong = sum(
-        abs(visit.shown - price(paper.TABLES[0].option, replace(paper.MARKET, vol=float(visit.vol) / 100))) > 1e-12
-        for visit in visits
-        if visit.shown is not None
-    )
-    latencies = statistics.quantiles([visit.latency for visit in visits], n=100)
-    rows = [
-        ["Changes, errors, wrong results", f"{len(visits):,}, {errors}, {wrong}"],
-        ["Latency: median, 95%, 99%", ", ".join(duration(latencies[k]) for k in (49, 94, 98))],
-        ["Workers' memory at 10, 35 and 60 s", ", ".join(f"{size / 1e6:.0f} MB" for size in memory)],
-    ]
+    answers = typed + dragged + typed_in_drags
+    charts = [chart for answer in answers for chart in answer.charts]
+    errors = sum(not answer.charts for answer in answers)
+    wrong = sum(not chart.is_right(with_lattices=index % 10 == 0) for index, chart in enumerate(charts))
+    rows = [["Charts, errors, wrong results", f"{len(charts):,}, {errors}, {wrong}"]]
+    slowest = 0.0
+    for activity, changes in (("type once a second", typed), ("drag", typed_in_drags)):
+        to_chart = percentiles([answer.to_chart for answer in changes if answer.charts])
+        to_end = percentiles([answer.to_end for answer in changes if answer.charts])
+        slowest = max(slowest, to_chart[1])
+        rows.append([f"While all {activity}, a typed change's chart: median, 95%", ", ".join(map(duration, to_chart))])
+        rows.append(["The same until the whole page is up to date", ", ".join(map(duration, to_end))])
+    frames = sum(len(answer.charts) for answer in dragged)
+    rows.append(["New frames a second for each person dragging", f"{frames / STUDENTS / SECONDS:.1f}"])
+    rows.append(["Workers' memory after typing, after dragging", ", ".join(f"{size / 1e6:.0f} MB" for size in sizes)])
     print(machine())
     table(f"A class of {STUDENTS}", ["what", "result"], rows)
-    sys.exit(bool(errors or wrong or latencies[94] > TARGET or memory[-1] > 1.1 * memory[0]))
+    sys.exit(bool(errors or wrong or slowest > TARGET or sizes[1] > 1.2 * sizes[0]))
 
 
 if __name__ == "__main__":

@@ -1,14 +1,16 @@
-"""The page in Chromium, served by the Procfile's command on loopback, beside the first release."""
+"""The page in Chromium, served by the Procfile's command on loopback.
 
-import io
+    python -m benchmarks.page_speed [--against FOLDER]
+
+FOLDER is another checkout of Barrier Lab, which is then measured in the same run.
+"""
+
+import argparse
 import statistics
-import subprocess
 import sys
-import tarfile
-import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -21,12 +23,12 @@ from components.views.methods.view import SWITCHES
 from components.views.registry import VIEWS
 
 from .report import duration, machine, ratio, seconds, table
-from .serving import ROOT, chromium, procfile, serving, settle
+from .serving import ROOT, chromium, delayed, procfile, serving, settle
 from .visitor import visit
 
-RELEASE = "76eafeb"
-ROUNDS = 5  # the two versions take turns, so that a busy spell on the machine falls on both
+ROUNDS = 3  # the checkouts take turns, so that a busy spell on the machine falls on both
 DRAG_SECONDS = 4
+DELAY = 0.1  # seconds added to each request, as for a class that uses a hosted page
 EXAMPLES = {name: query for name, query in PRESETS.items() if name.startswith("Paper")}
 
 # From the input event to the first frame after the main chart has been redrawn.
@@ -63,80 +65,75 @@ FIRST_CHART = "document.querySelector('#convergence .trace path') && performance
 
 
 @contextmanager
-def opened(browser: Browser, url: str) -> Iterator[Page]:
+def opened(browser: Browser, url: str) -> Iterator[tuple[Page, float]]:
+    """A new page, which has an empty cache, and the seconds that it took to draw its first chart."""
     with browser.new_page(viewport={"width": 1280, "height": 720}) as page:
-        page.goto(url)
-        page.wait_for_function(FIRST_CHART)
-        settle(page)
-        yield page
-
-
-def repaint(browser: Browser, url: str) -> float:
-    with opened(browser, url) as page:
-        times = []
-        for vol in range(10):
-            settle(page)
-            times.append(float(page.evaluate(REPAINT, str(20.5 + vol))))
-    return statistics.median(times)
-
-
-def drag_rate(browser: Browser, url: str) -> float:
-    """Frames a second while the mouse takes the volatility's slider to and fro, once a second each way."""
-    with opened(browser, url) as page:
-        box = page.locator("#vol-slider").bounding_box()
-        assert box
-        page.mouse.move(box["x"] + 0.28 * box["width"], y := box["y"] + box["height"] / 2)
-        page.mouse.down()
-        page.evaluate(COUNT_FRAMES)
-        start = time.monotonic()
-        while (elapsed := time.monotonic() - start) < DRAG_SECONDS:
-            page.mouse.move(box["x"] + (0.85 - 0.65 * abs(elapsed % 2 - 1)) * box["width"], y)
-        return float(page.evaluate("window.shown") / elapsed)
-
-
-def cold_load(browser: Browser, url: str) -> float:
-    """Each new page has a browser context of its own, and so an empty cache."""
-    with browser.new_page(viewport={"width": 1280, "height": 720}) as page:
-        for _ in range(40):  # opening a window keeps Chromium busy for a while, which is no cost of the page's
+        for _ in range(6):  # opening a window keeps Chromium busy for a while, which is no cost of the page's
             if psutil.cpu_percent(0.25) < 10:
                 break
         page.goto(url, wait_until="commit")
-        return float(page.wait_for_function(FIRST_CHART).json_value())
+        first_chart = float(page.wait_for_function(FIRST_CHART).json_value())
+        settle(page)
+        yield page, first_chart
 
 
-@contextmanager
-def released() -> Iterator[str]:
-    """The address of the first release, taken from this repository's history."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-        command = ["sh", "-c", "exec gunicorn app:server --bind 127.0.0.1:$PORT --workers 2 --threads 4 --preload"]
-        with serving(command, cwd=Path(folder), OPENBLAS_NUM_THREADS="1") as server:
-            yield server.url
+def repaint(page: Page) -> float:
+    """The median seconds from a typed change to the repainted chart."""
+    times = []
+    for vol in range(5):
+        times.append(float(page.evaluate(REPAINT, str(20.25 + vol))))
+        settle(page)
+    return statistics.median(times)
 
 
-def in_browser() -> Iterator[list[str]]:
-    with serving(procfile()) as server, released() as old, chromium() as browser:
+def drag_rate(page: Page) -> float:
+    """Frames a second from the moment of the grab, while the volatility's slider goes to and fro, a second each way."""
+    box = page.locator("#vol-slider").bounding_box()
+    assert box
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 0.2 * box["width"], middle)
+    page.evaluate(COUNT_FRAMES)
+    start = time.monotonic()
+    page.mouse.down()
+    while (elapsed := time.monotonic() - start) < DRAG_SECONDS:
+        page.mouse.move(box["x"] + (0.85 - 0.65 * abs(elapsed % 2 - 1)) * box["width"], middle)
+    frames = float(page.evaluate("window.shown"))
+    page.mouse.up()
+    return frames / elapsed
 
-        def both(measure: Callable[[Browser, str], float], link: str) -> tuple[float, float]:
-            runs = [(measure(browser, server.url + link), measure(browser, old + link)) for _ in range(ROUNDS)]
-            return statistics.median(run[0] for run in runs), statistics.median(run[1] for run in runs)
 
-        def times(what: str, now: float, then: float) -> list[str]:
-            return [what, duration(now), duration(then), ratio(then / now)]
+def one_round(browser: Browser, url: str, delayed_url: str) -> dict[str, float]:
+    figures = {}
+    with opened(browser, url) as (page, figures["load"]):
+        figures["typing"] = repaint(page)
+        figures["drag"] = drag_rate(page)
+        settle(page)
+        figures["plotly"] = float(page.evaluate(PLOTLY_ALONE))
+    with opened(browser, delayed_url) as (page, figures["delayed load"]):
+        figures["delayed drag"] = drag_rate(page)
+    return figures
 
-        yield times(
-            "First chart, a new server's first visitor", cold_load(browser, server.url), cold_load(browser, old)
-        )
-        yield times("First chart, empty browser cache", *both(cold_load, "/"))
-        for name, query in EXAMPLES.items():
-            now, then = both(drag_rate, f"/?{query}")
-            yield [f"Frames a second in a drag, {name}", f"{now:.1f}", f"{then:.1f}", ratio(now / then)]
-            for steps in (400, 3200):
-                link = f"/?{query.replace('steps=400', f'steps={steps}')}"
-                yield times(f"Typing to repaint, {name}, n to {steps:,}", *both(repaint, link))
-        with opened(browser, server.url) as page:
-            yield ["Frames a second of Plotly alone", f"{page.evaluate(PLOTLY_ALONE):.1f}", "", ""]
+
+def in_browser(checkouts: Sequence[Path]) -> Iterator[list[str]]:
+    """Rows with the median for each checkout and, if there are two, how many times better the first is."""
+    with ExitStack() as stack:
+        servers = [stack.enter_context(serving(procfile(folder), cwd=folder)) for folder in checkouts]
+        urls = [(server.url, stack.enter_context(delayed(server, DELAY))) for server in servers]
+        browser = stack.enter_context(chromium())
+        rounds = [[one_round(browser, *pair) for pair in urls] for _ in range(ROUNDS)]
+
+    def row(what: str, key: str, written: Callable[[float], str]) -> list[str]:
+        ours, *others = (statistics.median(one[key] for one in turns) for turns in zip(*rounds, strict=True))
+        gains = [other / ours if written is duration else ours / other for other in others]
+        return [what, *map(written, (ours, *others)), *map(ratio, gains)]
+
+    rate = "{:.1f}".format
+    yield row("Frames a second in a drag", "drag", rate)
+    yield row(f"The same with {duration(DELAY)} added to each request", "delayed drag", rate)
+    yield row("Frames a second of Plotly alone", "plotly", rate)
+    yield row("Typed change to repainted chart", "typing", duration)
+    yield row("First chart with an empty browser cache", "load", duration)
+    yield row(f"The same with {duration(DELAY)} added to each request", "delayed load", duration)
 
 
 def computing(*links: str) -> str:
@@ -150,7 +147,7 @@ def computing(*links: str) -> str:
             cached.cache_clear()
         visit(link)
 
-    return duration(max(seconds(partial(afresh, link), 0.2) for link in links))
+    return duration(max(seconds(partial(afresh, link), 0.1) for link in links))
 
 
 def on_server() -> Iterator[list[str]]:
@@ -169,8 +166,14 @@ def on_server() -> Iterator[list[str]]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure the page in Chromium and on the server.")
+    parser.add_argument("--against", type=Path, metavar="FOLDER", help="another checkout to measure in the same run")
+    other = parser.parse_args().against
     print(machine())
-    table("In the browser", ["what", "now", RELEASE, "gain"], in_browser())
+    if other:
+        table("In the browser", ["what", "this checkout", other.name, "gain"], in_browser([ROOT, other]))
+    else:
+        table("In the browser", ["what", "result"], in_browser([ROOT]))
     table("Computing a view (the slower of the paper's examples)", ["view", "time"], on_server())
 
 

@@ -1,10 +1,12 @@
 """Starting Barrier Lab on loopback and talking to it, for the benchmarks and the tests."""
 
+import asyncio
 import os
 import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
 import urllib.request
 from collections.abc import Iterator
@@ -34,9 +36,9 @@ class Server:
     process: "subprocess.Popen[bytes]"
 
 
-def procfile() -> list[str]:
+def procfile(checkout: Path = ROOT) -> list[str]:
     """The Procfile's own command, held to loopback."""
-    command = (ROOT / "Procfile").read_text(encoding="utf-8").removeprefix("web:").strip()
+    command = (checkout / "Procfile").read_text(encoding="utf-8").removeprefix("web:").strip()
     return ["sh", "-c", f"exec {command} --bind 127.0.0.1:$PORT"]  # the command line overrides the config file
 
 
@@ -64,6 +66,37 @@ def _await_health(url: str, process: "subprocess.Popen[bytes]") -> None:
             break
         time.sleep(0.1)
     raise RuntimeError("The server did not start.")
+
+
+@contextmanager
+def delayed(server: Server, seconds: float) -> Iterator[str]:
+    """Another address on loopback for the server, by which everything sent to it arrives `seconds` later.
+
+    Chromium's own throttling sets only a least time for a request, so it would hide the time spent on the server.
+    """
+
+    async def forward(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, delay: float) -> None:
+        with suppress(ConnectionError):
+            while data := await reader.read(1 << 20):
+                loop.call_later(delay, writer.write, data)
+        loop.call_later(delay, writer.close)
+
+    async def connect(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        from_server, to_server = await asyncio.open_connection("127.0.0.1", server.port)
+        with suppress(asyncio.CancelledError):
+            await asyncio.gather(forward(reader, to_server, seconds), forward(from_server, writer, 0))
+
+    with asyncio.Runner() as runner:
+        loop, finished = runner.get_loop(), asyncio.Event()
+        proxy = runner.run(asyncio.start_server(connect, "127.0.0.1", 0))
+        thread = threading.Thread(target=loop.run_until_complete, args=[finished.wait()])
+        thread.start()
+        try:
+            yield f"http://127.0.0.1:{proxy.sockets[0].getsockname()[1]}"
+        finally:
+            loop.call_soon_threadsafe(finished.set)
+            thread.join()
+            proxy.close()
 
 
 @contextmanager

@@ -64,7 +64,7 @@ def layout() -> Component:
             html.Div(id="view"),
         ]
     )
-    stores = [dcc.Store(id=name) for name in ("shell-request", "picture-request", "reply")]
+    stores = [dcc.Store(id=name) for name in ("shell-request", "frames-request", "picture-request", "reply")]
     return html.Div(
         [header, sidebar(), main, html.Div(html.Div(id="toast"), role="status"), *stores],
         id="page",

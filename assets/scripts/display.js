@@ -1,6 +1,6 @@
 // Sets what no callback can, because Dash has no property for it or because it depends on the queue.
 
-import { setProps } from "./dash.js";
+import { propsOf, setProps } from "./dash.js";
 import * as inputs from "./inputs.js";
 
 // The first chart fills the window below the heading, whose height depends on its words.
@@ -41,6 +41,31 @@ export function showBoxInDrag(field, text) {
   const box = boxOf(field);
   if (box) {
     box.value = text;
+  }
+}
+
+/**
+ * `frame` holds properties by component. Its figures go straight to Plotly, because Dash would take half as long
+ * again to pass them on.
+ */
+export function showFrame(frame) {
+  for (const [id, { figure, ...others }] of Object.entries(frame)) {
+    const plot = figure && document.querySelector(`#${id} .js-plotly-plot`);
+    if (plot) {
+      window.Plotly.react(plot, figure.data, structuredClone(figure.layout)); // Plotly writes to its layout
+    }
+    const shown = propsOf(id) ?? {};
+    const isChanged = ([key, value]) => JSON.stringify(value) !== JSON.stringify(shown[key]);
+    setProps(id, Object.fromEntries(Object.entries(others).filter(isChanged)));
+  }
+}
+
+/** Tells Dash of the figures that `showFrame` has drawn. */
+export function keepFrame(frame) {
+  for (const [id, { figure }] of Object.entries(frame)) {
+    if (figure) {
+      setProps(id, { figure });
+    }
   }
 }
 

@@ -43,6 +43,7 @@ function release() {
   if (drag) {
     drag = null;
     inputs.setWindow(null);
+    updates.refresh(); // the axis may move again
     updates.endDrag();
   }
 }

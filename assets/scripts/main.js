@@ -1,7 +1,9 @@
 // The page's scripts start here. They price nothing and parse nothing: they decide when to call the server.
 //
-//   controls, drags, charts, links ──▶ updates ──▶ queue ──▶ a Dash callback ──▶ display
-//                                         └──▶ inputs (what is sent), history (the address)
+//   controls, handles, charts, links ──▶ updates ──▶ queue ──▶ a Dash callback ──▶ display
+//   sliders ──▶ frames (a drag, computed ahead at its positions) ──▶ updates and queue
+//
+// inputs holds what is sent with each request, and history keeps the address true to it.
 
 import * as charts from "./charts.js";
 import * as controls from "./controls.js";

@@ -4,7 +4,7 @@
 //   to        names a callback, which is called by writing to its store, `${to}-request`
 //   contents  returns the data to send. It is called when the request's turn comes, so the data is the latest
 //   onReply   is given the callback's reply
-//   isUrgent  lets the request be sent while the queue is paused
+//   priority  "urgent" goes first, "normal" waits while the queue is paused, and "spare" goes when nothing else can
 
 import { isLoading, propsOf, setProps } from "./dash.js";
 
@@ -23,7 +23,7 @@ const queue = {
 /** Replaces any waiting request to the same callback. */
 export function add(request) {
   cancel([request.to]);
-  queue.waiting.push(request);
+  queue.waiting.push({ priority: "normal", ...request });
   sendNext();
 }
 
@@ -35,7 +35,10 @@ export function isWaiting(callback) {
   return queue.waiting.some((request) => request.to === callback);
 }
 
-/** Holds back the requests that are not urgent. */
+export function isPending(callback) {
+  return isWaiting(callback) || queue.inFlight?.request.to === callback;
+}
+
 export function pause() {
   queue.isPaused = true;
 }
@@ -71,13 +74,19 @@ function isBusy() {
   return queue.inFlight !== null || queue.waiting.length > 0;
 }
 
+function nextRequest() {
+  const priorities = queue.isPaused ? ["urgent", "spare"] : ["urgent", "normal", "spare"];
+  const inOrder = priorities.flatMap((priority) => queue.waiting.filter((request) => request.priority === priority));
+  return inOrder[0];
+}
+
 function sendNext() {
   document.documentElement.toggleAttribute("data-busy", isBusy());
   if (!isBusy()) {
     queue.idleActions.splice(0).forEach(whenIdle);
     return;
   }
-  const request = queue.waiting.find((waiting) => waiting.isUrgent || !queue.isPaused);
+  const request = nextRequest();
   if (queue.inFlight || !request) {
     return;
   }
@@ -102,7 +111,7 @@ function retryIfLost(id) {
   }
   queue.isOffline = true;
   setProps("connection", { hidden: false }); // any callback's answer hides it again
-  if (queue.waiting.every((waiting) => !waiting.isUrgent && waiting.to !== request.to)) {
+  if (!isWaiting(request.to) && nextRequest()?.priority !== "urgent") {
     queue.waiting.unshift(request); // no later change has taken its place
   }
   queue.inFlight = null;

@@ -1,39 +1,45 @@
-// A slider that is held by the pointer. Dash would spend a third of each frame on its values, so it hears only the last.
+// A slider that is held by the pointer. Dash hears only its last value, because each would cost a third of a frame.
 
 import { setProps } from "./dash.js";
-import * as display from "./display.js";
+import * as frames from "./frames.js";
+import { nearest, positionsOf } from "./positions.js";
 import * as updates from "./updates.js";
 
-let heldSlider = null;
+let held = null; // {slider, positions}
 
 export function listen() {
   addEventListener("pointerdown", grab);
   addEventListener("input", move, { capture: true });
   addEventListener("pointerup", release);
   addEventListener("pointercancel", release);
+  addEventListener("popstate", release); // Back may take the slider, or its chart, away
 }
 
-function grab({ target, button }) {
-  if (target.type === "range" && button === 0) {
-    heldSlider = target;
-    updates.startDrag();
+function grab({ target: slider, button }) {
+  if (slider.type !== "range" || button !== 0 || held || updates.isOpening()) {
+    return;
   }
+  held = { slider, positions: positionsOf(slider) };
+  updates.startDrag();
+  frames.start(slider.id.replace("-slider", ""), held.positions, Number(slider.value));
 }
 
 function move(event) {
-  if (event.target !== heldSlider) {
+  if (event.target !== held?.slider) {
     return;
   }
   event.stopPropagation();
-  const field = heldSlider.id.replace("-slider", "");
-  updates.edit(field, heldSlider.value, { isMoving: true });
-  display.showBoxInDrag(field, heldSlider.value);
+  const position = nearest(held.positions, Number(held.slider.value));
+  held.slider.value = position;
+  frames.moveTo(position);
 }
 
 function release() {
-  if (heldSlider) {
-    setProps(heldSlider.id, { value: Number(heldSlider.value) });
-    heldSlider = null;
-    updates.endDrag();
+  if (!held) {
+    return;
   }
+  setProps(held.slider.id, { value: Number(held.slider.value) });
+  held = null;
+  frames.finish();
+  updates.endDrag();
 }

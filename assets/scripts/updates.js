@@ -19,12 +19,21 @@ const page = {
 
 export function listen() {
   addEventListener("popstate", openAddress);
-  inputs.darkScreen.addEventListener("change", refresh);
-  inputs.narrowScreen.addEventListener("change", refresh);
+  inputs.darkScreen.addEventListener("change", () => refresh());
+  inputs.narrowScreen.addEventListener("change", () => refresh());
 }
 
 export function shell() {
   return page.shell;
+}
+
+export function isOpening() {
+  return page.shell === null || page.editsWhileOpening !== null;
+}
+
+/** Whether the part took long to compute when it was last drawn. */
+export function isCostly(part) {
+  return page.replies[part]?.costly ?? false;
 }
 
 /** Shows the view and the scenario that the browser's address names. */
@@ -35,14 +44,17 @@ export function openAddress() {
   queue.cancel(page.shell?.parts ?? []);
   queue.add({
     to: "shell",
-    isUrgent: true,
+    priority: "urgent",
     contents: () => ({ ...inputs.toSend(), opening: true }),
     onReply: onOpened,
   });
 }
 
-/** Sets a field's text. `isMoving` says that more values are likely to follow at once. */
-export function edit(field, text, { isMoving = false, keepsZoom = false } = {}) {
+/**
+ * Sets a field's text. `isMoving` says that more values are likely to follow at once, and `except` names a part that
+ * the caller draws itself.
+ */
+export function edit(field, text, { isMoving = false, keepsZoom = false, except = null } = {}) {
   if (inputs.textOf(field) === text) {
     return;
   }
@@ -58,7 +70,7 @@ export function edit(field, text, { isMoving = false, keepsZoom = false } = {}) 
   if (isMoving) {
     pauseUntilRest();
   }
-  refresh();
+  refresh(except);
 }
 
 /** An edit that is a whole change, and that does not come from the field's own box. */
@@ -76,15 +88,15 @@ export function startDrag() {
 export function endDrag() {
   page.isDragging = false;
   display.showBoxes(inputs.fields());
-  refresh();
+  refreshShell();
   queue.resume();
 }
 
-export function refreshPart(part, isUrgent = false) {
+export function refreshPart(part, priority = "normal") {
   const replies = page.replies;
   queue.add({
     to: part,
-    isUrgent,
+    priority,
     contents: inputs.toSend,
     onReply: (reply) => {
       if (replies === page.replies) { // otherwise the inputs have changed since
@@ -94,30 +106,36 @@ export function refreshPart(part, isUrgent = false) {
   });
 }
 
-function refresh() {
-  if (!page.shell || page.editsWhileOpening) {
+export function refresh(except = null) {
+  if (isOpening()) {
     return;
   }
-  const watched = watchedPart();
+  const watched = except ?? watchedPart();
   const others = page.shell.parts.filter((part) => part !== watched);
   page.replies = {};
   queue.cancel([...page.shell.parts, "shell"]);
-  if (watched) {
-    refreshPart(watched, true);
+  if (watched && !except) {
+    refreshPart(watched, "urgent");
   }
   for (const part of others) {
     refreshPart(part);
   }
-  queue.add({
-    to: "shell",
-    contents: () => ({ ...inputs.toSend(), replies: page.replies }),
-    onReply: onShell,
-  });
+  refreshShell();
   display.markOutOfDate(others);
 }
 
+function refreshShell() {
+  if (!isOpening()) {
+    queue.add({
+      to: "shell",
+      contents: () => ({ ...inputs.toSend(), replies: page.replies }),
+      onReply: onShell,
+    });
+  }
+}
+
 /** The part that fills the first chart of which at least half has not been scrolled past. */
-function watchedPart() {
+export function watchedPart() {
   const chart = [...document.querySelectorAll(".chart")].find((element) => {
     const { top, height } = element.getBoundingClientRect();
     return height > 0 && top + height / 2 > 0;
@@ -132,7 +150,7 @@ function pauseUntilRest() {
   page.restTimer = setTimeout(queue.resume, REST_MS);
 }
 
-function onPartDrawn(part, reply) {
+export function onPartDrawn(part, reply) {
   page.replies[part] = reply;
   if (reply.failed) {
     queue.cancel(page.shell.parts); // they would fail for the same reason

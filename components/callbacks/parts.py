@@ -1,5 +1,6 @@
 """One callback for each part of a view: its own outputs, and the words above the view that go with them."""
 
+import time
 from dataclasses import replace
 
 from dash import Input, Output, State, callback, html, no_update
@@ -13,6 +14,7 @@ from ..widgets import Props
 from .request import REPLY_OUTPUTS, Reply, Request, changed_only
 
 HEADING = (("page", "className"), ("contract", "children"), ("notice", "children"))
+COSTLY_SECONDS = 0.08  # of processor time. A part that takes longer is not computed ahead in a drag
 
 
 def connect(view: View) -> None:
@@ -33,13 +35,19 @@ def _connect(view: View, part: Part) -> None:
     def fill(request: object, *shown: object) -> list[object]:
         if request is None:  # Dash calls once when the view is put on the page, before anything is asked for
             return [no_update] * (len(part.outputs) + len(HEADING) + len(REPLY_OUTPUTS))
-        props, reply = answer(view, part, Request.of(request), empty="empty" in str(shown[0]).split())
+        props, reply = answer(view, part, Request.of(request), empty=is_empty(shown[0]))
         own = [props.get(str(one.component_id), {}).get(one.component_property, no_update) for one in part.outputs]
         return [*own, *changed_only(props, HEADING, shown), reply, True]
 
 
 def answer(view: View, part: Part, request: Request, empty: bool = False) -> tuple[Props, Reply]:
     """Properties by component, and the reply for the scripts. A view is `empty` until something is drawn in it."""
+    start = time.thread_time()
+    props, reply = _drawn(view, part, request, empty)
+    return props, reply | {"costly": time.thread_time() - start > COSTLY_SECONDS}
+
+
+def _drawn(view: View, part: Part, request: Request, empty: bool) -> tuple[Props, Reply]:
     try:
         scenario, settings = inputs(view, request.texts)
         drawing = draw(
@@ -76,6 +84,11 @@ def page_class(view: View, present: bool, stale: bool = False, empty: bool = Fal
         "empty": empty,
     }
     return " ".join(name for name, on in classes.items() if on)
+
+
+def is_empty(page: object) -> bool:
+    """Whether the page's classes say that nothing has been drawn in its view."""
+    return "empty" in str(page).split()
 
 
 def notice(text: str, kind: str = "", role: str = "status") -> Component | None:

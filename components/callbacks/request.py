@@ -39,6 +39,13 @@ class Request:
         value = self.data.get(key)
         return value if isinstance(value, dict) else {}
 
+    def sequence(self, key: str) -> list[Any]:
+        value = self.data.get(key)
+        return value if isinstance(value, list) else []
+
+    def with_text(self, name: str, text: object) -> "Request":
+        return Request(self.data | {"texts": self.mapping("texts") | {name: text}})
+
     def texts_at(self, key: str) -> Texts:
         return {name: str(text) for name, text in self.mapping(key).items()}
 

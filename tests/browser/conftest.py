@@ -81,7 +81,7 @@ class Lab:
         with self.page.expect_request("**/_dash-update-component*"):
             yield
         self.page.wait_for_timeout(100)
-        held[0].continue_()
+        held[0].fallback()
         self.settle()
 
     def plot(self, chart, expression):

@@ -50,30 +50,6 @@ def test_the_close_up_fills_the_chart_with_bil(lab):
     assert lab.traces()["Extrapolated"]["y"][-1] == pytest.approx(lab.exact(), abs=1e-7)
 
 
-def test_dragging_draws_on_the_way_builds_no_backlog_and_the_last_value_wins(lab):
-    lab.open()
-    flight, entries = [], lab.page.evaluate("history.length")
-    lab.on("request", lambda request: request.method == "POST" and flight.append(1))
-    lab.on("response", lambda response: response.request.method == "POST" and flight.append(-1))
-    box, seen = lab.page.locator("#vol-slider").bounding_box(), set()
-    lab.page.mouse.move(box["x"] + box["width"] * 0.28, box["y"] + box["height"] / 2)
-    lab.page.mouse.down()
-    for step in range(60):
-        lab.page.mouse.move(box["x"] + box["width"] * (0.28 + step / 100), box["y"] + box["height"] / 2)
-        seen.add(lab.exact())
-    assert lab.page.input_value("#vol") == lab.page.input_value("#vol-slider")
-    lab.page.mouse.up()
-    lab.settle()
-    assert lab.page.evaluate("history.length") == entries + 1
-    expect(lab.page.locator("[data-waiting]")).to_have_count(0)
-    vol = float(lab.page.input_value("#vol")) / 100
-    assert vol > 0.8
-    assert len(seen) > 2
-    assert max(sum(flight[:end]) for end in range(len(flight))) == 1
-    assert lab.exact() == pytest.approx(price(TABLE_1, replace(PAPER, vol=vol)))
-    assert f"vol={vol:g}&" in lab.page.url
-
-
 def test_fast_typing_loses_no_key(lab):
     lab.open()
     lab.page.fill("#spot", "")

@@ -124,6 +124,7 @@ def test_a_hand_made_request_gets_an_answer(client, to, caplog):
         "x",
         {"address": "http://[", "opening": True, "texts": {"spot": [1], "vol": "\ud800"}, "chart": 3},
         {"texts": texts, "replies": {"order": 3}, "window": [1, "x"], "zooms": {to: {"yaxis.range[0]": None}}},
+        {"texts": texts, "part": "convergence", "field": ["vol"], "positions": [None, {}, "x"]},
         {"address": "/lessons", "texts": texts | {"pin": "x"}, "settings_by_view": {"tree": {"n": []}, "lattice": 3}},
     ):
         assert client.post(CALLBACK, json=callback_body(to, request)).json["response"]["reply"]
