@@ -14,8 +14,9 @@ from ..theme import Theme
 from ..views.lattice.chart import lay_out, nodes_chart
 from ..views.tree.calculation import value_sum
 from ..views.tree.chart import box_sentence
-from ..views.tree.digits import Digits, factor
+from ..views.tree.digits import Digits
 from ..views.tree.nodes import next_nodes, place
+from ..views.tree.summary import factors
 from .changes import applied, barrier_moves, new_vol, require_lattice, still_open, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings
 from .many_steps_chart import MOST_STEPS, averaging_chart, least_height
@@ -34,13 +35,13 @@ def teach(case: Case, theme: Theme) -> Page:
     scenario, tree = case.scenario, _tree(case.scenario, case.n)
     numbered, digits = case.n <= MOST_STEPS[theme.narrow], Digits.of(tree)
     first = min(case.column, case.n) if numbered else 0
-    chosen = max(tree.column(first), key=lambda node: _contrast(tree, node))
+    chosen = max(tree.column(first), key=lambda node: _difference(tree, node))
     state = ", if not yet in" if tree.option.knock == "in" else ""
     summary = f"{place(chosen.step, chosen.ups)}{state}: {value_sum(tree, digits, chosen)}."
     if chosen.held is not None:
-        summary = f"Here p is {factor(tree.p)} and the discount {factor(tree.discount)}. {summary}"
+        summary = f"{factors(tree)} {summary}"
     if not first:
-        summary += f" The true price is {money(reference(scenario)[0].price)}."
+        summary += f" The true price, which more steps approach, is {money(reference(scenario)[0].price)}."
     if numbered:
         figure, tools = averaging_chart(theme, tree, first, chosen, _pinned_tree(case)), _tools(first, case.n)
         figure["layout"]["meta"] = [describe(scenario.option), describe_market(scenario.market), box_sentence(tree)]
@@ -50,14 +51,13 @@ def teach(case: Case, theme: Theme) -> Page:
     table = tree.nodes.rename(columns={"spot": "node_spot"}).set_index("step")[["ups", "node_spot", "value"]]
     code = PYTHON.format(n=case.n)
     least = least_height(theme, tree) if numbered else 0
-    return Page(
-        "A tree prices it", _idea(tree), "The CRR tree", figure, summary, table, code, tools, least_height=least
-    )
+    idea = _idea(tree, scenario)
+    return Page("Many steps make a tree", idea, "The CRR tree", figure, summary, table, code, tools, least)
 
 
-def _contrast(tree: Tree, node: Node) -> float:
-    """The most telling average is that of two values far apart."""
-    if node.step == tree.steps or node.held is None:
+def _difference(tree: Tree, node: Node) -> float:
+    """Between the next two values, because an average is clearest where they differ most. Nodes with none rank last."""
+    if node.held is None:
         return -1 / (1 + node.value)
     low, high = next_nodes(tree, node)
     return abs(high.value - low.value)
@@ -76,16 +76,27 @@ def _tools(first: int, n: int) -> list[Change]:
     return [Change("Start at expiry", {"column": str(n)})]
 
 
-def _idea(tree: Tree) -> str:
-    option = tree.option
+def _idea(tree: Tree, scenario: Scenario) -> str:
+    weight = "the risk-neutral probability p"
+    if scenario.probability == "log-drift":
+        weight = "the log-drift p, in place of the risk-neutral probability"
     sentences = [
-        "In each step of the Cox-Ross-Rubinstein (CRR) tree the asset goes up, with chance p, or down. "
-        "At expiry the payoff is known. Before that, a node is worth the discounted average of the next two"
-        + (", or what exercise pays if that is more." if option.exercise == "american" else ".")
+        "The Cox-Ross-Rubinstein (CRR) tree repeats the one-step argument, going back from expiry.",
+        f"A node is worth the discounted average of the next two, weighted by {weight}.",
     ]
-    if tree.nodes.touched.any():
-        worth = "the plain option" if option.knock == "in" else "the rebate" if option.rebate else "0"
-        sentences.append(f"A node that {'knocks in' if option.knock == 'in' else 'is knocked out'} is worth {worth}.")
+    option, is_touched = tree.option, tree.nodes.touched.any()
+    if option.knock == "in":
+        if not is_touched:
+            sentences.append("No node of this tree knocks in, so the option never comes alive.")
+        elif option.exercise == "american":
+            sentences.append("Once knocked in, the contract is the plain option, and only then can it be exercised.")
+        else:
+            sentences.append("Once knocked in, the contract is the plain option.")
+        return " ".join(sentences)
+    if option.exercise == "american":
+        sentences.append("If exercise pays more, it is worth that instead.")
+    if is_touched:
+        sentences.append(f"A knocked-out node is worth {'the rebate' if option.rebate else '0'}.")
     return " ".join(sentences)
 
 
@@ -98,7 +109,9 @@ def experiments(case: Case) -> Iterator[Experiment]:
     scenario, prompt = case.scenario, "Follow the change back through the averages to today."
     if case.n > min(MOST_STEPS):
         prompt = "Guess first: will the tree's price rise or fall?"
-    for change in (*barrier_moves(scenario, 0.3, 0.8, 1.3), *strike_moves(scenario, 1.2, 0.3), new_vol(scenario, 2)):
+    # The levels are in standard deviations from the spot. A short tree ignores a small move, so there are several.
+    changes = (*barrier_moves(scenario, 0.3, 0.8, 1.3, 1.8), *strike_moves(scenario, 1.2, 0.3, -0.5))
+    for change in (*changes, new_vol(scenario, 2), new_vol(scenario, 0.75)):
         if _leaves_a_value(change, case):
             yield Experiment(change, prompt, TODAY)
 
@@ -115,4 +128,4 @@ def _is_level(trace: Spec) -> bool:
     return str(trace["name"]).startswith(("Strike", "Barrier", "Knocked ", "Pays")) and "fill" not in trace
 
 
-LESSON = Lesson(2, "The tree", teach, read, experiments, has_player=True, leaves_ghost=_is_level)
+LESSON = Lesson(2, "Many steps", teach, read, experiments, has_player=True, leaves_ghost=_is_level)
