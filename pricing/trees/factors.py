@@ -42,7 +42,7 @@ class StepCountError(PricingError):
         remedy = f"Choose {self.other_factors} factors"
         if counts:
             nearest = min(counts, key=lambda count: abs(count - self.steps))
-            remedy += f", or use n = {nearest} or {'more' if nearest > self.steps else 'fewer'}"
+            remedy += f", or use n = {nearest}"
         return (
             f"At n = {self.steps} the drift of one step is larger than the tree's moves, "
             f"so the up-probability is outside [0, 1]. {remedy}."

@@ -47,3 +47,22 @@ def test_every_number_is_on_screen_under_its_own_button(lab, width, height, more
         assert 0 <= button["left"] < button["right"] <= width
     assert lab.page.eval_on_selector(".scroller", "(one) => one.scrollWidth <= one.clientWidth")
     assert width == 390 or lab.page.locator("#textbook-sum").evaluate_all(BOUNDS)[0]["bottom"] <= height
+
+
+def test_a_practice_answer_is_marked_only_when_it_is_finished(lab):
+    lab.open("/tree?practice=1")
+    verdict = lab.page.locator("#practice-verdict")
+    lab.press("Next question")
+    lab.page.locator("#answer").press_sequentially("12.2")
+    lab.settle()
+    expect(verdict).to_be_empty()
+    lab.press("Check")
+    expect(verdict).to_contain_text("Right. The price is 12.21")
+    expect(lab.page.locator("#practice-working")).to_contain_text("So exercise: 33.84.")
+
+    lab.press("Next question")
+    expect(lab.page.locator("#answer")).to_have_value("")
+    lab.page.locator("#answer").press_sequentially("999\n")
+    expect(verdict).to_contain_text("Not right.")
+    lab.press("Leave practice")
+    expect(lab.page.locator("#spot")).to_be_visible()

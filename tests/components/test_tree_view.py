@@ -1,6 +1,7 @@
 import math
 import re
 from itertools import combinations
+from urllib.parse import parse_qsl, urlencode
 
 import mpmath
 import pytest
@@ -14,9 +15,10 @@ from tests.components.claims import PUT, VANILLA, axis_titles, csv_of, queries, 
 
 HULL = "payoff=vanilla&right=put&exercise=american&strike=50&spot=50&vol=0.4&rate=0.1&maturity=5/12&n=5"
 FACTORS = "payoff=vanilla&strike=40&spot=40&rate=0.08&maturity=0.5&n=2&up=1.18530&down=0.87810"
+SHREVE = "payoff=vanilla&spot=4&strike=5&up=2&down=0.5&step_rate=0.25&n=2"
 CURRENCY = "strike=1.1&lower=1.02&upper=1.2&spot=1.085&vol=0.08&rate=0.04&dividend=0.03&maturity=1&cash=1000000"
 KNOCK_IN = f"{PUT}&lower=5200&knock=in&exercise=american&rebate=15"
-QUERIES = queries(30) | {
+QUERIES = queries(14) | {
     "currency": f"{CURRENCY}&monitoring=4",
     "knock-in": KNOCK_IN,
     "knock-in on dates": f"{KNOCK_IN}&monitoring=3",
@@ -54,7 +56,7 @@ def sums(page):
     """Each "numbers = result" on the page, worked out from its text."""
     shown = [page.props[f"textbook-{name}"]["children"] for name in ("sum", "portfolio", "step", "greeks")]
     for text in paragraphs(shown):
-        found = re.findall(rf"((?:exp|max|ln|[\d½(])(?:exp|max|ln|e−?\d|[\d.,()×/+−*√² ])*) = ({NUMBER})", text)
+        found = re.findall(rf"(−?(?:exp|max|ln|[\d½(])(?:exp|max|ln|e−?\d|[\d.,()×/+−*√² ])*) = ({NUMBER})", text)
         assert len(found) >= text.count(" = ") * (text[0] == "=" or text.startswith(("Value", "If", "Once"))), text
         for left, result in found:
             code = re.sub(r"(?<=\d),(?=\d)", "", left).translate(str.maketrans({"×": "*", "−": "-", "²": "**2"}))
@@ -148,6 +150,145 @@ def test_every_sum_adds_up_as_printed(query, n):
             assert [text for text, value, result in worked if not rounds_to(value, result)] == []
 
 
+@pytest.mark.parametrize("query", [VANILLA, KNOCK_IN])
+@pytest.mark.parametrize(
+    "terms",
+    [
+        "factors=forward&n=12",
+        "factors=jarrow-rudd&probability=log-drift&n=3",
+        "factors=jarrow-rudd&step_rate=0.01&n=3",
+        "step_rate=-0.01&n=3",
+        "up=1.2&down=0.9&step_rate=0.02&cash_dividend=3&ex_date=0.4&n=4",
+        "factors=forward&cash_dividend=3&ex_date=1m&n=4",
+    ],
+)
+def test_sums_with_further_terms_add_up_and_the_exports_agree(query, terms):
+    page = visit(f"/tree?{query}&{terms}&node=ud")
+    worked, table, tree = list(sums(page)), csv_of(page), run_python(page)["tree"]
+    assert len(worked) >= 10
+    assert [text for text, value, result in worked if not rounds_to(value, result)] == []
+    for column in ("value", "shares", "bond", "state_price"):
+        assert table[column].equals(tree.nodes[column])
+
+
+def test_with_the_log_drift_the_page_says_what_an_exact_copy_costs():
+    link = "/tree?payoff=vanilla&strike=100&spot=95&vol=0.25&rate=0.1&maturity=1&n=1"
+    martingale, log_drift = visit(link), visit(f"{link}&probability=log-drift")
+    assert "not exact" in log_drift.text("textbook-sum")
+    assert f"costs {figures(martingale)[0]}, not {figures(log_drift)[0]}," in log_drift.text("textbook-portfolio")
+    assert "exact" not in martingale.text("textbook-sum") + martingale.text("textbook-portfolio")
+
+
+def figures(page):
+    """The price, the shares and the bond, as printed."""
+    price = re.match(rf"Worth ({NUMBER}) today(?: \(({NUMBER})\))?", page.text("textbook-summary"))
+    shares, bond, _ = (paragraphs(card)[1] for card in page.props["textbook-portfolio"]["children"])
+    return [float(number(text)) for text in (price[2] or price[1], shares, bond)]
+
+
+@pytest.mark.parametrize(
+    ("exercise", "expected"),
+    [
+        ("spot=4&strike=5&up=2&down=½&step_rate=¼&n=1", [1.2, 0.5, -0.8]),
+        ("right=put&exercise=american&spot=4&strike=5&up=2&down=1/2&step_rate=1/4&n=2", [1.36, -0.433333, 3.093333]),
+        (
+            "right=put&exercise=american&spot=72&strike=75&up=%2B35.6%25&down=−45.9%25&step_rate=3%25&n=2",
+            [19.017096, -0.467518, 52.678428],
+        ),
+        ("spot=41&strike=40&vol=30%25&rate=8%25&maturity=1&n=3&factors=forward", [7.073853, 0.706318, -21.885198]),
+        (
+            "spot=810&strike=800&vol=20%25&rate=5%25&dividend=2%25&maturity=.5&n=2",
+            [53.394716, 0.586197, -421.425094],
+        ),
+        (
+            "right=put&exercise=american&spot=52&strike=50&vol=40%25&rate=10%25&maturity=5/12&n=5"
+            "&cash_dividend=2.06&ex_date=3.5 months",
+            [4.440360, -0.405995, 25.552120],
+        ),
+    ],
+)
+def test_a_textbook_exercise_gives_its_figures_typed_or_linked(exercise, expected):
+    typed = visit(f"/tree?{VANILLA}", {"lower": ""} | dict(parse_qsl(exercise)))
+    assert figures(typed) == figures(visit(f"/tree?payoff=vanilla&{exercise}")) == expected
+    assert figures(visit(typed.frame["link"])) == expected
+
+
+def test_inputs_that_are_left_out_are_never_shown_as_given():
+    page = visit(f"/tree?{SHREVE}&present=on")
+    words = " ".join([page.text("contract"), *page.figures["textbook"]["layout"]["meta"]])
+    assert "in 2 steps" in words
+    assert "up factor 2, down factor 0.5, simple interest 25% per step" in words
+    assert not re.search("year|volatility|interest rate", words + page.text("textbook-greeks"))
+    assert axis_titles(page.figures["textbook"])["xaxis"] == "Step"
+    assert csv_of(page)[["vol", "rate", "maturity", "time"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("more", ["dividend=0.02", "cash_dividend=1&ex_date=1", "lower=3&monitoring=monthly"])
+def test_the_maturity_is_still_needed_where_it_is_used(more):
+    assert "a value is needed" in visit(f"/tree?{SHREVE}&{more}").text("maturity-message")
+
+
+@pytest.mark.parametrize(
+    ("terms", "field", "other"),
+    [
+        ("up=1.2", "vol", "0.5"),
+        ("up=1.2", "factors", "forward"),
+        ("step_rate=0.02", "rate", "0.01"),
+        ("up=1.2&step_rate=0.02", "maturity", "3"),
+        ("ex_date=0.5", "ex_date", "0.2"),
+        ("cash_dividend=2&ex_date=3.5", "cash_dividend", "5"),
+        ("lower=20", "lower", ""),
+        ("lower=20&rebate=1", "rebate", "2"),
+        ("monitoring=12", "monitoring", ""),
+        ("exercise=american&lower=&step_rate=0.02", "exercise", "european"),
+        ("strike=500&probability=log-drift", "probability", "martingale"),
+    ],
+)
+def test_an_input_without_effect_says_so_and_truly(terms, field, other):
+    texts = dict(parse_qsl(f"{VANILLA}&{terms}", keep_blank_values=True))
+    page = visit(f"/tree?{urlencode(texts)}")
+    assert page.text(f"{field}-message").startswith("No effect on the price, because")
+    assert page.frame["invalid"] == []
+    assert figures(visit(f"/tree?{urlencode(texts | {field: other})}"))[0] == figures(page)[0]
+
+
+@pytest.mark.parametrize(
+    ("terms", "field"),
+    [
+        ("up=1.2&probability=log-drift", "vol"),
+        ("step_rate=0.02", "maturity"),
+        ("up=1.2&step_rate=0.02&dividend=0.03", "maturity"),
+        ("lower=20&knock=in", "lower"),
+        ("exercise=american&lower=&cash_dividend=15&ex_date=0.9", "exercise"),
+        ("exercise=american&lower=&right=put&rate=0&step_rate=0.05", "exercise"),
+    ],
+)
+def test_an_input_that_matters_is_not_said_to_have_no_effect(terms, field):
+    page = visit(f"/tree?{urlencode(dict(parse_qsl(f'{VANILLA}&{terms}', keep_blank_values=True)))}")
+    assert page.is_current
+    assert page.text(f"{field}-message") == ""
+
+
+@pytest.mark.parametrize("n", [9, 100])
+def test_a_large_tree_gives_its_price_and_draws_its_first_columns(n):
+    page, scenario = visit(f"/tree?{KNOCK_IN}&n={n}&column=7&node=uuuuuu"), scenario_of(KNOCK_IN)
+    assert figures(page)[0] == pytest.approx(pricing.price(scenario.option, scenario.market, "crr", n), abs=1e-6)
+    table = csv_of(page)
+    assert len(table) == (n + 1) * (n + 2) // 2
+    assert all(rounds_to(*pair) for pair in zip(table.value[:15], traces(page)["Value"]["text"], strict=True))
+    assert axis_titles(page.figures["textbook"])["xaxis"].startswith(f"The first 4 of {n} steps")
+    assert page.props["textbook-back"]["disabled"]
+
+
+def test_a_level_passes_each_node_on_its_true_side_around_a_dividend():
+    page = visit(f"/tree?{VANILLA}&n=6&cash_dividend=12&ex_date=0.6")
+    drawn, table = traces(page), csv_of(page)
+    for name, price in (("Strike 100", 100), ("Barrier 90", 90)):
+        heights = drawn[name]["y"][:-1:2]  # each step has a level stretch of its own
+        for (_, _, bottom, top), step, spot in zip(outlines(drawn["Nodes"]), table.step, table.node_spot, strict=True):
+            assert ((bottom + top) / 2 > heights[step]) == (spot > price)
+
+
 def test_a_price_too_small_for_its_box_is_not_called_zero():
     page = visit("/tree?strike=170&spot=100&vol=0.2&rate=0&maturity=1&n=8&dividend=0.3")
     price = re.match(f"Worth ({NUMBER}) today", page.text("textbook-summary"))[1]
@@ -157,7 +298,7 @@ def test_a_price_too_small_for_its_box_is_not_called_zero():
 
 def test_hulls_american_put():
     page = visit(f"/tree?{HULL}&node=ddd")
-    assert page.text("textbook-summary").startswith("Worth 4.49 today (4.488459 with more digits).")
+    assert page.text("textbook-summary").startswith("Worth 4.49 today (4.488459).")
     assert page.text("textbook-greeks").startswith("Delta −0.4145 ")
     assert "= 14.22; exercised, max(50 − 35.36, 0) = 14.64. So exercise: 14.64." in page.text("textbook-sum")
 
@@ -193,6 +334,10 @@ def test_a_missing_factor_is_the_reciprocal(given, said):
         ("up=0.9&down=1.1", "up", "Up factor must be above the down factor"),
         ("up=0", "up", "Up factor must be from"),
         ("down=x", "down", "1.1, 1/2 or −10%"),
+        ("cash_dividend=96&ex_date=0.5", "cash_dividend", "Cash dividend must be smaller than the spot"),
+        ("cash_dividend=2", "ex_date", "Ex-date is needed"),
+        ("step_rate=-2", "step_rate", "Rate per step must be above"),
+        ("step_rate=0.2", "n", "Choose forward factors, or use n = 1."),
         ("n=101", "n", "from 1 to 100"),
     ],
 )

@@ -83,7 +83,8 @@ class Exercise:
     def heading(self) -> Heading:
         option, terms = self.scenario.option, self.terms
         life = "" if self.is_in_years else f"{self.steps} {'step' if self.steps == 1 else 'steps'}"
-        market = [describe_market(self.scenario.market, omit=self.unused)]
+        omitted = self.unused | {"dividend"} if terms and not self.scenario.market.dividend else self.unused
+        market = [describe_market(self.scenario.market, omit=omitted)]
         if self.has_given_factors:
             market += [f"{name} factor {terms[name]:.7g}" for name in ("up", "down") if name in terms]
         elif "factors" in terms:

@@ -199,8 +199,10 @@ class Layout:
 
     @property
     def least_height(self) -> float:
-        """With the key inside it has taken all the height there is, and gives some back to a longer caption."""
-        return self.size[1] * (min(1, SCREENS["page"].smallest_font[1] / self.font_size) if self.has_key_inside else 1)
+        """In a window it shrinks, down to the smallest font, to keep its calculation in view. A phone scrolls."""
+        if self.theme.narrow:
+            return self.size[1]
+        return self.size[1] * min(1, SCREENS["page"].smallest_font[1] / self.font_size)
 
     @property
     def _cells(self) -> Point:

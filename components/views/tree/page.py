@@ -17,7 +17,8 @@ NODE = Field("node", "Node", "word", "")  # the chosen one, by a path to it
 STEPS = range(MAX_WHOLE + 1)  # that may be drawn
 STEPPERS = {"textbook-back": "‹ Back a step", "textbook-forth": "Undo ›", "textbook-whole": "Show all"}
 PORTFOLIO = (
-    "These shares and this bond are worth the same as the option after either move, so they must cost the same now. "
+    "Shares and a bond copy the option if they are worth the same as it after either move. Their cost is then its "
+    "value if held. "
     "f<sub>u</sub> and f<sub>d</sub> are the option's next two values, and S<sub>u</sub> and S<sub>d</sub> the asset's."
 )
 SYMBOLS = (
@@ -62,6 +63,7 @@ def page() -> list[Component]:
     return [
         _practice(),
         _frame(),
+        html.Section(id="practice-working", className="panel"),
         html.Div(panels, id="textbook-panels", **filled_by("textbook")),
         _panel(
             html.H2("Exercises: work one out, then step back to check it"), html.Ul(exercises, id="textbook-exercises")
@@ -75,7 +77,8 @@ def _panel(*children: Component) -> Component:
 
 def _frame() -> Component:
     """The usual chart, with a button over each node. The buttons lie beside the picture, because it is an image."""
-    start = html.Button("Practice", id="practice-start", title="Price a question by hand, and have it marked")
+    hint = "Price a question by hand, and have it marked"
+    start = html.Button("Practice", id="practice-start", title=hint, **attributes(data_go="?practice=1"))
     frame = chart("textbook", "Binomial tree", number(TEXTBOOK_STEPS), start, size="textbook")
     tools, plot, caption = frame.children
     terms = html.Div([choice(name, labelled=True) if name == "factors" else number(name) for name in TERMS])
@@ -116,7 +119,6 @@ def _practice() -> Component:
         answer,
         html.Div(id="practice-verdict", role="status"),
         html.Div(onward, className="onward"),
-        html.Div(id="practice-working"),
     ]
     return html.Section(children, id="practice-panel", className="panel", hidden=True)
 

@@ -1,6 +1,7 @@
 """The shares and bond that copy a node's next step, and the node's state price."""
 
 import math
+from decimal import Decimal
 
 from pricing import Tree
 from pricing.explain import Node
@@ -15,24 +16,28 @@ STATE_PRICE = "Today's value of 1 paid at this node, by any path."
 
 def portfolio_line(exercise: Exercise, digits: Digits, node: Node) -> str:
     """For the calculation under the tree."""
-    state_price = f"State price {factor(node.state_price)}."
     if node.shares is None or node.bond is None or node.held is None:
-        return f"The option ends here, so there is nothing to copy. {state_price}"
-    shares, bond = precise(node.shares), precise(node.bond)
-    cost = worked(
-        "{} × {} + {}",
-        lambda shares, spot, bond: shares * spot + bond,
-        [shares, digits.spot(node.spot), bond],
-        digits.value(node.held),
-    )
-    # At a node where a knock-in is not yet in, `exercised` is about the option once it is.
+        return "The option ends here, so there is nothing to copy."
+    shares, bond = precise(abs(node.shares)), precise(abs(node.bond))
+    is_short, is_loan = node.shares < 0, node.bond < 0
+
+    def total(shares: Decimal, spot: Decimal, bond: Decimal) -> Decimal:
+        return (-shares if is_short else shares) * spot + (-bond if is_loan else bond)
+
+    template = ("−{} × {}" if is_short else "{} × {}") + (" − {}" if is_loan else " + {}")
+    cost = worked(template, total, [shares, digits.spot(node.spot), bond], digits.value(node.held))
+    trade = f"{'sell' if is_short else 'buy'} {shares} shares and {'borrow' if is_loan else 'lend'} {bond}"
+
+    # Where a knock-in is not yet in, `exercised` is about the option once it is.
     is_exercised = node.exercised and (node.touched or node.value_knocked_in is None)
-    what = "holding it" if is_exercised else "it"
-    if _is_approximate(exercise, node):
-        copy = f"With the log-drift p, {shares} shares and a bond of {bond} copy {what} only roughly"
+    if is_exercised:
+        copy = "To copy it if held"
+    elif node.value_knocked_in is not None and not node.touched:
+        copy = "To copy it if not yet in"
     else:
-        copy = f"To copy {what}, take {shares} shares and a bond of {bond}"
-    return f"{copy}: {cost}. {state_price}"
+        copy = "To copy it"
+    caveat = " With the log-drift p the copy is not exact." if _is_approximate(exercise, node) else ""
+    return f"{copy}, {trade}: {cost}.{caveat}"
 
 
 def _is_approximate(exercise: Exercise, node: Node) -> bool:

@@ -47,7 +47,7 @@ def _price(tree: Tree, digits: Digits) -> str:
         return f"Worth {significant(tree.price)} today."
     if boxed.has_exponent or longer.places <= boxed.places or longer.rounded() == boxed.rounded():
         return f"Worth {boxed} today."
-    return f"Worth {boxed} today ({longer} with more digits)."
+    return f"Worth {boxed} today ({longer})."
 
 
 def working(exercise: Exercise, tree: Tree, digits: Digits) -> list[str]:

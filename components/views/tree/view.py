@@ -19,6 +19,7 @@ from ..view import Drawing, Settings, View, part
 from . import practice
 from .calculation import node_sum
 from .chart import box_sentence, key, no_tree, tree_chart
+from .digits import factor
 from .exercise import TERMS, Exercise, with_stand_ins
 from .formulas import greek_formulas, step_formulas
 from .layout import Layout
@@ -95,7 +96,12 @@ def _tree(exercise: Exercise, layout: Layout, settings: Settings) -> Props:
     if layout.revealed:
         figure["layout"]["meta"].insert(2, factors(tree))
         caption = summary(exercise, layout)
-        lines = [*node_sum(tree, digits, chosen), portfolio_line(exercise, digits, chosen)]
+        where, *values = node_sum(tree, digits, chosen)
+        lines = [
+            f"{where} State price {factor(chosen.state_price)}.",
+            *values,
+            portfolio_line(exercise, digits, chosen),
+        ]
         contents |= {
             "textbook-sum": [html.P(typeset(line)) for line in lines],
             "textbook-node": f"Copying the option at the chosen node: {place(chosen.step, chosen.ups).lower()}",
@@ -203,7 +209,8 @@ def _practice(exercise: Exercise, seed: int, settings: Settings, theme: Theme) -
     question, tree, (answer, messages) = practice.question(seed), exercise.tree(), _answer(settings)
     layout = Layout.of(tree, tree.steps + 1 if answer is None else _first_shown(tree, settings), theme)
     own_link = f"?practice={seed}&present=on" if theme.present else f"?practice={seed}"
-    props = _tree(exercise, layout, settings) | {
+    props = _tree(exercise, layout, settings)
+    props |= {
         "practice-panel": {"hidden": False},
         "practice-link": {"children": html.A(f"Question {seed}", href=own_link, title="Its link, without an answer")},
         "practice-question": {"children": list(map(html.P, practice.wording(question)))},
@@ -215,10 +222,12 @@ def _practice(exercise: Exercise, seed: int, settings: Settings, theme: Theme) -
     drawing = Drawing(props, "# The code for this tree appears once the question is answered.", messages)
     if answer is not None:
         is_right, reason = practice.mark(question, answer)
-        verdict = [html.Strong("Right." if is_right else "Not right."), f" {reason}"]
+        verdict = html.Strong("Right." if is_right else "Not right.")
         lines = [html.Li(typeset(line)) for line in working(exercise, tree, layout.digits)]
-        props["practice-verdict"] = {"children": html.P(verdict, className="right" if is_right else "wrong")}
-        props["practice-working"] = {"children": [html.H3("The working"), html.Ol(lines)]}
+        props["practice-verdict"] = {
+            "children": html.P([verdict, f" {reason}"], className="right" if is_right else "wrong")
+        }
+        props["practice-working"] = {"children": [html.H2("The working"), html.Ol(lines)]}
         drawing = replace(drawing, code=exercise.python())
     return replace(drawing, heading=exercise.heading())
 
