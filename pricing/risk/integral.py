@@ -56,11 +56,16 @@ def _natural_sizes(option: Option, market: Market, spots: Array) -> Array:
     return np.array([np.ones(spots.shape), 1 / move, move / years, move / market.vol, spots * years])
 
 
+def _bending_distance(put: Puts) -> float:
+    """In log spot: one standard deviation, or less under a strong drift."""
+    return float(min(put.vol[0], 1) / (1 + put.drift_in_deviations()[0]))
+
+
 def _rate_step(option: Option, market: Market) -> float:
-    """Upward, and small beside the income from exercise, because the boundary moves with its logarithm."""
+    """The boundary moves with the logarithm of the income from exercise, and must move far less than that distance."""
     put = equivalent_put(option, market)
     income = max(put.rate.item(), -put.dividend.item())
-    return MARKET_STEP * min(income, put.vol.item(), 1) / option.maturity
+    return float(MARKET_STEP * min(income, 1) * _bending_distance(put) / option.maturity)
 
 
 def _with_nudged_markets(option: Option, market: Market, resolution: Resolution) -> Boundaries:
@@ -77,8 +82,8 @@ def _premium_greeks(
 
     A spot at or past the boundary gets the values that hold just short of it.
     """
-    strike, put, log_boundary = option.strike or 0.0, boundaries.puts, boundaries.log_today()[0]
-    step = SPOT_STEP * min(put.vol[0], 1) / (1 + put.drift_in_deviations()[0])
+    strike, log_boundary = option.strike or 0.0, boundaries.log_today()[0]
+    step = SPOT_STEP * _bending_distance(boundaries.puts)
     log_spots = log_ratio(spots, strike) if option.right == "put" else log_ratio(strike, spots)
     centre = np.maximum(log_spots, log_boundary + 2 * step)
 

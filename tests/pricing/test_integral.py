@@ -124,6 +124,13 @@ def test_greeks_are_the_slopes_of_quantlibs_price(option, dividend):
     assert astuple(greeks(option, market)) == pytest.approx((delta, gamma, 180 * (sooner - later), vega, rho), rel=1e-4)
 
 
+def test_rho_is_right_beside_a_boundary_that_moves_fast_with_the_rate():
+    option, market = replace(PUT, maturity=6 / 360), Market(spot=100, rate=0.0012, dividend=0.15, vol=0.04)
+    market, step = replace(market, spot=exercise_boundary(option, market).iloc[0] * (1 + 5e-5)), 1e-9
+    lower, higher = (quantlib_price(option, replace(market, rate=market.rate + k * step)) for k in (-1, 1))
+    assert greeks(option, market).rho == pytest.approx((higher - lower) / (2 * step), rel=0.01)
+
+
 @settings(max_examples=60)
 @given(
     right=st.sampled_from(["call", "put"]),
