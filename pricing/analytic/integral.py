@@ -15,7 +15,7 @@ Black-Scholes equation above the boundary, so that miss reaches today's spot onl
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple, Self, get_args
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
@@ -36,12 +36,11 @@ class Resolution(NamedTuple):
 
 RESOLUTIONS = (Resolution(12, 12, 48), Resolution(20, 16, 96), Resolution(32, 24, 192), Resolution(56, 32, 512))
 TOLERANCE = 1e-6  # of the spot, or of the price if that is more: a larger estimated error calls for the next resolution
+ROUNDING = 1e-15  # of the strike
 POINTS_PER_DEVIATION = 4  # of drift. With fewer, the points of an integral could all miss a step in its integrand
 BATCH_POINTS = 2**15  # in one array: enough to hide NumPy's overhead, and few enough to stay in the cache
 POINT_WORK = 25  # node updates that take as long as one point of an integral
 ITERATION_WORK = 20_000  # and as NumPy's overhead for one iteration
-# These tell `closed_form` the kind of contract. It takes the numbers from its other arguments.
-EUROPEAN = {right: Option(maturity=1, strike=1, right=right, payoff="vanilla") for right in get_args(Right)}
 
 
 @dataclass(frozen=True)
@@ -74,6 +73,11 @@ class Puts:
 
     def drift_in_deviations(self) -> Array:
         return np.asarray(np.abs(self.rate - self.dividend) / self.vol + self.vol / 2)
+
+    def european_values(self, log_spots: Array) -> Array:
+        d_minus = (log_spots + self.rate - self.dividend) / self.vol - self.vol / 2
+        strike_leg, asset_leg = np.exp(-self.rate), np.exp(log_spots - self.dividend)
+        return np.asarray(strike_leg * ndtr(-d_minus) - asset_leg * ndtr(-d_minus - self.vol))
 
     def log_boundary_at_expiry(self) -> Array:
         """ln B(0). Just before expiry a put is exercised if it is in the money and interest exceeds dividends."""
@@ -146,22 +150,23 @@ def american_prices(
     puts = Puts.equivalent_to(right, maturity, rate, dividend, vol)
     put_spot, put_strike = (spot, strike) if right == "put" else (strike, spot)
     log_spots, payoff = log_ratio(put_spot, put_strike), np.maximum(put_strike - put_spot, 0)
-    european = _european(right, spot, strike, Diffusion.of_numbers(rate, dividend, vol, maturity))
 
-    price = np.where(puts.are_never_exercised(), np.maximum(european, payoff), np.nan)
-    found = AmericanPrices(price, 0 * price, np.full(price.shape, RESOLUTIONS[0].times))
+    price, error = np.full(spot.shape, np.nan), np.full(spot.shape, np.nan)
+    steps = np.full(spot.shape, RESOLUTIONS[0].times)
+    if (rows := puts.are_never_exercised()).any():
+        law = Diffusion.of_numbers(rate[rows], dividend[rows], vol[rows], maturity[rows])
+        price[rows], error[rows] = np.maximum(_as_european(right, spot[rows], strike[rows], law), payoff[rows]), 0.0
     for resolution in RESOLUTIONS:
-        if not np.isnan(price).any():
+        if not (is_pending := np.isnan(price)).any():
             break
-        pending = np.flatnonzero(np.isnan(price) & is_resolved(puts, resolution))
-        for rows in batches(pending, resolution.times**2):
-            premium, error, is_exercised = _premiums(puts[rows], log_spots[rows], resolution)
-            held = np.maximum(european[rows] + put_strike[rows] * premium, payoff[rows])
-            value, error = np.where(is_exercised, payoff[rows], held), put_strike[rows] * error
-            is_settled = (error <= TOLERANCE * np.maximum(spot[rows], value)) & np.isfinite(value)
-            for column, values in zip(found, (value, error, np.full(rows.size, resolution.times)), strict=True):
-                column[rows[is_settled]] = values[is_settled]
-    return found
+        for rows in batches(np.flatnonzero(is_pending & is_resolved(puts, resolution)), resolution.times**2):
+            held, miss, is_exercised = _values(puts[rows], log_spots[rows], resolution)
+            values = np.where(is_exercised, payoff[rows], np.maximum(put_strike[rows] * held, payoff[rows]))
+            errors = put_strike[rows] * miss
+            is_settled = (errors <= TOLERANCE * np.maximum(spot[rows], values)) & np.isfinite(values)
+            settled = rows[is_settled]
+            price[settled], error[settled], steps[settled] = values[is_settled], errors[is_settled], resolution.times
+    return AmericanPrices(price, error, steps)
 
 
 def is_resolved(puts: Puts, resolution: Resolution) -> Array:
@@ -188,22 +193,30 @@ def solve_boundaries(puts: Puts, resolution: Resolution) -> Boundaries:
     return Boundaries(puts, depths)
 
 
-def _european(right: Right, spot: Array, strike: Array, law: Diffusion) -> Array:
+def _as_european(right: Right, spot: Array, strike: Array, law: Diffusion) -> Array:
+    """By the code that prices a European contract, so that the two agree to the last digit."""
+    kind = Option(maturity=1, strike=1, right=right, payoff="vanilla")  # the other arguments carry the numbers
     no_barrier, cut = np.asarray(np.inf), log_ratio(strike, spot)
-    return closed_form(EUROPEAN[right], law, spot, -no_barrier, no_barrier, cut, amounts=Amounts(0.0, strike, 0.0))
+    return closed_form(kind, law, spot, -no_barrier, no_barrier, cut, amounts=Amounts(0.0, strike, 0.0))
 
 
-def _premiums(puts: Puts, log_spots: Array, resolution: Resolution) -> tuple[Array, Array, Array]:
-    """Each put's premium, its estimated error, and whether the put is exercised today."""
-    # Contracts that differ only in spot or strike share a boundary.
-    terms = np.rec.fromarrays([puts.rate, puts.dividend, puts.vol])
-    _, distinct, own = np.unique(terms, return_index=True, return_inverse=True)
-    solved = solve_boundaries(puts[distinct], resolution)
+def _values(puts: Puts, log_spots: Array, resolution: Resolution) -> tuple[Array, Array, Array]:
+    """Each put's value if it is held, the estimated error, and whether the put is exercised today."""
+    distinct, own = _distinct(puts)
+    solved = solve_boundaries(distinct, resolution)
     boundaries = solved[own]
     premium, chance_of_exercise = boundaries.premium(log_spots, resolution.premium_points)
     rougher, _ = boundaries.premium(log_spots, resolution.premium_points * 3 // 4)
-    error = solved.largest_miss()[own] * chance_of_exercise + np.abs(premium - rougher)
-    return np.maximum(premium, 0), error, log_spots <= boundaries.log_today()
+    error = solved.largest_miss()[own] * chance_of_exercise + np.abs(premium - rougher) + ROUNDING
+    return puts.european_values(log_spots) + np.maximum(premium, 0), error, log_spots <= boundaries.log_today()
+
+
+def _distinct(puts: Puts) -> tuple[Puts, Array]:
+    """The different puts among these, and the place of each one there. A chain of strikes shares one boundary."""
+    places: dict[tuple[float, ...], int] = {}
+    rows = zip(puts.rate.tolist(), puts.dividend.tolist(), puts.vol.tolist(), strict=True)
+    own = np.array([places.setdefault(terms, len(places)) for terms in rows])
+    return Puts(*np.array(list(places)).T), own
 
 
 def _first_guess(puts: Puts, times: Array) -> Array:

@@ -62,14 +62,18 @@ def _bending_distance(put: Puts) -> float:
 
 
 def _rate_step(option: Option, market: Market) -> float:
-    """The boundary moves with the logarithm of the income from exercise, and must move far less than that distance."""
+    """The boundary moves with the logarithm of the income from exercise, and must move far less than that distance.
+
+    The step makes exercise more attractive. So it adds no second boundary, and at r = q the boundary's end stays still.
+    """
     put = equivalent_put(option, market)
     income = max(put.rate.item(), -put.dividend.item())
-    return float(MARKET_STEP * min(income, 1) * _bending_distance(put) / option.maturity)
+    step = float(MARKET_STEP * min(income, 1) * _bending_distance(put) / option.maturity)
+    return step if option.right == "put" else -step
 
 
 def _with_nudged_markets(option: Option, market: Market, resolution: Resolution) -> Boundaries:
-    """Three boundaries: in this market, at a higher volatility, and at a higher rate."""
+    """Three boundaries: in this market, at a higher volatility, and at a nudged rate."""
     vols = market.vol * np.array([1, 1 + MARKET_STEP, 1])
     rates = market.rate + np.array([0, 0, _rate_step(option, market)])
     return solve_boundaries(Puts.equivalent_to(option.right, option.maturity, rates, market.dividend, vols), resolution)

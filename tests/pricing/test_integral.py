@@ -101,7 +101,7 @@ def test_a_batch_gives_each_contracts_own_price_in_bounded_memory():
     assert together[::250] == pytest.approx([price(*case) for case in contracts(frame[::250])], rel=1e-12)
 
 
-@pytest.mark.parametrize(("option", "dividend", "side"), [(PUT, 0, 1), (PUT, 0.05, 1), (CALL, 0.08, -1)])
+@pytest.mark.parametrize(("option", "dividend", "side"), [(PUT, 0, 1), (CALL, 0.05, -1), (CALL, 0.08, -1)])
 def test_greeks_agree_with_the_grid_right_up_to_the_boundary(option, dividend, side):
     market = replace(MARKET, dividend=dividend)
     spots = exercise_boundary(option, market).iloc[0] * np.exp(side * np.array([-0.01, 0.003, 0.05, 0.3, 0.7]))
