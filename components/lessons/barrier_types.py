@@ -12,7 +12,7 @@ from pricing.explain import has_barrier, intrinsic, payout_scale
 from ..charts.base import Spec, axis, figure, levels, line, note, span
 from ..charts.legend import Entry, with_key
 from ..inputs.scenario import Scenario
-from ..results.comparison import reference
+from ..results.compute import reference
 from ..results.wording import barrier_type
 from ..theme import Theme
 from ..views.greeks.chart import spot_grid

@@ -9,7 +9,7 @@ from pricing.explain import PATHS, has_barrier, path_outcomes, sample_paths
 
 from ..inputs.scenario import Scenario
 from ..numerals import level, money, size
-from ..results.comparison import reference
+from ..results.compute import reference
 from ..theme import Theme
 from .changes import barrier_moves, new_vol, strike_moves
 from .contract_chart import paths_chart

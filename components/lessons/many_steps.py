@@ -8,7 +8,7 @@ from pricing.explain import Node
 from ..charts.base import Spec
 from ..inputs.scenario import Scenario
 from ..numerals import money
-from ..results.comparison import reference
+from ..results.compute import reference
 from ..results.wording import describe, describe_market
 from ..theme import Theme
 from ..views.lattice.chart import lay_out, nodes_chart

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -25,8 +25,7 @@ from pricing.explain import (
 )
 
 from ..inputs.scenario import Scenario
-from .compute import SWEEP_WORK, Measured, extrapolations, most_steps_in_full
-from .compute import reference as reference
+from .compute import SWEEP_WORK, Measured, extrapolations, most_steps_in_full, reference
 from .sample import ErrorSample
 
 BIL, EXTRAPOLATED = METHODS["bil"], METHODS["extrapolated"]
@@ -91,7 +90,7 @@ class Comparison(Measured):
         return self.sample(run).between(*self.last_doubling)
 
     def worst_at_equal_n(self, run: Run) -> float:
-        """The largest of those errors, or NaN. It is a lower bound unless this comes from `compare_in_full`."""
+        """The largest of those errors, or NaN. It is only a lower bound unless that sample is complete."""
         return self.at_equal_n(run).largest
 
     def steps_taken(self, run: Run) -> float | None:
@@ -106,14 +105,6 @@ class Comparison(Measured):
 def compare(scenario: Scenario, names: Iterable[str], work: float = METHOD_WORK) -> Comparison:
     """Sweep each named method up to the scenario's `steps`, thinning any sweep that would take more than `work`."""
     return Comparison(scenario, *reference(scenario), [_run(scenario, METHODS[name], work) for name in names])
-
-
-def compare_in_full(scenario: Scenario, names: Sequence[str]) -> Comparison:
-    """Compare a few methods at every n, shortening the sweep if need be.
-
-    The result's `scenario.steps` is `steps_in_full`. Its largest errors and rates can be stated without reserve.
-    """
-    return compare(replace(scenario, steps=steps_in_full(scenario, names)), names, SWEEP_WORK)
 
 
 def steps_in_full(scenario: Scenario, names: Sequence[str], work: float = SWEEP_WORK) -> int:

@@ -4,14 +4,9 @@ from collections.abc import Sequence
 
 from ..numerals import size
 from .comparison import Comparison, Run
-from .sample import MEASURABLE, error_size
+from .sample import MEASURABLE
 
 TIE = 1.1  # errors within this ratio are a tie, because an oscillating error's peak moves as much with the range of n
-
-
-def error_text(comparison: Comparison, error: float) -> str:
-    """An absolute error, with no digits that the reference price cannot support."""
-    return error_size(error, comparison.rounding, comparison.floor)
 
 
 def is_tie(comparison: Comparison, smaller: float, larger: float) -> bool:

@@ -64,11 +64,15 @@ class ErrorSample:
     @property
     def largest_text(self) -> str:
         """The largest error, as in "0.012", "at least 0.012", "under 0.0003" or "rounding"."""
-        if self.is_complete or self.errors.empty:
-            return error_size(self.largest, self.rounding, self.floor)
-        if self.largest <= MEASURABLE * self.floor:
-            return f"{error_size(self.largest, self.rounding, self.floor)} at the n priced"
-        return f"at least {size_rounded_down(self.largest - self.floor)}"
+        largest = self.largest
+        if not self.is_complete and largest > MEASURABLE * self.floor:
+            return f"at least {size_rounded_down(largest - self.floor)}"
+        text = size(largest)
+        if self.floor == self.rounding and largest <= self.floor:
+            text = "rounding"
+        elif self.floor > self.rounding and largest <= 1.5 * self.floor:  # its digits would be the reference's error
+            text = f"under {size(3 * self.floor, 1)}"
+        return text if self.is_complete or self.errors.empty else f"{text} at the n priced"
 
     @property
     def supports_order(self) -> bool:
@@ -86,12 +90,3 @@ class ErrorSample:
     def order(self) -> FittedOrder | None:
         """The fitted order of convergence, or None if these errors cannot support one."""
         return fit_order(self.errors) if self.supports_order and self.is_measurable else None
-
-
-def error_size(error: float, rounding: float, floor: float) -> str:
-    """An absolute error, with no digits that the reference price cannot support."""
-    if floor == rounding and error <= floor:
-        return "rounding"
-    if floor > rounding and error <= 1.5 * floor:
-        return f"under {size(3 * floor, 1)}"
-    return size(error)

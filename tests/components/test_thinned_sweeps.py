@@ -11,7 +11,7 @@ import pytest
 import pricing
 from benchmarks.visitor import visit
 from components.inputs.presets import PRESETS
-from components.results.comparison import compare, compare_in_full
+from components.results.comparison import compare, steps_in_full
 from components.results.conclusions import relative_error
 from components.views.methods.summary import winner
 from pricing.explain import METHODS, fit_order, objection, unknown_steps
@@ -79,17 +79,16 @@ def test_the_main_view_bounds_crr_from_below_but_knows_every_mesh():
     assert "skip" not in visit(f"/?{DATED}", {"steps": enough}).text("order-summary")
 
 
-def test_a_comparison_in_full_is_shortened_until_it_prices_every_n():
+def test_the_steps_in_full_are_the_most_at_which_every_n_is_priced():
     scenario = scenario_of(f"{DATED}&steps=1600")
-    comparison = compare_in_full(scenario, ["crr", "bil"])
-    steps = comparison.scenario.steps
-    assert 400 < steps < 1600
-    assert all(run.prices.index.tolist() == list(range(1, steps + 1)) for run in comparison.runs)
-    assert compare_in_full(replace(scenario, steps=100), ["crr"]).scenario.steps == 100
+    steps = steps_in_full(scenario, ["crr", "bil"], 1e7)
+    for tried, is_thinned in ((steps, False), (steps + 10, True)):
+        runs = compare(replace(scenario, steps=tried), ["crr", "bil"], 1e7).runs
+        assert any(run.prices.size < tried for run in runs) == is_thinned
 
 
 def test_a_method_with_three_times_the_error_is_not_called_close():
-    comparison = compare_in_full(scenario_of(f"{PUT.replace('0.045', '0.04')}&lower=4900"), ["boyle-lau", "bil"])
+    comparison = compare(scenario_of(f"{PUT.replace('0.045', '0.04')}&lower=4900"), ["boyle-lau", "bil"])
     boyle_lau, bil = comparison.runs
     ratio = np.divide(*(comparison.errors(run).loc[200:].abs().max() for run in comparison.runs))
     assert ratio > 2

@@ -5,7 +5,7 @@ from contextlib import suppress
 from components.numerals import money, size
 from components.results.comparison import BIL, EXTRAPOLATED, Comparison, Run, steps_in_full
 from components.results.compute import reference_phrase
-from components.results.conclusions import TIE, error_text, is_tie, listed, steps_range, thinning
+from components.results.conclusions import TIE, is_tie, listed, steps_range, thinning
 from components.results.sample import ErrorSample
 from pricing import PricingError
 from pricing.explain import least_steps
@@ -125,7 +125,7 @@ def extrapolation_note(comparison: Comparison) -> str:
     if comparison.reference.method not in ("exact", "integral"):
         return f"{lead} it gives the reference price."
     error = abs(float(comparison.errors(run).iloc[-1]))
-    amount = f"within {_floor_name(comparison)}" if error <= comparison.floor else error_text(comparison, error)
+    amount = f"within {_floor_name(comparison)}" if error <= comparison.floor else size(error)
     return f"{lead} it combines several meshes. At n = {run.prices.index[-1]:,} its error is {amount}."
 
 
