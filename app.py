@@ -53,6 +53,7 @@ def _port(text: str) -> int:
 
 
 def main() -> None:
+    """The `barrier-lab` command: serve the page from one process until Ctrl+C."""
     parser = argparse.ArgumentParser(prog="barrier-lab", description="Serve the Barrier Lab page.")
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: 127.0.0.1)")
     parser.add_argument("--port", type=_port, default=os.environ.get("PORT") or "8050", help="default: $PORT or 8050")

@@ -28,13 +28,27 @@ class InputError(Exception):
 
 
 def inputs(view: View, texts: Mapping[str, str]) -> tuple[Scenario, Settings]:
+    """Read the texts as a view's scenario and settings.
+
+    Raises
+    ------
+    InputError
+        With a message for every text that is wrong.
+    """
     form = view.read(texts if view.uses_scenario else {**texts, **texts_from_query(FIRST_EXAMPLE, ())})
     if form.errors or form.scenario is None:
         raise InputError(form.errors)
     return form.scenario, Settings(form.values, texts, view.fields)
 
 
-def guarded(scenario: Scenario, compute: Callable[[], Result]) -> Result:
+def within_budget(scenario: Scenario, compute: Callable[[], Result]) -> Result:
+    """Call `compute` within the work budget of one request.
+
+    Raises
+    ------
+    InputError
+        With the library's reason if it refuses. Any other failure is logged with the scenario, and not shown.
+    """
     try:
         with work_limit(REQUEST_WORK):
             return compute()
@@ -47,7 +61,13 @@ def guarded(scenario: Scenario, compute: Callable[[], Result]) -> Result:
 
 
 def draw(part: Part, scenario: Scenario, settings: Settings, theme: Theme, zooms: Mapping[str, Any]) -> Drawing:
-    """`zooms` holds, by chart, the ranges that the visitor has chosen."""
+    """Draw a part, add any pinned scenario, and apply `zooms`: by chart, the ranges that the visitor has chosen.
+
+    Raises
+    ------
+    InputError
+        If the library refuses the scenario.
+    """
 
     def compute() -> Drawing:
         drawing = part.draw(scenario, settings, theme)
@@ -56,7 +76,7 @@ def draw(part: Part, scenario: Scenario, settings: Settings, theme: Theme, zooms
         charts = {name: props["figure"] for name, props in drawing.props.items() if "figure" in props and name in zooms}
         return _with_figures(drawing, {name: zoomed(theme, chart, zooms[name]) for name, chart in charts.items()})
 
-    return guarded(scenario, compute)
+    return within_budget(scenario, compute)
 
 
 def _with_pinned(part: Part, drawing: Drawing, scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:

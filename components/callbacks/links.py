@@ -66,8 +66,8 @@ def _joined(*queries: str) -> str:
 
 
 def _own_settings(view: View, texts: Mapping[str, str]) -> Texts:
-    """Those that the view shares with no other, and that are not at their defaults."""
-    own = [field for field in view.fields if field.name in texts and field.name not in SHARED]
+    """The texts of the view's own fields that are not at their defaults."""
+    own = [field for field in view.own_fields if field.name in texts]
     return {field.name: texts[field.name] for field in own if texts[field.name] != field.default}
 
 

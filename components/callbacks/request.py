@@ -21,7 +21,7 @@ REPLY_OUTPUTS = (Output("reply", "data", allow_duplicate=True), Output("connecti
 
 @dataclass(frozen=True)
 class Request:
-    """Anyone can post a request, so nothing about its shape is assumed."""
+    """The data of a request. Anyone can post one, so a value of the wrong type is read as an empty one."""
 
     data: dict[str, Any]
 

@@ -187,7 +187,7 @@ def _link_props(view: View, texts: Texts, links: Links) -> Props:
         f"to-{name}": {"href": link, "aria-current": "page" if name == view.name else "false"}
         for name, link in links.tabs.items()
     }
-    csv = get_relative_path(f"/{view.name}.csv?{query_from_texts(texts, view.shaping)}")
+    csv = get_relative_path(f"/{view.name}.csv?{query_from_texts(texts, view.own_fields)}")
     return props | {"to-course": {"href": links.tabs["lessons"]}, "download-csv": {"href": csv}}
 
 

@@ -11,6 +11,7 @@ FRAME_MS = 500
 
 
 def player() -> Component:
+    """Buttons for one step fewer, Play and one step more, and the box and slider of n."""
     return html.Div(
         [
             button("‹", "n", "step", "-1", **attributes(aria_label="One step fewer")),
@@ -34,10 +35,15 @@ def player() -> Component:
     prevent_initial_call=True,
 )
 def play(clicks: object, _ticks: object, text: object) -> tuple[object, object, str, bool]:
-    """It plays after an odd number of clicks, so that a tick which overtakes a click cannot undo it."""
+    """The next n, the button's clicks and label, and whether the timer is off.
+
+    It plays after an odd number of clicks, so that a tick which overtakes a click cannot undo it.
+    """
     n = int(text) if isinstance(text, str) and text.isdecimal() and len(text) < 4 else MAX_DRAWN
     if not (isinstance(clicks, int) and clicks % 2):
         return no_update, no_update, "Play", True
     if n < MAX_DRAWN:
         return str(n + 1), no_update, "Pause", False
-    return ("2", no_update, "Pause", False) if ctx.triggered_id == "play" else (no_update, 0, "Play", True)
+    if ctx.triggered_id == "play":  # pressed at the end, so it starts again
+        return "2", no_update, "Pause", False
+    return no_update, 0, "Play", True

@@ -28,6 +28,8 @@ LONGEST_SCENARIO = 1000
 
 @dataclass(frozen=True)
 class Scenario:
+    """What the controls on the left set, and what every view draws."""
+
     option: Option
     market: Market
     steps: int
@@ -44,12 +46,29 @@ class Form:
 
 
 def names_a_contract(query: str) -> bool:
+    """Whether a link's query has any field of the contract or the market."""
     given = parse_qs(query.removeprefix("?"), keep_blank_values=True)
     return any(field.name in given for field in CONTRACT + MARKET)
 
 
 def texts_from_query(query: str, settings: Fields = FIELDS, example: str = FIRST_EXAMPLE) -> Texts:
-    """A link with nothing of a contract or market in it opens the example."""
+    """What each control shows when a link is opened.
+
+    Parameters
+    ----------
+    query
+        The link after its question mark. It holds decimals, where a box holds per cent.
+    settings
+        The fields to read besides the scenario's.
+    example
+        The query that supplies the scenario if this one has nothing of a contract or market.
+
+    Examples
+    --------
+    >>> texts = texts_from_query("spot=100&vol=0.25")
+    >>> texts["vol"], texts["right"], texts["maturity"]
+    ('25', 'call', '')
+    """
     given = parse_qs(query.removeprefix("?"), keep_blank_values=True)
     if not names_a_contract(query):
         given = parse_qs(example) | given
@@ -61,6 +80,7 @@ def texts_from_query(query: str, settings: Fields = FIELDS, example: str = FIRST
 
 
 def texts_of(scenario: Scenario) -> Texts:
+    """What the controls show for a scenario."""
     values = asdict(scenario.option) | asdict(scenario.market) | vars(scenario)
     given = {field.name: values[field.name] for field in SCENARIO if values[field.name] is not None}
     return texts_from_query(urlencode({name: str(value).removesuffix(".0") for name, value in given.items()}), ())
@@ -82,6 +102,13 @@ def _shown(field: Field, text: str) -> str:
 
 
 def query_from_texts(texts: Mapping[str, str], settings: Fields = ()) -> str:
+    """The query of the link to the scenario and these settings. Defaults are left out.
+
+    Examples
+    --------
+    >>> query_from_texts({"maturity": "6m", "spot": "$100", "vol": "25", "rate": "5", "right": "call"})
+    'maturity=0.5&spot=100&vol=0.25&rate=0.05'
+    """
     return query_of(texts, _with_scenario(settings))
 
 
@@ -111,6 +138,14 @@ def _number(field: Field, text: str, texts: Mapping[str, str]) -> Decimal:
 
 
 def read(texts: Mapping[str, str], settings: Fields = ()) -> Form:
+    """Read the texts of the scenario and of these settings. Bad input raises nothing: it is in the form's errors.
+
+    Examples
+    --------
+    >>> form = read({"maturity": "6m", "spot": "100", "vol": "25"})
+    >>> form.values["maturity"], form.errors, form.scenario
+    (0.5, {'rate': 'Interest rate: a value is needed. Type a number.'}, None)
+    """
     values: dict[str, Any] = {}
     errors: dict[str, str] = {}
     fields = _with_scenario(settings)
@@ -126,8 +161,10 @@ def read(texts: Mapping[str, str], settings: Fields = ()) -> Form:
     if any(field.name in errors for field in SCENARIO):
         return Form(values, errors, None)
     terms = {field.name: values[field.name] for field in CONTRACT}
+    if not (terms["lower"] or terms["upper"]):
+        terms["monitoring"] = None  # its box is hidden, and there is nothing to watch
     try:
-        option = Option(**terms if terms["lower"] or terms["upper"] else terms | {"monitoring": None})
+        option = Option(**terms)
     except PricingError as error:
         return Form(values, errors | {error.field or "": message(error)}, None)
     market = Market(**{field.name: values[field.name] for field in MARKET})
@@ -158,7 +195,7 @@ def _value(field: Field, text: str | None, texts: Mapping[str, str]) -> object:
 def _other_scenario(query: str) -> Scenario:
     scenario = read(texts_from_query(query, ())).scenario if names_a_contract(query) else None
     if scenario is None:
-        raise UnreadableError("the scenario in this link cannot be read. Press Pin to let it go.")
+        raise UnreadableError("the scenario in this link cannot be read. Press Pin to remove it.")
     return scenario
 
 

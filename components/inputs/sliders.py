@@ -11,18 +11,24 @@ Track = tuple[float, float, float]  # least, most and step
 
 
 def slider_props(fields: Iterable[Field], values: Mapping[str, Any]) -> Props:
+    """The track and the value of the slider of each field whose text could be read."""
     if values.get("spot") is None:
         return {}  # hold still while the spot is being retyped
-    props: Props = {}
-    for field in fields:
-        if field.slider and field.name in values:
-            least, most, step = _track(field, field.slider, values)
-            value = (most if field.name == "upper" else least) if values[field.name] is None else values[field.name]
-            value *= 100 if field.kind == "percent" else 1
-            least -= step * max(0, math.ceil(round((least - value) / step, 6))) * (value >= step or least < 0)
-            track = {"min": least, "max": max(most, value), "step": step, "value": value}
-            props[f"{field.name}-slider"] = {key: float(f"{number:.10g}") for key, number in track.items()}
-    return props
+    return {f"{field.name}-slider": _slider(field, values) for field in fields if field.slider and field.name in values}
+
+
+def _slider(field: Field, values: Mapping[str, Any]) -> dict[str, float]:
+    assert field.slider
+    least, most, step = _track(field, field.slider, values)
+    value = values[field.name]
+    if value is None:  # an absent level rests at the end where it matters least
+        value = most if field.name == "upper" else least
+    if field.kind == "percent":
+        value *= 100
+    if value < least and (value >= step or least < 0):  # a track of positive numbers is not extended to zero
+        least -= step * math.ceil(round((least - value) / step, 6))
+    props = {"min": least, "max": max(most, value), "step": step, "value": value}
+    return {key: float(f"{number:.10g}") for key, number in props.items()}
 
 
 def _track(field: Field, usual: Track, values: Mapping[str, Any]) -> Track:

@@ -5,12 +5,13 @@ from dataclasses import asdict
 
 from flask import Response, request
 
-from ..drawing import InputError, guarded, inputs
+from ..drawing import InputError, inputs, within_budget
 from ..inputs.scenario import Scenario, texts_from_query
 from ..views.view import View
 
 
 def script(scenario: Scenario | None, code: Iterable[str]) -> str:
+    """The text of Copy Python: the scenario, if the view has one, and then each part's code."""
     start = "import pricing\n"
     if scenario:
         start += f"""from pricing import Market, Option
@@ -23,12 +24,12 @@ steps, probability = {scenario.steps}, "{scenario.probability}"
 
 
 def csv(view: View, name: str) -> Response:
-    """Every row repeats the scenario, so no comment lines are needed and files can be stacked."""
-    settings = view.shaping if view.path else ()  # /sweep.csv depends on the scenario alone
+    """The route of a view's table. Every row repeats the scenario, so files can be stacked and need no comments."""
+    settings = view.own_fields if view.path else ()  # /sweep.csv depends on the scenario alone
     texts = texts_from_query(request.query_string.decode(errors="replace"), settings, view.example)
     try:
         scenario, values = inputs(view, texts)
-        table = guarded(scenario, lambda: view.tables[name](scenario, values))
+        table = within_budget(scenario, lambda: view.tables[name](scenario, values))
     except InputError as error:
         return Response("\n".join(error.problems.values()) + "\n", 400, mimetype="text/plain")
     if view.uses_scenario:

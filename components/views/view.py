@@ -1,6 +1,7 @@
 """What a view is: a fixed layout, and parts that fill it. Each part becomes one Dash callback.
 
-The page asks for the part that is being watched first, and during a drag for that part alone.
+The page asks first for the part that is being watched. During a drag it computes that part alone, ahead of the
+slider, so a part must be a pure function of its arguments.
 """
 
 from collections.abc import Callable, Mapping
@@ -23,12 +24,24 @@ SHARED = ("pin", *PRESENTATION)  # settings that go along from one view to the n
 
 @dataclass(frozen=True)
 class Settings:
-    """The values of a view's own controls, by name."""
+    """The values of a view's controls, by name: `settings["n"]`.
+
+    Attributes
+    ----------
+    values
+        What has been read from each control.
+    texts
+        What each control shows, as it was typed.
+    fields
+        The view's own fields.
+    window
+        While a level is dragged on a chart, the range of prices that its axis must keep.
+    """
 
     values: Mapping[str, Any]
     texts: Mapping[str, str]
     fields: tuple[Field, ...]
-    window: tuple[float, float] | None = None  # the prices on the axis along which a level is being dragged
+    window: tuple[float, float] | None = None
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -48,11 +61,27 @@ class Heading(NamedTuple):
 
 @dataclass(frozen=True)
 class Drawing:
+    """What a part returns.
+
+    Attributes
+    ----------
+    props
+        By component, the properties to set.
+    code
+        Python that prints the numbers on show, given `option`, `market`, `steps` and `probability`.
+    messages
+        By field, why a drawing that is right is incomplete. Each is shown as an error beside its control.
+    notes
+        By field, why a control has no effect. An empty text removes the usual note.
+    heading
+        The words above the view, if the scenario alone does not describe the drawing.
+    """
+
     props: Props
-    code: str = ""  # Python that prints the numbers on show, given `option`, `market`, `steps` and `probability`
-    messages: dict[str, str] = field(default_factory=dict)  # for controls, about a drawing that is right but partial
-    notes: dict[str, str] = field(default_factory=dict)  # for controls that have no effect; "" removes the usual note
-    heading: Heading | None = None  # for a drawing that the scenario alone does not describe
+    code: str = ""
+    messages: dict[str, str] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+    heading: Heading | None = None
 
 
 Draw = Callable[[Scenario, Settings, Theme], Drawing]
@@ -61,10 +90,12 @@ Table = Callable[[Scenario, Settings], pd.DataFrame]  # for a CSV, in which its 
 
 @dataclass(frozen=True)
 class Part:
-    name: str  # unique among all views
+    """A function that draws some of a view, and the outputs that it fills. `part` makes one."""
+
+    name: str
     outputs: tuple[Output, ...]
     draw: Draw
-    pinned: tuple[str, ...] = ()  # its charts on which a pinned scenario is drawn faintly
+    pinned: tuple[str, ...] = ()
 
     @property
     def charts(self) -> list[str]:
@@ -72,7 +103,25 @@ class Part:
 
 
 def part(name: str, *outputs: Output, pinned: tuple[str, ...] = ()) -> Callable[[Draw], Part]:
-    """Declares the outputs that a function fills. One that it leaves out keeps what it shows."""
+    """A decorator that makes a part of a drawing function.
+
+    Parameters
+    ----------
+    name
+        Unique among all views. `widgets.chart` and `widgets.filled_by` mark elements with it.
+    *outputs
+        What the function may fill. An output that it leaves out keeps what it shows.
+    pinned
+        The charts on which a pinned scenario is drawn faintly.
+
+    Examples
+    --------
+    >>> @part("spot-text", Output("spot-text", "children"))
+    ... def draw(scenario, settings, theme):
+    ...     return Drawing({"spot-text": {"children": f"The spot is {scenario.market.spot}."}})
+    >>> draw.name, draw.charts
+    ('spot-text', [])
+    """
     return lambda draw: Part(name, outputs, draw, pinned)
 
 
@@ -88,24 +137,54 @@ class PointClick:
 
 @dataclass(frozen=True)
 class View:
+    """One tab of the page. views/registry.py lists them.
+
+    Attributes
+    ----------
+    path, title
+        Its address after the slash, and its name in the menu.
+    layout
+        Returns its components, empty.
+    parts
+        What fills them.
+    table
+        Returns the numbers on show, for its CSV.
+    settings
+        Its own fields, or their names in inputs/fields.py. Each is also a link parameter.
+    example
+        The query that a link with no contract opens.
+    uses_scenario, uses_steps
+        Whether it shows the scenario's controls, and among them the sweep's number of steps.
+    folded
+        Whether the inputs start folded on a phone.
+    more_tables
+        By name, the tables of charts that have a CSV of their own.
+    clicks
+        What a click on a point of its charts does.
+    on_leaving
+        Returns the texts to change when it is left by a tab, or when an example is chosen.
+    complete
+        Turns the texts as typed into those that are read, for a view that supplies some inputs itself.
+    """
+
     path: str
     title: str
     layout: Callable[[], list[Component]]
     parts: tuple[Part, ...]
-    table: Table  # the numbers on show
+    table: Table
     settings: tuple[str | Field, ...] = ()
-    example: str = FIRST_EXAMPLE  # what a link with no contract opens
+    example: str = FIRST_EXAMPLE
     uses_scenario: bool = True
-    uses_steps: bool = True  # a view with a step count of its own has no use for the sweep's
-    folded: bool = False  # on a phone, the inputs start folded
-    more_tables: tuple[tuple[str, Table], ...] = ()  # by name, for charts with a CSV of their own
+    uses_steps: bool = True
+    folded: bool = False
+    more_tables: tuple[tuple[str, Table], ...] = ()
     clicks: tuple[PointClick, ...] = ()
-    on_leaving: Callable[[Settings], dict[str, str]] = lambda _: {}  # the texts to change when the view is left
-    # From the texts as typed to those that are read, for a view that supplies some inputs itself.
+    on_leaving: Callable[[Settings], dict[str, str]] = lambda _: {}
     complete: Callable[[Mapping[str, str]], Mapping[str, str]] = dict
 
     @property
     def name(self) -> str:
+        """Its path, or "sweep" for the main view, whose path is empty."""
         return self.path or "sweep"
 
     @property
@@ -124,11 +203,12 @@ class View:
         return [one for one in fields if one.kind != "word"]
 
     @property
-    def shaping(self) -> list[Field]:
-        """The settings that can change its numbers."""
+    def own_fields(self) -> list[Field]:
+        """The settings that it shares with no other view."""
         return [one for one in self.fields if one.name not in SHARED]
 
     def read(self, texts: Mapping[str, str]) -> Form:
+        """The scenario and the settings that these texts mean in this view."""
         return read(self.complete(texts), self.fields)
 
     def mount(self, texts: Mapping[str, str]) -> Component:
