@@ -48,7 +48,7 @@ def teach(case: Case, theme: Theme) -> Page:
     steps, fields = _steps_drawn(case), _levels_drawn(scenario)
     comparison = swept(scenario, ["crr"])
     error = convergence(option, market, steps, scenario.probability, ["crr"])["crr"] - comparison.reference.price
-    trees = _trees(scenario, error, fields, case.n)
+    trees = _trees(scenario, steps, error, fields, case.n)
     figure = jumps_chart(theme, scenario, trees, case.n)
     summary = f"{moves_sentence(scenario, case.n)} {_one_jump(scenario, trees)}"
 
@@ -67,22 +67,26 @@ table.insert(0, "crr_error", pricing.convergence(option, market, ns, probability
     if trees.followed.size < error.size:
         own, other = ("odd", "even") if trees.followed[0] % 2 else ("even", "odd")
         heading += f", for {own} n"
-        summary += f" With {other} n it ends on the other layers."
+        summary += f" A tree with {other} n ends on the other layers."
     return Page(title, _idea(scenario, fields), heading, figure, summary, table, code)
 
 
-def _trees(scenario: Scenario, error: "pd.Series[float]", fields: list[str], chosen: int) -> Trees:
-    option, market, n = scenario.option, scenario.market, error.index
-    snaps, jumps = level_snaps(option, market, int(n[0]), int(n[-1])), visible_jumps(option, market, error)
-    snaps, jumps = (rows[rows["level"].isin(fields)] for rows in (snaps, jumps))
-    followed = n
-    if "strike" in fields and not is_american_digital(option):
+def _followed(scenario: Scenario, steps: range, fields: list[str]) -> tuple["pd.Index[int]", pd.DataFrame]:
+    """The n that the picture's lines join, and the snaps along those lines."""
+    followed, snaps = pd.Index(steps), level_snaps(scenario.option, scenario.market, steps[0], steps[-1])
+    snaps = snaps[snaps["level"].isin(fields)]
+    if "strike" in fields and not is_american_digital(scenario.option):
         # Odd and even trees end on different layers, so a line through both would zigzag. Follow those with more snaps.
         parities = snaps.loc[snaps["level"] == "strike", "n"] % 2
         parity = int(parities.sum() > parities.size / 2)
-        followed = n[n % 2 == parity]
-        snaps, jumps = (rows[(rows["back"] == 1) | (rows["n"] % 2 == parity)] for rows in (snaps, jumps))
-    snaps, jumps = (rows[rows["n"].between(followed[0] + 1, followed[-1])] for rows in (snaps, jumps))
+        followed = pd.Index([n for n in steps if n % 2 == parity])
+        snaps = snaps[(snaps["back"] == 1) | (snaps["n"] % 2 == parity)]
+    return followed, snaps[snaps["n"].between(followed[0] + 1, followed[-1])]
+
+
+def _trees(scenario: Scenario, steps: range, error: "pd.Series[float]", fields: list[str], chosen: int) -> Trees:
+    followed, snaps = _followed(scenario, steps, fields)
+    jumps = visible_jumps(scenario.option, snaps, error)
     after = np.searchsorted(followed, jumps["n"])
     jumps = jumps.assign(before=followed[after - 1], after=followed[after])
 
@@ -90,7 +94,9 @@ def _trees(scenario: Scenario, error: "pd.Series[float]", fields: list[str], cho
     change = error[jumps["after"]].to_numpy() - error[jumps["before"]].to_numpy()
     clear = jumps[(change / jumps["jump"] > 0.5) & ~jumps["after"].duplicated(keep=False)]
     example = clear.iloc[int(np.argmin(np.abs(clear["n"] - chosen)))].to_dict() if len(clear) else None
-    return Trees(error, shifted_levels(option, market, n)[fields], followed, snaps, jumps, example)
+    return Trees(
+        error, shifted_levels(scenario.option, scenario.market, steps)[fields], followed, snaps, jumps, example
+    )
 
 
 def _in_python(steps: list[int]) -> str:
@@ -117,6 +123,8 @@ def _idea(scenario: Scenario, fields: list[str]) -> str:
     effect = "The tree now prices a different contract, so its error can jump."
     if fields == ["strike"] and has_kink(option, "strike"):
         effect = "A vanilla pays nothing at its strike, so there the error bends and does not jump."
+    if left_out := [f"the {name}" for field, name in level_names(option).items() if field not in fields]:
+        effect += f" The picture leaves out {' and '.join(left_out)}, for clarity."
     return (
         f"A tree sees only its nodes, which lie in rows called layers. So it moves {', and '.join(places)}. "
         "As n grows, the layers slide towards the spot. "
@@ -145,11 +153,9 @@ def _reading(name: str) -> str:
 def read(case: Case) -> Readings:
     scenario, steps = case.scenario, _steps_drawn(case)
     swept(scenario, ["crr"])  # it refuses a contract whose error cannot be measured
-    snapped, names = (
-        level_snaps(scenario.option, scenario.market, steps[0], steps[-1])["level"],
-        level_names(scenario.option),
-    )
-    return {_reading(names[field]): str((snapped == field).sum()) for field in _levels_drawn(scenario)}
+    fields, names = _levels_drawn(scenario), level_names(scenario.option)
+    snapped = _followed(scenario, steps, fields)[1]["level"]
+    return {_reading(names[field]): str((snapped == field).sum()) for field in fields}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:

@@ -53,7 +53,7 @@ def jumps_chart(theme: Theme, scenario: Scenario, trees: Trees, chosen: int) -> 
         band = {"type": "rect", "x0": chosen - 0.5, "x1": chosen + 0.5, "yref": "paper", "y0": 0, "y1": 1}
         shapes.append(band | {"fillcolor": theme.colour("bil", 0.16), "line": {"width": 0}, "layer": "below"})
     steps_range = [int(n[0]) - 1, int(n[-1]) + 1]
-    prices = {"type": "log", "range": list(price_range), "minorloglabels": "complete", "nticks": 6}
+    prices = {"type": "log", "range": list(price_range), "minorloglabels": "complete", **_price_ticks(price_range)}
     return figure(
         theme,
         traces + [trace | {"yaxis": "y2"} for trace in error_traces],
@@ -65,6 +65,16 @@ def jumps_chart(theme: Theme, scenario: Scenario, trees: Trees, chosen: int) -> 
         shapes=shapes,
         hoversubplots="axis",
     )
+
+
+def _price_ticks(log_range: Range) -> Spec:
+    """A few round prices. Plotly would crowd a short logarithmic axis with them."""
+    low, high = 10 ** np.array(log_range)
+    if high > 5 * low:
+        return {}
+    least = (high - low) / 4.5
+    steps = 10 ** np.floor(np.log10(least)) * np.array([1, 2, 5, 10])
+    return {"dtick": f"L{steps[steps >= least][0]:g}", "tick0": 0}
 
 
 def _role(field: str) -> str:

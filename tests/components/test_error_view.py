@@ -140,6 +140,14 @@ def test_each_kind_of_contract_gets_its_own_summary(query, said, unsaid):
     assert unsaid not in summary
 
 
+def test_an_american_digitals_strike_is_placed_against_a_layer_and_not_midway():
+    chart = visit(f"/error?{PRESETS['American digital']}").figures["error-parts"]
+    assert "on the layer: 0" in chart["layout"]["yaxis"]["ticktext"]
+    for n, offset in by_n(chart["data"][0]).items():
+        layers = math.log(1.2) / 0.25 * math.sqrt(n)
+        assert offset == pytest.approx(layers - math.ceil(layers))
+
+
 def test_an_n_with_no_tree_is_marked_and_the_chart_stays():
     page = visit("/error?strike=110&spot=100&vol=0.007&rate=0.1&maturity=1")
     assert "at least 205 steps" in page.text("n-message")

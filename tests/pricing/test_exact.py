@@ -120,7 +120,12 @@ def test_volatility_of_a_tenth_of_a_per_cent(terms, rate):
 
 @pytest.mark.parametrize(
     ("terms", "rate"),
-    [({"payoff": "vanilla"}, 0.1), ({"payoff": "asset"}, 0.1), ({}, -0.01), ({"lower": 80, "rebate": 2}, 0.1)],
+    [
+        ({"payoff": "vanilla", "lower": 80}, 0.1),
+        ({"payoff": "asset"}, 0.1),
+        ({}, -0.01),
+        ({"lower": 80, "rebate": 2}, 0.1),
+    ],
 )
 def test_where_there_is_no_formula_exact_raises_and_auto_extrapolates(terms, rate):
     option, market = Option(maturity=1, strike=110, exercise="american", **terms), replace(AT_100, rate=rate)

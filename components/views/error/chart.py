@@ -124,7 +124,9 @@ def parts_chart(
 ) -> Spec:
     """Each level's position among the nodes. With `terms`, also these `parts` and what they leave unexplained."""
     snapped = {name: snaps[snaps["level"] == name] for name in offsets.columns}
-    panels = [_position(theme, offsets[name], name, snapped[name]) for name in offsets.columns]
+    is_american = terms is not None and bool(terms["second_order"].isna().all())  # its Δᴷ is a distance to a layer
+    positions = offsets.assign(strike=terms["delta_k"]) if terms is not None and "strike" in offsets else offsets
+    panels = [_position(theme, positions[name], name, snapped[name], is_american) for name in offsets.columns]
     if terms is not None:
         is_strike = snaps["level"] == "strike"
         jumps = {
@@ -145,10 +147,12 @@ def parts_chart(
     return _stack(theme, panels, offsets.index.to_numpy())
 
 
-def _position(theme: Theme, offset: "pd.Series[float]", name: str, jumps: pd.DataFrame) -> _Panel:
+def _position(theme: Theme, offset: "pd.Series[float]", name: str, jumps: pd.DataFrame, is_american: bool) -> _Panel:
     if name == "strike":
         symbol, role, y_range = "Δᴷ", "strike", (-1.15, 1.15)
         meanings = {-1: "on a node", 0: "midway", 1: "on a node"}
+        if is_american:
+            meanings = {-1: "one layer below", 0: "on the layer", 1: "one layer above"}
     else:
         symbol, role, y_range = "Δᴸ" if name == "lower" else "Δᴴ", "barrier", (-0.08, 1.08)
         meanings = {0: "on a layer", 1: "one layer away"}

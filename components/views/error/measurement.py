@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from components.inputs.scenario import Scenario
 from components.results import compute
 from components.results.causes import has_kink, strike_matters
 from components.results.compute import Sweep
-from pricing import Market, Option, error_terms, node_offsets
+from pricing import Option, error_terms, node_offsets
 from pricing.explain import level_snaps, simplest, why_no_expansion
 
 VISIBLE = 1 / 20  # of the largest error: a few pixels of the chart
@@ -28,6 +29,14 @@ class Measurement:
         always_watched = replace(self.scenario.option, monitoring=None)  # dates do not move the layers
         return node_offsets(always_watched, self.scenario.market, self.error.index)
 
+    @cached_property
+    def jumps(self) -> pd.DataFrame:
+        """The snaps that show in the error. There are none if the contract has no prediction."""
+        option, n = self.scenario.option, self.error.index
+        if self.terms is None:
+            return pd.DataFrame({"n": [], "level": [], "back": [], "jump": []})
+        return visible_jumps(option, level_snaps(option, self.scenario.market, int(n[0]), int(n[-1])), self.error)
+
     def predicted(self, parts: Sequence[str]) -> "pd.Series[float] | None":
         """The sum of these columns of `terms`, leaving out a second order that is not known."""
         return None if self.terms is None else self.terms[list(parts)].sum(axis=1)
@@ -43,9 +52,8 @@ def measure(scenario: Scenario) -> Measurement:
     return Measurement(replace(scenario, option=option), sweep, error, terms)
 
 
-def visible_jumps(option: Option, market: Market, error: "pd.Series[float]") -> pd.DataFrame:
-    """The rows of `level_snaps` whose jumps are large enough to be seen on a chart of this error."""
-    snaps = level_snaps(option, market, int(error.index[0]), int(error.index[-1]))
+def visible_jumps(option: Option, snaps: pd.DataFrame, error: "pd.Series[float]") -> pd.DataFrame:
+    """Those rows of `level_snaps` whose jumps are large enough to be seen on a chart of this error."""
     if has_kink(option, "strike") or not strike_matters(option):
         snaps = snaps[snaps["level"] != "strike"]
     return snaps[snaps["jump"].abs() > VISIBLE * error.abs().max()]

@@ -13,7 +13,7 @@ from pricing import error_terms
 from pricing.explain import decided_value, is_american_digital, shifted_levels, why_no_expansion
 
 from .chart import PARTS
-from .measurement import Measurement, visible_jumps
+from .measurement import Measurement
 
 POOR = 1 / 4  # a prediction that misses by this share of the largest error needs a word of warning
 
@@ -100,7 +100,7 @@ def _causes(measured: Measurement) -> list[str]:
     option, market = measured.scenario.option, measured.scenario.market
     if measured.terms is None:
         return [why_no_expansion(option, market)]
-    jumping, names = set(visible_jumps(option, market, measured.error)["level"]), level_names(option)
+    jumping, names = set(measured.jumps["level"]), level_names(option)
     by_layers = [f"the {name}" for field, name in names.items() if field in jumping]
     crossings = []
     if "strike" in jumping and not is_american_digital(option):

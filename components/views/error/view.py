@@ -16,13 +16,13 @@ from components.results.causes import is_rounding
 from components.theme import Theme
 from components.widgets import BLANK, Props, attributes, chart, chart_outputs, drawn, filled_by
 from pricing import Option, PricingError, error_coefficients
-from pricing.explain import decided_value, is_american_digital, level_snaps
+from pricing.explain import decided_value, level_snaps
 
 from ..view import Drawing, PointClick, Settings, View, part
 from .chart import PARTS, error_chart, parts_chart
 from .formula import typeset_formula
 from .guide import is_in_paper, notation_guide
-from .measurement import Measurement, measure, visible_jumps
+from .measurement import Measurement, measure
 from .summary import chart_summary, moves_sentence, price_cards
 
 CHOSEN_STEPS = replace(FIELDS["n"], default="150", slider=(100, 400, 1), most=MAX_SWEEP)
@@ -76,8 +76,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
         crr = compute.quote_at(scenario, "crr", n).price
     except PricingError as error:  # the chart is still right, so only the control for n is marked
         crr, messages = math.nan, {"n": message(error)}
-    jumps = visible_jumps(option, scenario.market, measured.error) if measured.terms is not None else None
-    figure = error_chart(theme, measured.error, measured.predicted(parts), jumps, n)
+    figure = error_chart(theme, measured.error, measured.predicted(parts), measured.jumps, n)
     props: Props = {
         **drawn("error", figure, chart_summary(measured, parts, n)),
         "moves": {"children": moves_sentence(measured.scenario, n)},
@@ -124,8 +123,6 @@ def draw_parts(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     summary = "Where each level lies among the nodes."
     if terms is not None:
         summary += " The parts that are on make the prediction, and the residual is the rest."
-        if is_american_digital(option) and "strike" in offsets:
-            offsets["strike"] = terms["delta_k"]
     # The positions belong to the contract as it would be if it were always watched and, with no formula, European.
     placed = option if terms is not None else replace(option, monitoring=None, exercise="european")
     snaps = level_snaps(placed, market, int(offsets.index[0]), int(offsets.index[-1]))

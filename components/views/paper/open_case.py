@@ -17,7 +17,7 @@ from pricing import error_coefficients, error_terms, price
 
 from ..error.chart import PARTS, error_chart
 from ..error.formula import typeset_formula
-from ..error.measurement import measure, visible_jumps
+from ..error.measurement import measure
 from ..error.summary import moves_sentence
 from .residuals import RUNS, largest_scaled, residual_chart
 
@@ -102,7 +102,7 @@ def prediction_chart(theme: Theme) -> tuple[Spec, str]:
     measured = measure(scenario())
     error, predicted = measured.error, measured.predicted(list(PARTS))
     assert predicted is not None
-    figure = error_chart(theme, error, predicted, visible_jumps(scenario().option, scenario().market, error))
+    figure = error_chart(theme, error, predicted, measured.jumps)
     largest, miss = (size(float(np.abs(values).max())) for values in (error, error - predicted))
     return figure, f"Over these n the error reaches {largest}, and the prediction misses by at most {miss}."
 

@@ -47,10 +47,11 @@ def test_the_jump_that_is_pointed_out_is_the_trees_own():
         assert abs(change) > max(map(abs, error.values())) / 40
 
 
-def test_try_it_counts_the_breaks_in_the_barriers_line():
-    after = lesson(4, "Paper: Table 2").press("try")
-    breaks = [np.isnan(after.curve(f"Tree's barrier{suffix}")[1]).sum() for suffix in (", pinned", "")]
-    assert said("barrier: # → #", after.page.text("lesson-try")) == breaks
+@pytest.mark.parametrize(("name", "level"), [("Paper: Table 2", "barrier"), ("Paper: Table 1", "strike")])
+def test_try_it_counts_the_breaks_in_the_thick_line(name, level):
+    after = lesson(4, name).press("try")
+    breaks = [np.isnan(after.curve(f"Tree's {level}{suffix}")[1]).sum() for suffix in (", pinned", "")]
+    assert said(f"{level}: # → #", after.page.text("lesson-try")) == breaks
 
 
 def test_no_jump_is_promised_where_there_is_none():
