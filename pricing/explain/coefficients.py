@@ -228,7 +228,7 @@ def _tail(tilt: Taylor, level: Taylor, log_weight: Taylor) -> Taylor:
     mass = np.exp(log_weight.value + log_ndtr(d))
     density = np.exp(log_weight.value - d * d / 2) / math.sqrt(2 * math.pi)
     g = t * t * d / 2 + (t / 3 - d / 12) * (1 - d * d)
-    tail = distance.apply(mass, density, -d * density) + ONE_OVER_N * (density * g)
+    tail: Taylor = distance.apply(mass, density, -d * density) + ONE_OVER_N * (density * g)
     return (log_weight - log_weight.value).exp() * tail
 
 

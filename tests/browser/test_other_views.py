@@ -52,6 +52,7 @@ def test_a_click_on_the_error_chooses_n(lab):
     lab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(lab.page.locator("#moves")).to_contain_text("With 250 steps")
     expect(lab.page.locator("#n")).to_have_value("250")
+    lab.settle()
     assert "n=250" in lab.page.url
 
 

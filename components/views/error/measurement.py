@@ -11,7 +11,7 @@ from components.results import compute
 from components.results.causes import has_kink, strike_matters
 from components.results.compute import Sweep
 from pricing import Option, error_terms, node_offsets
-from pricing.explain import level_snaps, simplest, why_no_expansion
+from pricing.explain import decided_value, level_snaps, simplest, why_no_expansion
 
 VISIBLE = 1 / 20  # of the largest error: a few pixels of the chart
 
@@ -31,9 +31,9 @@ class Measurement:
 
     @cached_property
     def jumps(self) -> pd.DataFrame:
-        """The snaps that show in the error. There are none if the contract has no prediction."""
+        """The snaps that show in the error. There are none if the contract is decided or has no prediction."""
         option, n = self.scenario.option, self.error.index
-        if self.terms is None:
+        if self.terms is None or decided_value(option, self.scenario.market.spot) is not None:
             return pd.DataFrame({"n": [], "level": [], "back": [], "jump": []})
         return visible_jumps(option, level_snaps(option, self.scenario.market, int(n[0]), int(n[-1])), self.error)
 
