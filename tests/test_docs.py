@@ -7,7 +7,7 @@ from benchmarks.serving import ROOT
 from components.views.registry import VIEWS
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/dates.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/dates.md", "docs/american.md", "docs/greeks.md"])
 def test_the_example_prints_what_its_comments_say(page, capsys):
     code = re.search(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)[1]
     exec(code, {})
