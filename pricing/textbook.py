@@ -21,7 +21,7 @@ LEAST_GAP = 1e-6  # between nodes, relative to the spot; any closer, and roundin
 MAX_LOG = 690  # e^690 is 1e300, near the largest double
 COLUMN_WORK, NODE_WORK = 30 * STEP_WORK, 60  # in the units of `work_limit`
 
-Column = dict[str, Array]  # the nodes of one step, from the lowest, by the fields of Node
+Column = dict[str, Array]  # the nodes of one step, from the lowest, by the fields of Node and "next_gap"
 
 
 class Node(NamedTuple):
@@ -372,6 +372,8 @@ def _grow(option: Option, market: Market, move: Move, dividend_values: Array) ->
                 "ups": ups,
                 "time": np.full(step + 1, step * move.dt),
                 "spot": spots,
+                # Between the next two nodes' prices. Subtracting them would lose the digits of a small gap.
+                "next_gap": base * np.exp(log_moves + move.log_down) * math.expm1(2 * spread),
                 "dividend_value": np.full(step + 1, dividend_value),
                 "state_price": state_prices,
                 "payoff": np.where(pays, np.maximum(amount(option, spots), 0.0), 0.0),
@@ -398,9 +400,7 @@ def _roll_back(option: Option, market: Market, move: Move, columns: list[Column]
         missing, touched = np.full(len(column["ups"]), np.nan), column["touched"]
 
         # The contract's values after an up move and after a down move. NaN if it has no next step.
-        after_up = after_down = spot_gap = missing
-        if later is not None:
-            after_up, after_down, spot_gap = later["value"][1:], later["value"][:-1], np.diff(later["spot"])
+        after_up, after_down = (missing, missing) if later is None else (later["value"][1:], later["value"][:-1])
 
         if option.knock == "out":
             after_up, after_down = np.where(touched, np.nan, after_up), np.where(touched, np.nan, after_down)
@@ -415,9 +415,9 @@ def _roll_back(option: Option, market: Market, move: Move, columns: list[Column]
             held = discount * (move.p * after_up + (1 - move.p) * after_down)
             value = np.where(touched, value_in, option.rebate if later is None else held)
 
-        # Equal values need no shares, even where the two prices are too close to tell apart.
+        # Values that differ only by rounding need no shares.
         is_flat = np.abs(after_up - after_down) <= 10 * ROUNDING * after_up
-        shares = np.where(is_flat, 0.0, after_yield * (after_up - after_down) / spot_gap)
+        shares = np.where(is_flat, 0.0, after_yield * (after_up - after_down) / column["next_gap"])
         column.update(value=value, held=held, exercised=exercised, shares=shares, bond=held - shares * column["spot"])
         column.update(value_knocked_in=value_in, held_knocked_in=held_in)
         later = column
