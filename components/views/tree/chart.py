@@ -199,9 +199,8 @@ def _numbers(theme: Theme, layout: Layout) -> list[Spec]:
     for index, (texts, (name, role)) in enumerate(zip(rows, _LINES, strict=False)):
         lift = ((len(rows) - 1) / 2 - index) * LEADING * layout.font_size / layout.cell[1] * layout.span[1]
         x, y = zip(*map(layout.centre, nodes), strict=True)
-        shown = [
-            text if node.step >= layout.first or not index else "?" for node, text in zip(nodes, texts, strict=True)
-        ]
+        first = 0 if name == "Spot" else layout.first  # the asset's prices are never hidden
+        shown = [text if node.step >= first else "?" for node, text in zip(nodes, texts, strict=True)]
         font = {"color": theme.colour(role), "size": layout.font_size, "weight": 700 if name == "Value" else 400}
         text = {"mode": "text", "text": shown, "textfont": font}
         traces.append(line(theme, name, "ink", x, [height + lift for height in y], **_UNLISTED | text))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from components.theme import Theme
 from pricing import Tree
@@ -32,12 +32,12 @@ SCREENS = {
 EASY_FONT = 12  # the boxes are rearranged, and then crowded, before their font falls below this
 LEAST_FONT = 9  # in a window that is narrower than usual; below that the picture scrolls
 TALLEST_ROW = 5.5  # in font sizes, as are the next two
-DIGIT, BOLD_DIGIT = 0.64, 0.7  # those of DejaVu Sans, the widest face that the page may fall back on
-LEADING = 1.12
+DIGIT, BOLD_DIGIT = 0.64, 0.7  # the widths of a digit in DejaVu Sans, the widest face that the page may fall back on
+LEADING = 1.12  # the height of a line, in font sizes
 PADDING, GAP = (8, 4), (12, 3)  # inside a box and between boxes
 LEAST_PADDING, LEAST_GAP = 3, 2  # across
-KNOCK_IN_ROOM = 45  # that its longer key and sum take from the height
-KEY_ROOM = {"page": 72, "present": 52}  # that it gains instead, with its key inside the picture
+KNOCK_IN_ROOM = 45  # the height that a knock-in loses to its longer key and calculation
+KEY_ROOM = {"page": 72, "present": 52}  # the height that it gains instead if its key is inside the picture
 STAGGERED_GAP = 7  # upward, which is where a staggered tree shows its branches
 
 
@@ -59,11 +59,11 @@ class Layout:
         layout = cls(tree, Digits.of(tree), first, theme)
         for change in layout.narrower:
             if layout._widest_font(PADDING[0] + GAP[0]) < EASY_FONT:
-                layout = replace(layout, **change)  # type: ignore[arg-type]  # only the flags are replaced
+                layout = replace(layout, **change)
         return layout
 
     @property
-    def narrower(self) -> list[dict[str, bool]]:
+    def narrower(self) -> list[dict[str, Any]]:
         """Ways to gain width, the least noticeable first."""
         if self.theme.narrow:
             return [{"labelled": False}, {"staggered": True}, {"grouped": False}]
