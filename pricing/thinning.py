@@ -80,6 +80,6 @@ def longest_full_sweep(
 
     if not is_thinned(steps):
         return steps
-    round_numbers = [n for n in (*range(1, 100), *range(100, 1000, 10), *range(1000, steps, 100)) if n < steps]
-    first_thinned: int = bisect_left(round_numbers, True, lo=1, key=is_thinned)
-    return round_numbers[first_thinned - 1]
+    round_numbers: list[int] = [*range(1, 100), *range(100, 1000, 10), *range(1000, steps, 100)]
+    candidates = [n for n in round_numbers if n < steps]
+    return candidates[bisect_left(candidates, True, lo=1, key=is_thinned) - 1]
