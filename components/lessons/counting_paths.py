@@ -247,6 +247,6 @@ LESSON = Lesson(
     teach,
     read,
     experiments,
-    leaves_ghost=lambda trace: trace["name"] in ("Moves", "Barrier"),
+    keeps_when_pinned=lambda trace: trace["name"] in ("Moves", "Barrier"),
     settings=(STEPS, PATH),
 )

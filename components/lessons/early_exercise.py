@@ -185,4 +185,6 @@ def experiments(case: Case) -> Iterator[Experiment]:
     yield from (Experiment(change, "Watch both curves move.", "American") for change in changes)
 
 
-LESSON = Lesson(6, "Early exercise", teach, read, experiments, leaves_ghost=lambda trace: trace["name"] != EXERCISE)
+LESSON = Lesson(
+    6, "Early exercise", teach, read, experiments, keeps_when_pinned=lambda trace: trace["name"] != EXERCISE
+)

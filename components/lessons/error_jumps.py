@@ -177,5 +177,5 @@ LESSON = Lesson(
     read,
     experiments,
     has_player=True,
-    leaves_ghost=lambda trace: trace["name"].startswith(("Tree's", "Measured")),
+    keeps_when_pinned=lambda trace: trace["name"].startswith(("Tree's", "Measured")),
 )

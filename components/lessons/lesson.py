@@ -46,31 +46,69 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Page:
-    """One lesson, as it stands for one contract."""
+    """One lesson, as it stands for one contract.
+
+    Attributes
+    ----------
+    title : str
+        At most about 34 letters, or it takes a second line.
+    idea : str or sequence of str
+        A paragraph of two or three lines, or the items of a list.
+    heading, figure, summary
+        The figure's title, the figure, and the words under it.
+    table : pandas.DataFrame
+        The numbers on show, for the CSV.
+    code : str
+        Python that leaves the same numbers in `table`, given `option`, `market`, `steps` and `probability`.
+    tools : sequence of Change
+        Buttons above the figure.
+    least_height : float
+        Of the figure's plot, in pixels. The page scrolls rather than give it less.
+    """
 
     title: str
-    idea: str | Sequence[str]  # a paragraph, or a list
-    heading: str  # of the figure
+    idea: str | Sequence[str]
+    heading: str
     figure: Spec
-    summary: str  # under the figure
-    table: pd.DataFrame  # the numbers on show, for the CSV
-    code: str  # Python that leaves the same numbers in `table`
-    tools: Sequence[Change] = ()  # buttons above the figure
-    least_height: float = 0  # of the figure's plot, in pixels: the page scrolls rather than give it less
+    summary: str
+    table: pd.DataFrame
+    code: str
+    tools: Sequence[Change] = ()
+    least_height: float = 0
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """What a lesson's file defines. `teach` and `read` raise InapplicableError on a contract that they do not suit."""
+    """What a lesson's file defines.
 
-    number: int  # the value of `lesson` in a link
+    Attributes
+    ----------
+    number : int
+        The value of `lesson` in a link.
+    name : str
+        A short name that suits any contract.
+    teach : callable
+        Gives the words and the figure. It raises InapplicableError on a contract that the lesson does not suit.
+    read : callable
+        Gives the numbers that "Try it" reports before and after. It raises the same error.
+    experiments : callable
+        Gives what "Try it" may offer, the best first.
+    has_player : bool
+        Whether the lesson shows the control for `Case.n`.
+    keeps_when_pinned : callable
+        Whether a trace of the figure is also drawn, faintly, for a pinned scenario.
+    settings : tuple of Field
+        The lesson's own link parameters. One that is a number gets a control above the figure.
+    """
+
+    number: int
     name: str
     teach: Callable[[Case, Theme], Page]
     read: Callable[[Case], Readings]
-    experiments: Callable[[Case], Iterable[Experiment]]  # the best first
-    has_player: bool = False  # whether it shows the control for `Case.n`
-    leaves_ghost: Callable[[Spec], bool] = field(default=lambda _trace: True)  # the traces to draw for a pin
-    settings: tuple[Field, ...] = ()  # its own link parameters; a number gets a control above the figure
+    experiments: Callable[[Case], Iterable[Experiment]]
+    has_player: bool = False
+    keeps_when_pinned: Callable[[Spec], bool] = field(default=lambda _trace: True)
+    settings: tuple[Field, ...] = ()
 
 
 @dataclass(frozen=True)

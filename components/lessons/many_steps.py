@@ -128,4 +128,4 @@ def _is_level(trace: Spec) -> bool:
     return str(trace["name"]).startswith(("Strike", "Barrier", "Knocked ", "Pays")) and "fill" not in trace
 
 
-LESSON = Lesson(2, "Many steps", teach, read, experiments, has_player=True, leaves_ghost=_is_level)
+LESSON = Lesson(2, "Many steps", teach, read, experiments, has_player=True, keeps_when_pinned=_is_level)

@@ -154,4 +154,4 @@ def _shows_alignment(trace: Spec) -> bool:
     return str(trace["name"]).startswith(("Strike", "Barrier", "Nodes at"))
 
 
-LESSON = Lesson(7, "The mesh", teach, read, experiments, has_player=True, leaves_ghost=_shows_alignment)
+LESSON = Lesson(7, "The mesh", teach, read, experiments, has_player=True, keeps_when_pinned=_shows_alignment)

@@ -15,12 +15,29 @@ from .layout import lay_out
 
 PATHS = 40
 MOVES = 240  # quarters and months fall on moves; other dates are watched at the nearest one
-HAIR = 1e-12  # relative: just on one side of a level
-SEED = 1401  # fixed, so that the paths bend with the inputs instead of flickering
+JUST_INSIDE = 1e-12  # the relative shift that puts a price on one side of a level
+SEED = 1401  # fixed, so that the paths change smoothly as an input is dragged
 
 
 def sample_paths(option: Option, market: Market) -> pd.DataFrame:
-    """The asset's price, indexed by time, with a column for each path."""
+    """Simulate the asset's price up to expiry, with risk-neutral probabilities and a fixed seed.
+
+    Parameters
+    ----------
+    option : Option
+        Only its maturity is used.
+    market : Market
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by time, with a column for each path.
+
+    Examples
+    --------
+    >>> sample_paths(Option(maturity=1), Market(spot=100, rate=0.1, vol=0.25)).shape
+    (241, 40)
+    """
     time = np.linspace(0, option.maturity, MOVES + 1)
     shocks = np.random.default_rng(SEED).standard_normal((PATHS, MOVES + 1)) * np.sqrt(np.diff(time, prepend=0))
     drift = (market.rate - market.dividend - market.vol**2 / 2) * time
@@ -29,18 +46,39 @@ def sample_paths(option: Option, market: Market) -> pd.DataFrame:
 
 
 def watched_moves(option: Option) -> Array:
+    """The rows of `sample_paths` at which the option's barriers are watched.
+
+    Examples
+    --------
+    >>> watched_moves(Option(lower=90, maturity=1, monitoring=4)).tolist()
+    [60, 120, 180, 240]
+    """
     if option.monitoring is None:
         return np.arange(MOVES + 1)
-    return np.unique(np.maximum(np.round(MOVES * np.arange(1, option.monitoring + 1) / option.monitoring), 1)).astype(
-        int
-    )
+    nearest = np.round(MOVES * np.arange(1, option.monitoring + 1) / option.monitoring).astype(int)
+    return np.unique(np.maximum(nearest, 1))
 
 
 def path_outcomes(option: Option, market: Market) -> pd.DataFrame:
-    """By path: its `fate`, the `time` and `asset` price at which that is settled, what is `paid`, and its worth today.
+    """Follow the contract along each of `sample_paths`.
 
-    A fate is "pays" (at expiry), "exercised" (before it), "knocked out", "never knocked in" or "worthless".
-    `touched` is the time at which a barrier acts, if one does.
+    Parameters
+    ----------
+    option : Option
+    market : Market
+
+    Returns
+    -------
+    pandas.DataFrame
+        By path: its `fate`, the `time` and `asset` price at which that is settled, what is `paid`, the time at which
+        a barrier was `touched`, and the payment `discounted` to today. A fate is "pays" (at expiry), "exercised"
+        (before it), "knocked out", "never knocked in" or "worthless".
+
+    Examples
+    --------
+    >>> outcomes = path_outcomes(Option(strike=105, lower=85, maturity=1), Market(spot=100, rate=0.1, vol=0.25))
+    >>> outcomes["fate"].value_counts().to_dict()
+    {'pays': 19, 'knocked out': 18, 'worthless': 3}
     """
     option, paths = checked(option, market), sample_paths(option, market)
     time, spots = paths.index.to_numpy(), paths.to_numpy().T
@@ -48,15 +86,15 @@ def path_outcomes(option: Option, market: Market) -> pd.DataFrame:
     hits = ((spots <= lower) | (spots >= upper)) & np.isin(np.arange(MOVES + 1), watched_moves(option))
     early = _worth_exercising(option, market, spots)
     rows = []
-    for path, hit, exercise in zip(spots, _first(hits).tolist(), early, strict=True):
+    for path, hit, exercise in zip(spots, _first_true(hits).tolist(), early, strict=True):
         fate, move, asset, paid = _settled(option, market, path, hit, exercise)
         rows.append((fate, time[move], asset, paid, time[hit] if hit <= move else np.nan))
     table = pd.DataFrame(rows, pd.RangeIndex(PATHS, name="path"), ["fate", "time", "asset", "paid", "touched"])
     return table.assign(discounted=table["paid"] * np.exp(-market.rate * table["time"]))
 
 
-def _first(flags: Array) -> Array:
-    """Along the last axis; one past the end where there is none."""
+def _first_true(flags: Array) -> Array:
+    """The index along the last axis, or one past the end where there is none."""
     return np.where(flags.any(axis=-1), flags.argmax(axis=-1), MOVES + 1)
 
 
@@ -71,23 +109,26 @@ def _settled(option: Option, market: Market, path: Array, hit: int, exercise: Ar
 
     payoffs, moves = intrinsic(option, path), np.arange(MOVES + 1)
     alive = moves >= hit if option.knock == "in" else moves < hit
-    if (move := int(_first(exercise & alive & (payoffs > 0)))) < MOVES:
+    if (move := int(_first_true(exercise & alive & (payoffs > 0)))) < MOVES:
         if option.strike and move and alive[move - 1] and exercises_at_first_chance(option, market):
-            return exercised(move, option.strike * (1 - HAIR * (option.right == "put")))
+            return exercised(move, option.strike * (1 - JUST_INSIDE * (option.right == "put")))
         return exercised(move, float(path[move]))
     if alive[-1]:
         return "pays" if payoffs[-1] > 0 else "worthless", MOVES, float(path[-1]), float(payoffs[-1])
     if option.knock == "in":
         return "never knocked in", MOVES, float(path[-1]), option.rebate
     lower, upper = (0.0, math.inf) if option.monitoring else (option.lower or 0.0, option.upper or math.inf)
-    just_before = exercised(hit, float(np.clip(path[hit], lower * (1 + HAIR), upper * (1 - HAIR))))
+    just_before = exercised(hit, float(np.clip(path[hit], lower * (1 + JUST_INSIDE), upper * (1 - JUST_INSIDE))))
     if option.exercise == "american" and just_before[-1] > option.rebate:
         return just_before
     return "knocked out", hit, float(np.clip(path[hit], lower, upper)), option.rebate
 
 
 def _worth_exercising(option: Option, market: Market, spots: Array) -> Array:
-    """Where the holder of a live option does not wait. Unless a rule says, the nearest live node of a CRR tree does."""
+    """Where on each path the holder of a live option exercises.
+
+    Some digitals are exercised as soon as they pay. Any other option follows the nearest live node of a CRR tree.
+    """
     if option.exercise == "european" or exercises_at_first_chance(option, market):
         return np.full(spots.shape, option.exercise == "american")
     live = replace(option, lower=None, upper=None, knock="out", monitoring=None) if option.knock == "in" else option

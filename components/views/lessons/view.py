@@ -82,7 +82,7 @@ def draw(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
     except InapplicableError as refusal:
         return Drawing({}) if is_pinned else _refused(scenario, settings, refusal)
     if is_pinned:
-        traces = [trace for trace in page.figure["data"] if screen.lesson.leaves_ghost(trace)]
+        traces = [trace for trace in page.figure["data"] if screen.lesson.keeps_when_pinned(trace)]
         return Drawing(drawn("lesson-figure", page.figure | {"data": traces}, ""))
     # A tool that moves a tree's earliest column goes on with the reveal, once that has begun.
     steps_back = [tool for tool in page.tools if COLUMN.name in tool.texts and _case(scenario, settings).column > 0]
