@@ -12,6 +12,7 @@ from pricing.explain import has_barrier, intrinsic, payout_scale
 from ..charts.base import Spec, axis, figure, levels, line, note, span
 from ..charts.legend import Entry, with_key
 from ..inputs.scenario import Scenario
+from ..numerals import size
 from ..results.compute import reference
 from ..results.wording import barrier_type
 from ..theme import Theme
@@ -28,6 +29,8 @@ IDEA = (
 )
 ROUNDING = 1e-9  # of the payout, in an exact price
 GAP = 0.06  # between panels, as a share of the figure
+LEFT = 150  # pixels of margin, for the names of the rows
+ABOVE: Spec = {"xanchor": "center", "yanchor": "bottom", "align": "center"}
 CODE = """import pandas as pd
 
 no_barrier = {{"lower": None, "upper": None, "rebate": 0}}
@@ -78,7 +81,7 @@ def teach(case: Case, theme: Theme) -> Page:
     return Page(
         "The barrier types",
         IDEA,
-        "Payoffs at expiry",
+        "Prices and payoffs",
         _payoff_chart(theme, scenario, parity),
         _summary(scenario.option, parity),
         pd.DataFrame({"price": parity.prices}).rename_axis("contract"),
@@ -146,21 +149,20 @@ def _payoff_chart(theme: Theme, scenario: Scenario, parity: Parity) -> Spec:
         for y in ("y", "y2"):
             upright = {"type": "line", "xref": x, "yref": f"{y} domain", "y0": 0, "y1": 1, "layer": "below"}
             shapes += [upright | {"x0": at, "x1": at, "line": theme.line(role)} for _, role, at in marks]
-        heading = f"<b>{title}</b><br>price {parity.texts[name]}"
+        heading = f"<b>{title}</b>{'<br>' if theme.narrow else ': '}{parity.texts[name]}"
         centre = left + (width - GAP) / 2
-        notes.append(note(theme, heading, "ink", centre, 1, 12 if theme.narrow else 14, **_ABOVE))
+        notes.append(note(theme, heading, "ink", centre, 1, 12 if theme.narrow else 13, **ABOVE))
         x_title = "Asset price at expiry" if column == 1 or theme.slide else ""
         ticks = {"nticks": 4, "tickangle": 0, "showgrid": False}
         across = (left, min(left + width - GAP, 1))
         axes[f"xaxis{x[1:]}"] = axis(theme, x_title, range=spots[[0, -1]].tolist(), domain=across, **ticks)
     for place, sign in enumerate(("+", "=" if parity.holds else ">"), 1):
-        notes.append(note(theme, f"<b>{sign}</b>", "ink", place * width - GAP / 2, 1, 20, **_ABOVE))
-    for y, title, domain in (
-        ("yaxis2", "If barrier<br>untouched", (0.54, 1)),
-        ("yaxis", "If barrier<br>touched", (0, 0.46)),
-    ):
-        axes[y] = axis(theme, title, range=list(y_range), domain=domain, nticks=4)
-    margin = {"l": 76, "r": 16, "t": 40}
+        notes.append(note(theme, f"<b>{sign}</b>", "ink", place * width - GAP / 2, 1, 16, **ABOVE))
+    for y, row, domain in (("yaxis2", "Barrier<br>untouched", (0.54, 1)), ("yaxis", "Barrier<br>touched", (0, 0.46))):
+        axes[y] = axis(theme, row if theme.narrow else "Pays", range=list(y_range), domain=domain, nticks=4)
+        if not theme.narrow:
+            notes.append(note(theme, f"<b>{row}</b>", "barrier", 0, sum(domain) / 2, xshift=-LEFT * theme.scale))
+    margin = {"l": 76, "t": 40} if theme.narrow else {"l": LEFT, "t": 26}
     chart = figure(theme, traces, margin=margin, annotations=notes, shapes=shapes, hovermode=False, **axes)
     chart["layout"]["margin"]["r"] = 16  # no line has a label at its end, so a phone needs no room there
     key: list[Entry] = [("▬", "bil", "payoff, if not exercised early" if option.exercise == "american" else "payoff")]
@@ -168,11 +170,10 @@ def _payoff_chart(theme: Theme, scenario: Scenario, parity: Parity) -> Spec:
     return with_key(theme, chart, key)
 
 
-_ABOVE: Spec = {"xanchor": "center", "yanchor": "bottom", "align": "center"}
-
-
 def read(case: Case) -> Readings:
-    return _parity(case.scenario).texts
+    parity = _parity(case.scenario)
+    readings = {name: size(price, 4) for name, price in parity.prices.items()}
+    return readings | {SUM: readings[PLAIN]} if parity.holds else readings
 
 
 def experiments(case: Case) -> Iterator[Experiment]:

@@ -96,9 +96,9 @@ def _reflection(case: Case, tree: Tree, counts: pd.DataFrame) -> Reflection | No
     returned, barrier = counts[(counts["touching"] > 0) & (counts["surviving"] > 0)], barrier_layer(tree)
     if returned.empty or barrier is None:
         return None
-    at_stake = returned["touching"] * returned["path_probability"] * returned["node_payoff"]
-    ups = at_stake.idxmax() if at_stake.any() else returned["touching"].idxmax()
-    pairs = reflected_pairs(tree.steps, barrier, int(ups))
+    removed = returned["touching"] * returned["path_probability"] * returned["node_payoff"]
+    importance = removed if removed.any() else returned["touching"]
+    pairs = reflected_pairs(tree.steps, barrier, int(returned.index[importance.argmax()]))
     text = case.settings[PATH.name] or ""
     index = int(text) % len(pairs) if text.isdecimal() and len(text) < 5 else 0
     middle = len(pairs) // 2  # the first few hug the edge of the tree

@@ -65,7 +65,7 @@ class OneStep:
 
     def rounded(self, when: str) -> tuple[float, float, float, float]:
         """A row of the table, with its amounts rounded so that the copy's two parts add up to the option."""
-        asset, option, _, in_bond = self.table.loc[when]
+        asset, option, _, in_bond = self.table.loc[when].to_numpy(dtype=float)
         option, in_bond = round(option, self.decimals), round(in_bond, self.decimals)
         return asset, option, option - in_bond, in_bond
 
@@ -149,9 +149,7 @@ def _arbitrage(step: OneStep, chance: float, quote: float | None) -> str:
 def _risk_neutral(step: OneStep) -> str:
     if not step.shares:
         return "Both outcomes pay the same here, so the copy needs no shares and every chance gives the price."
-    return (
-        "The chance at which the average equals the price is the risk-neutral probability p: a weight, not a forecast."
-    )
+    return "Only the risk-neutral probability p makes the average equal the price. It is a weight, not a forecast."
 
 
 def _chart(theme: Theme, scenario: Scenario, step: OneStep, chance: float, quote: float | None) -> Spec:

@@ -59,3 +59,8 @@ def test_the_buttons_show_the_other_types_and_both_failures_and_are_undone_on_le
     ]
     assert ("fails" in both.summary, american[0] + american[1] > american[2]) == (True, True)
     assert both.press("lesson-forward").scenario == screen.scenario
+
+
+def test_moving_the_barrier_changes_in_and_out_but_not_the_plain_price():
+    reported = opened("?lesson=12").press("try").page.text("lesson-try")
+    assert ("Knock-out" in reported, "Knock-in" in reported, "Plain" in reported) == (True, True, False)
