@@ -17,9 +17,10 @@ def inputs_without_effect(scenario: Scenario) -> dict[str, str]:
     elif barrier := _barrier_before_strike(option):
         reasons["strike"] = f"the asset cannot reach it without touching the {barrier} barrier"
     elif _paying_implies_knocking_in(option):
-        for name in ("lower", "upper"):
-            if getattr(option, name) is not None:
-                reasons[name] = "the asset cannot pass the strike without knocking in"
+        # The option is as good as a plain one, so a second barrier can be removed, and so can a single one.
+        on_the_way, other = ("upper", "lower") if option.right == "call" else ("lower", "upper")
+        spare = other if getattr(option, other) is not None else on_the_way
+        reasons[spare] = f"the asset cannot pass the strike without knocking in at the {on_the_way} barrier"
 
     if option.exercise == "american" and option.payoff == "vanilla" and not (option.lower or option.upper):
         if option.right == "call" and market.dividend <= 0 <= market.rate:

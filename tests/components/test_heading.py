@@ -105,13 +105,12 @@ def test_an_input_that_is_said_to_have_no_effect_has_none():
     seen = set()
     for option, market in cases:
         names = inputs_without_effect(Scenario(option, market, 50, "martingale"))
-        changes = {name: "european" if name == "exercise" else None for name in names}
-        if {"lower", "upper"} & set(names):
-            changes |= {"knock": "out", "monitoring": None}
-        if changes:
+        for name in names:
+            without = replace(option, **{name: "european" if name == "exercise" else None}, monitoring=None)
+            if without.lower or without.upper:
+                without = replace(without, monitoring=option.monitoring)
             # A tree is the only price that every contract has quickly, and these reasons hold on it path by path.
-            with_them, without = (price(one, market, "crr", 60) for one in (option, replace(option, **changes)))
-            assert with_them == pytest.approx(without, abs=1e-10), option
+            assert price(without, market, "crr", 60) == pytest.approx(price(option, market, "crr", 60), abs=1e-10)
         seen |= set(names)
     assert seen == {"strike", "exercise", "lower", "upper"}
 

@@ -16,6 +16,7 @@ RANKS = {
     "trees": 4,
     "pde": 4,
     "methods": 5,
+    "textbook": 5,
     "risk": 6,
     "explain": 6,
 }
