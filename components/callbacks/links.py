@@ -41,12 +41,13 @@ def links_from(view: View, texts: Texts, form: Form, query: str, request: Reques
 
     # Until the visitor has chosen a contract, a view with an example of its own opens on that.
     has_chosen = names_a_contract(query) or query_from_texts(texts) != FIRST_EXAMPLE
+    scenario = query_from_texts(leaving)
     tabs = {}
     for other in VIEWS.values():
         if other is view:
             other_query = query_from_texts(texts, view.fields)
         elif has_chosen or other.example == FIRST_EXAMPLE:
-            other_query = _joined(query_from_texts(leaving), query_of(shared | settings[other.name], other.fields))
+            other_query = _joined(scenario, query_of(shared | settings[other.name], other.fields))
         else:
             other_query = query_of(shared | settings[other.name], other.fields)
         tabs[other.name] = href(other, other_query)

@@ -23,25 +23,21 @@ def assert_axe_finds_nothing_serious(lab):
 
 
 @pytest.mark.parametrize("link", VIEWS)
-def test_a_view_suits_a_projector_and_passes_axe_in_light_and_dark(lab, link):
+def test_a_view_suits_a_projector_and_a_phone_and_passes_axe_in_light_and_dark(lab, link):
     lab.open(link)
     if link in VIEWS[:6]:
         assert_a_projector_shows_it_whole(lab)
     assert_axe_finds_nothing_serious(lab)
+    lab.page.set_viewport_size({"width": 390, "height": 844})
+    lab.settle()
+    assert lab.page.evaluate("document.documentElement.scrollWidth") == 390
+    assert link == "/paper" or lab.page.locator(".plot").first.bounding_box()["y"] < 400
 
 
 def test_an_out_of_date_chart_and_its_message_pass_axe(lab):
     lab.open("/?zoom=close")
     lab.type("vol", "x")
     assert_axe_finds_nothing_serious(lab)
-
-
-@pytest.mark.parametrize("link", VIEWS)
-def test_a_phone_does_not_scroll_sideways(lab, link):
-    lab.page.set_viewport_size({"width": 390, "height": 844})
-    lab.open(link)
-    assert lab.page.evaluate("document.documentElement.scrollWidth") == 390
-    assert link == "/paper" or lab.page.locator(".plot").first.bounding_box()["y"] < 400
 
 
 @pytest.mark.parametrize("link", ["/lessons", "/lessons?present=on"])
@@ -69,12 +65,3 @@ def test_every_control_is_reached_and_worked_by_keyboard(lab):
     lab.settle()
     assert "right=put" in lab.page.url
     assert "vol=0.255" in lab.page.url
-
-
-def test_slow_work_shows_progress_and_keeps_the_chart(lab):
-    lab.open()
-    with lab.held_up():
-        lab.page.fill("#vol", "40")
-        expect(lab.page.locator("#progress")).to_have_css("opacity", "1")
-        expect(lab.page.locator("#convergence .main-svg").first).to_be_visible()
-    expect(lab.page.locator("#progress")).to_have_css("opacity", "0")

@@ -99,25 +99,25 @@ def test_only_the_controls_that_apply_are_visible(lab):
     assert lab.exact() == pytest.approx(150)
 
 
-def test_every_preset_draws_and_back_undoes_it(lab):
-    lab.open(SECOND)
-    last = []
-    for name in PRESETS:
-        lab.page.select_option("#preset", label=name)
-        lab.settle()
-        last.append(lab.traces()["Adjusted BIL"]["y"][-1])
-    assert len(set(last)) == len(PRESETS)
+def test_an_example_shows_its_own_price_and_back_undoes_it(lab):
+    lab.open()
+    lab.page.select_option("#preset", label="Paper: Table 2")
+    lab.settle()
+    assert lab.exact() == pytest.approx(price(TABLE_2, PAPER))
     lab.page.go_back()
     lab.settle()
-    assert lab.traces()["Adjusted BIL"]["y"][-1] == last[-2]
-    expect(lab.page.locator("#preset")).to_have_value(list(PRESETS.values())[-2])
+    assert lab.exact() == pytest.approx(price(TABLE_1, PAPER))
+    expect(lab.page.locator("#preset")).to_have_value(PRESETS["Paper: Table 1"])
 
 
-def test_what_waits_for_the_watched_chart_is_marked(lab):
+def test_slow_work_shows_progress_keeps_the_watched_chart_and_fades_the_rest(lab):
     lab.open()
     with lab.held_up():
         lab.page.fill("#vol", "40")
+        expect(lab.page.locator("#progress")).to_have_css("opacity", "1")
+        expect(lab.page.locator("#convergence-frame .plot")).to_have_css("opacity", "1")
         expect(lab.page.locator("#order-frame .plot")).to_have_css("opacity", "0.35")
+    expect(lab.page.locator("#progress")).to_have_css("opacity", "0")
     expect(lab.page.locator("#order-frame .plot")).to_have_css("opacity", "1")
 
 
@@ -182,6 +182,10 @@ def test_a_zoom_moves_the_labels_and_a_double_click_undoes_it(lab):
     assert zoomed["annotations"] != whole["annotations"]
     # Plotly times a double click by the clock, and a busy machine can take too long between the two.
     lab.page.evaluate("() => { const now = Date.now() + 1000; Date.prototype.getTime = () => now; }")
+    lab.page.mouse.move(box["x"] + 50, box["y"] + 20)
+    expect(lab.page.locator("#convergence .hoverlayer")).to_contain_text("CRR")  # Plotly clicks what it hovers over
     lab.page.mouse.dblclick(box["x"] + 50, box["y"] + 20)
+    lab.page.wait_for_timeout(400)
     lab.settle()
     assert lab.plot("convergence", "plot.layout.yaxis.range") == whole["yaxis"]["range"]
+    expect(lab.page.locator("#toast")).to_be_empty()  # neither half of it counted as a click on a point
