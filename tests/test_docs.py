@@ -30,3 +30,16 @@ def test_links_between_pages_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+
+
+def test_the_files_that_the_developers_guide_names_exist():
+    named = re.findall(r"`([\w/]+\.(?:py|js))`", (ROOT / "docs" / "developing.md").read_text(encoding="utf-8"))
+    folders = [ROOT / name for name in ("pricing", "components", "assets", "tests")]
+    files = ["/app.py", *(path.as_posix() for folder in folders for path in folder.rglob("*"))]
+    assert len(named) > 20
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
+
+
+@pytest.mark.parametrize("name", [name for name in pricing.__all__ if name != "paper"])
+def test_every_public_name_has_a_docstring_with_an_example(name):
+    assert re.search(r"Examples\n +-+\n.*>>>", getattr(pricing, name).__doc__, re.DOTALL)
