@@ -56,6 +56,7 @@ export function finish() {
   if (drag.shownFrame === currentFrames().get(drag.pointer)) {
     display.keepFrame(drag.shownFrame.props);
   } else if (drag.hasMoved) {
+    display.showBoxInDrag(drag.field, String(drag.pointer));
     updates.refreshPart(drag.part, "urgent");
   }
   drag = null;
