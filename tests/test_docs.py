@@ -6,10 +6,14 @@ import pricing
 from benchmarks.serving import ROOT
 from components.views.registry import VIEWS
 
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/dates.md", "docs/american.md", "docs/greeks.md"])
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")], ids=lambda page: page.name
+)
 def test_the_example_prints_what_its_comments_say(page, capsys):
-    code = re.search(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)[1]
+    code = re.search(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)[1]
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)$", code, re.MULTILINE)
 
@@ -20,9 +24,7 @@ def test_every_public_name_and_link_parameter_is_documented():
     assert [one.name for view in VIEWS.values() for one in view.fields if f"`{one.name}`" not in manual] == []
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_between_pages_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
