@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .contract import MAX_STEPS, Market, Option, PricingError, Probability
+from .contract import MAX_STEPS, Market, Option, Probability
 from .core.arguments import checked, computing, step_counts
-from .core.budget import SWEEP_WORK
+from .core.budget import SWEEP_WORK, UncertainError
 from .core.numerics import Array
 from .core.rules import decided_value
 from .methods import table
@@ -78,7 +78,5 @@ def steps_within(
 def _asked(record: Method, option: Option, market: Market, count: int, probability: Probability) -> float:
     try:
         return float(record.pricer(option, market, np.array([market.spot]), count, probability).steps or 0)
-    except PricingError as error:
-        if error.field != "steps":
-            raise
+    except UncertainError:
         return np.nan

@@ -216,6 +216,9 @@ def _check_alone(field: Field, number: float) -> None:
 def message(error: PricingError) -> str:
     """The library's message, in terms of the controls and not of Python's arguments."""
     text = str(error).replace("use None.", "leave it empty.")
+    text = text.replace(", or raise the limit given to work_limit", "").replace(
+        " Raise the limit given to work_limit.", ""
+    )
     if error.field in FIELDS and text.startswith(f"{error.field} "):
         text = FIELDS[error.field].title + text.removeprefix(error.field)
     return text

@@ -2,50 +2,41 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import TypeVar, get_args
 
 import numpy as np
 
 from ..contract import PER_YEAR, Market, Option, PricingError, Probability, check_steps, one_of, refusal
-from .budget import OverBudgetError, work_limit
+from .advice import Alternatives, remedies
+from .budget import OutOfReachError, library_limit
 from .numerics import Array
 from .rules import simplest
 
 Item = TypeVar("Item")
+MAX_VALUES = 1_000_000  # in one argument: step counts, spots or vols
 
 
 @contextmanager
-def computing(option: Option, market: Market, work: float) -> Iterator[None]:
-    """Work within a budget, and give any refusal the advice that fits this contract.
+def computing(
+    option: Option, market: Market, work: float, smaller: Alternatives = (), other_methods: Alternatives = ()
+) -> Iterator[None]:
+    """Work within a budget, and complete any refusal with the remedies that fit this contract.
 
     Infinite levels and underflow are routine in here, so NumPy stays quiet and `finite` checks the result.
     """
-    try:
-        with np.errstate(all="ignore"), work_limit(work):
-            yield
-    except PricingError as error:
-        for advice in _advice(error, option, market):
-            if advice not in str(error):  # these blocks may be nested
-                error.args = (f"{error} {advice}",)
-        raise
-
-
-def _advice(error: PricingError, option: Option, market: Market) -> list[str]:
-    # More than 100% a year is seldom meant, and it is then the likeliest cause of any refusal.
-    slips = [hint for field, hint in PER_YEAR.items() if abs(getattr(market, field)) > 1]
-    if error.field == "method":
-        return []
-    if slips or not isinstance(error, OverBudgetError):
-        return slips
-    remedies = []
-    if option.monitoring:  # the dates fix a mesh's spacing, wherever the levels lie
-        remedies += ["watch on fewer dates"] * (option.monitoring > 1)
-    elif option.lower and option.upper:
-        remedies.append(f"move the barriers{' and the strike' if option.strike else ''} further apart")
-    elif (option.lower or option.upper) and option.strike:
-        remedies.append("move the barrier and the strike further apart")
-    remedies += ["raise vol", "or use fewer steps."]
-    return [", ".join(remedies).capitalize()]
+    with np.errstate(all="ignore"):
+        try:
+            with library_limit(work):
+                yield
+        except PricingError as error:
+            if isinstance(error, OutOfReachError):
+                error.advise(remedies(error, option, market, smaller, other_methods))
+            for field, hint in PER_YEAR.items():
+                # More than 100% a year is seldom meant, and is then the likeliest cause of any refusal.
+                if abs(getattr(market, field)) > 1 and error.field != "method" and hint not in str(error):
+                    error.args = (f"{error} {hint}",)
+            raise
 
 
 def checked(option: Option, market: Market) -> Option:
@@ -61,9 +52,13 @@ def probability_name(value: object) -> Probability:
 
 
 def several(field: str, values: Iterable[Item], example: str) -> list[Item]:
+    """The values as a list. An iterable that is too long, or endless, is refused without being read to its end."""
     if isinstance(values, str) or not np.iterable(values):
         raise refusal(field, f"must be several values, such as {example}, not {values!r}.")
-    return list(values)
+    items = list(islice(values, MAX_VALUES + 1))
+    if len(items) > MAX_VALUES:
+        raise refusal(field, f"must have at most {MAX_VALUES:,} values. Use fewer, such as {example}.")
+    return items
 
 
 def step_counts(steps: Iterable[int]) -> Array:
@@ -72,5 +67,5 @@ def step_counts(steps: Iterable[int]) -> Array:
 
 def finite(values: Array) -> Array:
     if not np.isfinite(values).all():
-        raise PricingError("These inputs overflow double precision. Use a smaller rate, dividend, vol or maturity.")
+        raise OutOfReachError("These inputs overflow double precision.")
     return values

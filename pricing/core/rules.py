@@ -104,6 +104,11 @@ def has_formula(option: Option, market: Market) -> bool:
     return option.payoff == "cash" and not is_dated(option) and exercises_at_first_chance(option, market)
 
 
+def drift_in_deviations(option: Option, market: Market) -> float:
+    """How many standard deviations the carry, rate less dividend, moves the price by maturity."""
+    return abs(market.rate - market.dividend) * math.sqrt(option.maturity) / market.vol
+
+
 def payout_scale(option: Option, market: Market) -> float:
     """The size against which errors are judged."""
     if option.payoff == "cash":

@@ -84,7 +84,7 @@ def _payoff_jump(option: Option, lattices: LatticeBatch) -> float:
 def _nodes(steps: int, low: float, high: float, parity: Array, is_mesh: bool) -> tuple[Array, Array]:
     """The step and layer of each node, from maturity back."""
     if (steps + 1) * (high - low + 1) > 2 * MAX_NODES:
-        raise OverBudgetError(f"This lattice has {steps:,} steps and too many nodes to lay out.")
+        raise OverBudgetError(f"This lattice has {steps:,} steps and over {MAX_NODES:,} nodes, too many to lay out.")
     step, layer = np.meshgrid(np.arange(steps + 1.0), np.arange(low, high + 1), indexing="ij")
     exists = (step + layer + parity) % 2 == 0
     if not is_mesh:  # a tree fans out from its root

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..contract import Market, Option, Probability
 from ..core.arguments import finite
+from ..core.budget import OverBudgetError, contract_work
 from ..core.numerics import Array, log_ratio
 from ..trees.steps import DRIFT_TOO_STRONG, require_enough
 from .record import Aligns, Method, Pricer
@@ -68,7 +69,7 @@ class LatticeMethod(ABC):
         return np.asarray(steps * (steps + 1) / 2)
 
     def require_lattice(self, count: int) -> None:
-        require_enough(count, self.has_lattice_at, DRIFT_TOO_STRONG)
+        require_enough(count, self.has_lattice_at, DRIFT_TOO_STRONG, self.is_affordable)
 
     def pricer(self, count: int) -> Pricer:
         """By default each spot gets a lattice of its own."""
@@ -100,6 +101,12 @@ class LatticeMethod(ABC):
     def cost(self, counts: Array) -> float:
         sizes = np.unique(self.sizes(counts[self.has_lattice(counts)]))
         return self.work(sizes) if sizes.size else 0.0
+
+    def is_affordable(self, count: int) -> bool:
+        try:
+            return self.cost(np.array([count])) <= contract_work(self.option, count)
+        except OverBudgetError:
+            return False
 
     def _at_spot(self, option: Option, market: Market, spot: float) -> Self:
         return replace(self, option=option, market=replace(market, spot=spot), spots=np.array([spot]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analytic.laws import is_valid_spacing
 from ..contract import Market, Option
-from ..core.budget import price_work, require, work_limit
+from ..core.budget import library_limit, price_work, require
 from ..core.numerics import Array
 from ..core.rules import within_bounds
 from ..trees.crr import tree_spacing
@@ -67,7 +67,7 @@ class AdjustedBil(LatticeMethod):
         return Pricer(self.name, values, float(self.spacing(size)[0]), steps)
 
     def sweep(self, counts: Array) -> Array:
-        with work_limit(price_work(counts.max())):  # a mesh too fine for one price is too fine for a sweep
+        with library_limit(price_work(counts.max())):  # a mesh too fine for one price is too fine for a sweep
             require(self.cost(counts.max(keepdims=True)))
         return super().sweep(counts)
 

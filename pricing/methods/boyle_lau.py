@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..contract import MAX_STEPS, PricingError
+from ..contract import MAX_STEPS
+from ..core.budget import OutOfReachError
 from ..core.numerics import Array
 from ..trees.crr import crr_values, crr_work, in_layers, tree_spacing
 from ..trees.steps import are_valid
@@ -29,10 +30,11 @@ class BoyleLau(LatticeMethod):
 
     def require_lattice(self, count: int) -> None:
         if (fewest := self._fewest_steps()) > MAX_STEPS:
-            raise PricingError(
+            raise OutOfReachError(
                 f"The barrier is so near the spot that the smallest Boyle-Lau tree has {fewest:,.12g} steps, more than "
-                f"the limit of {MAX_STEPS:,}. Move the barrier away, or use method 'auto'.",
+                f"the limit of {MAX_STEPS:,}.",
                 "method",
+                ["move the barrier away from the spot"],
             )
         super().require_lattice(count)
 

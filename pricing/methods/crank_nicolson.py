@@ -27,9 +27,10 @@ class CrankNicolson(LatticeMethod):
         return np.asarray(diffuses & (abs(region.interest) <= counts))
 
     def require_lattice(self, count: int) -> None:
+        cause = "the drift outruns the grid, so a neighbour has a negative weight"
         if abs(self.market.rate) * self.option.maturity > count:
-            require_enough(count, self.has_lattice_at, "one step would earn or lose more than 100% of interest")
-        require_enough(count, self.has_lattice_at, "the drift outruns the grid, so a neighbour has a negative weight")
+            cause = "one step would earn or lose more than 100% of interest"
+        require_enough(count, self.has_lattice_at, cause, self.is_affordable)
 
     def values(self, steps: Array) -> Array:
         values = sum(

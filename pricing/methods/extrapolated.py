@@ -5,16 +5,18 @@ no formula has an erratic error, so a finite-difference grid takes over where th
 meshes are refined until they agree.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..contract import Market, Option, PricingError, Probability
+from ..contract import Market, Option, Probability
 from ..core.arguments import finite
-from ..core.budget import price_work
+from ..core.budget import UncertainError, price_work
 from ..core.numerics import Array
 from ..core.richardson import Estimate
 from ..core.rules import AMERICAN_TOLERANCE, has_formula, is_american_digital, payout_scale, payouts, within_bounds
+from ..pde.grid import TooFineError
 from ..pde.limit import ROUGH_STRIDE, grid_prices, grid_work, price_target, rough_grid_price
 from ..trees.crr import tree_spacing
 from ..trees.dated.richardson import (
@@ -33,6 +35,7 @@ from .record import Method, Pricer
 NAME = "extrapolated"
 WORST_ERROR = 2e-3  # of the payout, with a formula or with dates: beyond it the estimate itself is unreliable
 GRID_WORK = 5e7  # about what the grid costs; at the default steps, meshes that cost more are not worth trying
+COST_SAMPLES = 100  # values of n from which the cost of a longer sweep is estimated
 GREEK_PRICES = 12  # that the Greeks take: the price, five spots, and two bumps each of maturity, vol and rate
 
 
@@ -89,7 +92,8 @@ def _without_formula(option: Option, market: Market, spots: Array, steps: int, p
     best = Estimate(np.zeros(spots.shape), np.full(spots.shape, np.inf), np.zeros(1))
     best = try_meshes(best, np.ones(spots.shape, dtype=bool), _cheap_work(steps))
     if (unsure := best.errors > price_target(option, market, spots, best.values)).any():
-        best = _surer(best, unsure, grid_prices(option, market, spots[unsure], steps))
+        with suppress(TooFineError):
+            best = _surer(best, unsure, grid_prices(option, market, spots[unsure], steps))
     unsure = best.errors > AMERICAN_TOLERANCE * payouts(option, spots, best.values)
     best = try_meshes(best, unsure, price_work(steps) / 2)  # the grid has stopped short of the other half
     _require_sure(finite(best.errors), AMERICAN_TOLERANCE * payouts(option, spots, best.values))
@@ -121,11 +125,7 @@ def _surer(best: Estimate, tried: Array, found: Estimate) -> Estimate:
 
 def _require_sure(errors: Array, allowed: Array) -> None:
     if (unsure := errors > allowed).any():
-        raise PricingError(
-            f"The meshes disagree, so the price is uncertain by {errors[unsure].max():.1g}. "
-            "Use more steps, or raise vol.",
-            "steps",
-        )
+        raise UncertainError(f"The meshes disagree, so the price is uncertain by {errors[unsure].max():.1g}.")
 
 
 def _cheap_work(steps: int) -> float:
@@ -136,11 +136,8 @@ def _sweep(option: Option, market: Market, counts: Array, probability: Probabili
     """NaN where the meshes disagree too much to give a price."""
     prices, spot = np.full(counts.shape, np.nan), np.array([market.spot])
     for index, steps in enumerate(counts.tolist()):
-        try:
+        with suppress(UncertainError):
             prices[index] = finite(_pricer(option, market, spot, steps, probability).prices(option, market, spot))[0]
-        except PricingError as error:
-            if error.field != "steps":
-                raise
     return prices
 
 
@@ -151,6 +148,9 @@ def _sequences(option: Option, market: Market, counts: Array, probability: Proba
 
 def _cost(option: Option, market: Market, counts: Array, probability: Probability) -> float:
     """The cost of the first meshes and grids for each n. Any refinement comes on top."""
+    if counts.size > COST_SAMPLES:
+        sample = np.sort(counts)[np.linspace(0, counts.size - 1, COST_SAMPLES).astype(int)]
+        return _cost(option, market, sample, probability) * counts.size / COST_SAMPLES
     spot = np.array([market.spot])
     if option.monitoring:
         firsts = (first_meshes(option, market, steps, probability) for steps in counts.tolist())

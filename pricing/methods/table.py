@@ -42,7 +42,7 @@ def choose(name: str, option: Option, market: Market) -> Method:
     if name == "auto":
         name = next((method for method in AUTO if not objection(method.name, option, market)), AUTO[-1]).name
     if reason := objection(name, option, market):
-        raise PricingError(f"{reason} Use method 'auto' or 'extrapolated'.", "method")
+        raise PricingError(f"{reason} Use method 'auto'.", "method")
     method = METHODS[name]
     if option.monitoring and method.on_dates:
         return method.on_dates

@@ -28,8 +28,11 @@ class Trinomial(LatticeMethod):
     def require_lattice(self, count: int) -> None:
         if np.isinf(self._stretch(np.array([count]))).all():
             cause = "the barrier is less than one layer from the spot"
-            require_enough(count, self.has_lattice_at, cause, "Move the barrier away")
-        require_enough(count, self.has_lattice_at, "the drift outruns the tree, so a branch has a negative probability")
+            require_enough(
+                count, self.has_lattice_at, cause, self.is_affordable, ["move the barrier away from the spot"]
+            )
+        cause = "the drift outruns the tree, so a branch has a negative probability"
+        require_enough(count, self.has_lattice_at, cause, self.is_affordable)
 
     def values(self, steps: Array) -> Array:
         return trinomial_values(self.option, self.market, self._trees(steps))

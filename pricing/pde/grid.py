@@ -11,7 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..contract import MAX_AMOUNT, Market, Option
+from ..core.budget import OutOfReachError
 from ..core.numerics import Array, log_ratio
+from ..core.rules import drift_in_deviations
 
 REACH = 7.0  # standard deviations beyond the drift; a level further off is touched with probability 3e-12
 
@@ -30,6 +32,13 @@ LEAST_CELLS = 4  # between two levels, however close, so that a cubic fits
 MOST_DRIFT_CELLS = 300  # along the drift's path; past that, refinement decides whether more are worth their cost
 MOST_DRIFT_STEPS = 2  # times as many as usual, likewise
 SAME_LEVEL = 1e-7  # standard deviations; across a smaller gap, elimination would lose half of its digits
+FINEST_CELL = (
+    1e-11  # of its distance from the origin, so that its nodes stay distinct doubles however often it is halved
+)
+
+
+class TooFineError(OutOfReachError):
+    """The grid would need cells that double precision cannot hold."""
 
 
 @dataclass(frozen=True)
@@ -90,13 +99,20 @@ def grid_family(option: Option, market: Market, spots: Array, boundaries: Array)
         here = log_ratio(spots, origin)
         starts, stops = np.append(starts, here - above), np.append(stops, here + below)
     ends = low if math.isfinite(low) else starts.min(), high if math.isfinite(high) else stops.max()
-    bend = min(deviation * min(1, DATE_BEND / math.sqrt(option.monitoring or 1)), 2 * _skin(market), high - low)
+    bend = min(
+        deviation * min(1, DATE_BEND / math.sqrt(option.monitoring or 1)), 2 * _diffusion_length(market), high - low
+    )
     foci = np.concatenate([sources, boundaries])
+    if AT_LEVEL * deviation < FINEST_CELL * np.abs([*ends, *foci]).max():
+        raise TooFineError(
+            "The price moves too little by maturity for a grid to resolve.", remedies=["raise the maturity"]
+        )
     finest = bend * np.concatenate([np.full(sources.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
+    finest = np.maximum(finest, FINEST_CELL * np.abs(foci))
     samples = _samples(foci, finest, *ends)
 
-    widest = max(min(WIDEST * deviation, _skin(market)), (below + above) / MOST_DRIFT_CELLS)
-    outside = np.maximum(starts[:, None] - samples, samples - stops[:, None]).clip(0).min(axis=0)
+    widest = max(min(WIDEST * deviation, _diffusion_length(market)), (below + above) / MOST_DRIFT_CELLS)
+    outside = np.maximum(_distance_to_nearest(samples, (starts + stops) / 2) - (below + above) / 2, 0)
     graded = np.hypot(finest[:, None], GROWTH * (samples - foci[:, None])).min(axis=0)
     density = 1 / np.minimum(np.minimum(graded, widest + GROWTH * outside), WIDEST_LOG)
     cells = np.append(0.0, np.cumsum(np.diff(samples) * (density[1:] + density[:-1]) / 2))
@@ -145,9 +161,15 @@ def _reach(option: Option, market: Market) -> tuple[float, float]:
     return spread + max(carry + variance / 2, 0), spread + max(variance / 2 - carry, 0)
 
 
-def _skin(market: Market) -> float:
+def _diffusion_length(market: Market) -> float:
     """The distance over which diffusion holds its own against the drift."""
     return market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
+
+
+def _distance_to_nearest(points: Array, targets: Array) -> Array:
+    targets = np.sort(targets)
+    nearest = np.searchsorted((targets[1:] + targets[:-1]) / 2, points)
+    return np.asarray(np.abs(points - targets[nearest]))
 
 
 def _samples(foci: Array, finest: Array, low: float, high: float) -> Array:
@@ -157,10 +179,6 @@ def _samples(foci: Array, finest: Array, low: float, high: float) -> Array:
         first, last = np.arcsinh((np.array([low, high]) - focus) / width)
         runs.append(focus + width * np.sinh(np.arange(first, last, GROWTH / 5)[1:]))
     return np.unique(np.concatenate(runs))
-
-
-def drift_in_deviations(option: Option, market: Market) -> float:
-    return abs(market.rate - market.dividend) * math.sqrt(option.maturity) / market.vol
 
 
 def _steps(option: Option, market: Market) -> Array:

@@ -11,12 +11,12 @@ from functools import partial
 
 import numpy as np
 
-from ..contract import Market, Option, PricingError
-from ..core.budget import price_work
+from ..contract import Market, Option
+from ..core.budget import UncertainError, price_work
 from ..core.numerics import Array
 from ..core.richardson import Estimate, refine
-from ..core.rules import AMERICAN_TOLERANCE, payouts
-from .grid import LEAST_DATE_STEPS, Grid, GridFamily, drift_in_deviations, grid_family
+from ..core.rules import AMERICAN_TOLERANCE, drift_in_deviations, payouts
+from .grid import LEAST_DATE_STEPS, Grid, GridFamily, grid_family
 from .solution import COLUMNS, solution_work, solve
 
 GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
@@ -88,9 +88,7 @@ def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names:
     limit = _refined(option, market, spots, steps, True, tolerance)
     unsure = dict(zip(COLUMNS, limit.errors > tolerance(limit.values), strict=True))
     if doubted := [name for name in names if unsure[name].any()]:
-        raise PricingError(
-            f"The grids disagree on {doubted[0]} by more than 1%. Use more steps, or raise vol.", "steps"
-        )
+        raise UncertainError(f"The grids disagree on {doubted[0]} by more than 1%.")
     found = dict(zip(COLUMNS, limit.values, strict=True))
     found["delta"], found["gamma"] = found["delta"] / spots, found["gamma"] / spots / spots
     return {name: found[name] for name in names}

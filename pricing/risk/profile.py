@@ -81,7 +81,8 @@ def _by_grid(option: Option, market: Market, spots: Array, steps: int, names: li
     """Differences of an extrapolated price would cross the exercise boundary, and magnify its jitter."""
     if option.monitoring and not can_spend(grid_work(option, market, spots, True)):
         raise OverBudgetError(
-            'American Greeks within 1% on these dates would pass the work budget; method="bil" gives rough ones.'
+            "American Greeks within 1% on these dates would pass the work budget.",
+            remedies=['use method="bil" for rough ones'],
         )
     return grid_greeks(option, market, spots, steps, names)
 

@@ -9,7 +9,7 @@ from ..analytic.formulas import values_at_vols
 from ..analytic.integral import american_prices
 from ..contract import MAX_VOL, Market, Option, PricingError
 from ..core.arguments import checked, computing, finite
-from ..core.budget import SWEEP_WORK, OverBudgetError, contract_work, require, work_limit
+from ..core.budget import SWEEP_WORK, OverBudgetError, contract_work, library_limit, require
 from ..core.numerics import Array
 from ..core.rules import decided_value, exercises_at_first_chance, has_formula, is_exercised, payout_scale
 from ..methods import exact, extrapolated, integral
@@ -111,7 +111,7 @@ def _rough_where_clear(option: Option, market: Market, record: Method, curve: Cu
     @cache
     def rough(vol: float) -> tuple[float, float]:
         try:
-            with work_limit(ROUGH_WORK * contract_work(option, STEPS)):
+            with library_limit(ROUGH_WORK * contract_work(option, STEPS)):
                 return rough_price(option, replace(market, vol=vol))
         except PricingError:
             return np.nan, np.nan
@@ -132,7 +132,7 @@ def _attempt(option: Option, market: Market, method: str, steps: int) -> tuple[f
     """
     record, spot, budget = choose(method, option, market), np.array([market.spot]), contract_work(option, steps)
     try:
-        with work_limit(budget):
+        with library_limit(budget):
             pricer = record.pricer(option, market, spot, steps, "martingale")
             price = finite(pricer.prices(option, market, spot)).item()
     except PricingError as error:

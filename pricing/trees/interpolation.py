@@ -14,6 +14,7 @@ from .mesh import MeshFamily, mesh_steps
 from .nodes import node_values, node_work
 
 MAX_MESH_STEPS = 1e10  # binomial sums cost the same at any size, but lose about one digit in every factor of 100
+WEIGHT_WORK = 100  # laying out one node's weight for one spot, in node updates
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def interpolation(
     order: Order = PAPER,
 ) -> Interpolation:
     """How to price at each of `spots` on the family's mesh with each of these numbers of `layers`."""
+    require(WEIGHT_WORK * layers.size * spots.size * order.space * order.time)
     row, spots = np.repeat(np.arange(layers.size), spots.size), np.tile(spots, layers.size)
     spacing = family.span / layers[row]
     today, here = mesh_steps(option, market, spacing), log_ratio(spots, family.origin) / spacing

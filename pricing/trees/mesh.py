@@ -27,6 +27,7 @@ OUT_OF_REACH = 12  # standard deviations beyond the drift; such a level is touch
 # mean over 36 steps, however small n is. With no formula it is smaller, as moving a level can change when to exercise.
 LEAST_GAP, LEAST_GAP_AMERICAN = 0.5, 0.15
 STRONG_DRIFT = 1.5  # standard deviations to maturity. A walk loses drift²/n of its variance: this caps that at 2.25/n
+FARTHEST_ORIGIN = 1e7  # standard deviations from the spot; layers counted from further off would lose digits
 MIN_CORRIDOR = 8  # layers, so that four nodes and four strikes always fit between two barriers
 
 Rounding = Literal["even", "odd", "floor", "any"]
@@ -124,7 +125,7 @@ def mesh_family(option: Option, market: Market, spots: Array) -> MeshFamily:
     present = {name: price for name, price in prices.items() if 0 < price < math.inf}
     below, above = _nearest_kinks(option, present, float(spots.min()))
     aligned = [price for price in (below, above) if 0 < price < math.inf]
-    origin = aligned[0] if aligned else _free_origin(option, present, float(spots[0]))
+    origin = aligned[0] if aligned else _free_origin(option, market, present, float(spots[0]))
     deviation = market.vol * math.sqrt(option.maturity)
     one_level = MeshFamily(
         origin=origin,
@@ -156,10 +157,11 @@ def _nearest_kinks(option: Option, present: dict[str, float], spot: float) -> tu
     return below, min((price for price in kinks if price > spot), default=math.inf)
 
 
-def _free_origin(option: Option, present: dict[str, float], spot: float) -> float:
+def _free_origin(option: Option, market: Market, present: dict[str, float], spot: float) -> float:
     """With no kink, the strike. Out of its reach the value is linear and any origin does, unless there is exercise."""
     if option.strike and option.exercise == "american" and option.payoff == "vanilla":
-        return option.strike
+        distance = abs(log_ratio(option.strike, spot)) / tree_spacing(option, market, 1)
+        return option.strike if distance < FARTHEST_ORIGIN else spot
     return present.get("strike", spot)
 
 

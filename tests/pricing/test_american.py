@@ -164,7 +164,7 @@ def test_under_a_strong_carry_a_put_is_perpetual_and_its_estimate_is_honest(vol)
 
 def test_a_jump_that_the_drift_carries_too_far_for_any_grid_is_refused():
     option = Option(maturity=1, strike=100 * math.exp(-0.05), right="put", exercise="american")
-    with pytest.raises(PricingError, match=r"uncertain.*raise vol"):
+    with pytest.raises(PricingError, match=r"uncertain.*Raise vol"):
         price(option, Market(spot=100, rate=-0.05, vol=1e-5))
 
 

@@ -102,7 +102,7 @@ def test_a_tight_limit_gives_the_same_american_greeks_or_names_a_rough_method():
     with work_limit(2e8):
         within = greeks(PUT, MARKET)
     assert within == greeks(PUT, MARKET)
-    with work_limit(2e8), pytest.raises(PricingError, match=r'method="bil" gives rough ones\. Watch on fewer dates'):
+    with work_limit(2e8), pytest.raises(PricingError, match='Use method="bil" for rough ones'):
         greeks(replace(PUT, monitoring=252), MARKET)
 
 

@@ -144,3 +144,25 @@ def test_an_american_price_is_refined_to_its_documented_accuracy_by_default():
     option = replace(PUT, maturity=1.421, strike=172.88, upper=134.05)
     found = quote(option, Market(spot=122.281, rate=0.03, vol=0.487))
     assert abs(found.price - 50.606052) <= found.error <= 3e-5 * 122.281  # by finite differences
+
+
+@pytest.mark.parametrize(
+    ("terms", "market", "expected"),
+    [
+        (
+            {"maturity": 3, "strike": 0.84179, "lower": 0.58135, "payoff": "vanilla"},
+            Market(spot=1.1, rate=-0.006, dividend=0.112, vol=0.51),
+            0.316357,
+        ),
+        (
+            {"maturity": 5.548294, "strike": 142.649437, "upper": 143.071174, "rebate": 0.663405},
+            Market(spot=104.942087, rate=0.0136432, dividend=0.046507, vol=0.548576),
+            0.632764,
+        ),
+    ],
+    ids=["large dividends over a long life", "a barrier beside a digital's strike"],
+)
+def test_the_estimate_covers_errors_that_all_the_meshes_share(terms, market, expected):
+    """The expected values are by finite differences."""
+    found = quote(Option(**terms, exercise="american", monitoring=36), market)
+    assert abs(found.price - expected) <= found.error <= 3e-5 * max(market.spot if "payoff" in terms else 1, 1)

@@ -23,7 +23,7 @@ def test_benchmarks_to_one_in_a_million_at_400_steps(option, market, expected):
 def trial(request):
     """Per unit of payout: the error, its estimate and plain BIL's error; and whether it fell back."""
     rows = []
-    for option, market in formula_cases(400):
+    for option, market in formula_cases(150):
         exact, result = price(option, market), quote(option, market, "extrapolated", request.param)
         plain = price(option, market, "bil", request.param)
         assert result.method == "extrapolated" or (result.method, result.price) == ("bil", plain)

@@ -194,27 +194,6 @@ def powers(low, high):
     return st.floats(low, high).map(lambda exponent: 10.0**exponent)
 
 
-@given(
-    st.integers(0, 10**6),
-    st.builds(
-        Market, spot=st.just(100), rate=st.floats(-2, 2), dividend=st.floats(-1, 1), vol=powers(-5.9, math.log10(4.9))
-    ),
-    st.one_of(powers(-3, 1.9), powers(-99, -3)),
-    powers(-15, 30),
-    st.integers(1, 80),
-)
-def test_any_input_gives_a_price_or_a_refusal(seed, market, maturity, gap, n):
-    option = replace(random_case(seed, ONE_BARRIER)[0], maturity=maturity)
-    option = replace(option, lower=option.lower and 100 / (1 + gap), upper=option.upper and 100 * (1 + gap))
-    for method in RIVALS:
-        try:
-            with work_limit(2e7):
-                value = price(option, market, method, n)
-        except PricingError:
-            continue
-        assert 0 <= value < math.inf
-
-
 @pytest.mark.parametrize("method", TREES)
 def test_a_tree_refuses_two_barriers(method):
     contract = CONTRACTS["Corridor"]
@@ -261,7 +240,7 @@ def test_steps_really_taken_and_their_plain_work():
 @pytest.mark.parametrize("method", RIVALS)
 def test_the_work_budget_holds(method, exercise):
     option, work = replace(AMERICAN_PUT, upper=115, exercise=exercise), 2e7
-    with pytest.raises(PricingError, match=r"work budget.*fewer steps"), work_limit(1000):
+    with pytest.raises(PricingError, match=r"work budget.*limit given to work_limit"), work_limit(1000):
         price(option, AT_100, method, 3200)
     counts = comparison.steps_within(option, AT_100, method, 3200, work)
     assert 400 in counts

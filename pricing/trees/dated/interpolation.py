@@ -4,8 +4,9 @@ import numpy as np
 
 from ...analytic.quadrature import nearby
 from ...contract import Market, Option, Probability
+from ...core.budget import require
 from ...core.numerics import Array, lagrange, log_ratio, stencil
-from ..interpolation import Interpolation, require_mesh_size
+from ..interpolation import WEIGHT_WORK, Interpolation, require_mesh_size
 from ..lattices import LatticeBatch
 from ..steps import require_valid
 from .mesh import dated_meshes, dated_origin, needs_strike_on_a_node, unaligned_level
@@ -18,6 +19,7 @@ def dated_interpolation(
 ) -> Interpolation:
     """How to price at each of `spots` on the mesh of each of `steps`, which come from `dated_steps`."""
     require_mesh_size(steps)
+    require(WEIGHT_WORK * steps.size * spots.size * POINTS)
     require_valid(option, market, int(steps.min()), probability)
     # Spots so far apart that they have no paths in common get separate copies of each mesh.
     groups, group = nearby(option, market, spots), np.empty(spots.size, dtype=int)

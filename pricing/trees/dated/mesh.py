@@ -18,10 +18,10 @@ from ...core.numerics import Array, log_ratio
 from ...core.rules import amount, is_american_digital
 from ..crr import tree_spacing
 from ..lattices import REACH, LatticeBatch
+from ..mesh import FARTHEST_ORIGIN
 from .node_fractions import BLEND_POINTS, blended, kink_smoothing, ramped
 
 AMERICAN_REACH = 5.5  # standard deviations, or a probability of 4e-8: far below the error of an American mesh
-FARTHEST_ORIGIN = 1e7  # one-date deviations from the spot; layers counted from further off would lose digits
 
 
 @dataclass(frozen=True)

@@ -7,26 +7,30 @@ import numpy as np
 
 from ...contract import Market, Option, Probability
 from ...core.budget import can_spend, contract_work
-from ...core.numerics import Array
+from ...core.numerics import Array, log_ratio
 from ...core.richardson import Approximations, Estimate, refine
 from ...core.rules import AMERICAN_TOLERANCE, intrinsic, is_exercised, payout_scale, payouts
 from ..crr import tree_spacing
 from ..interpolation import MAX_MESH_STEPS
 from ..mesh import drift_over_variance
-from ..richardson import mesh_limit
+from ..richardson import exercise_income, mesh_limit
 from .interpolation import dated_interpolation
-from .mesh import dated_steps
+from .mesh import dated_steps, needs_strike_on_a_node
 
 # The steps of each mesh, as multiples of the coarsest.
 DOUBLING = np.array([1, 2, 4, 8])
 CLOSE = np.array([1, 2, 3, 4])  # half the steps, but it amplifies noise, so it is the last resort
 GOAL = 1e-5 * 3200  # divided by the steps asked for, the estimated error to aim at per unit of payout
 
-# Errors that are not smooth in the steps, so that comparing the meshes can miss them. They are per unit of payout, and
-# the last two are a few times the most that was seen on a thousand random contracts.
-ROUNDING = 1e-11
-INTERPOLATION = 2e-2  # divided by the coarsest mesh's steps, and by the square of its steps between dates
-EXERCISE = 5e-3  # divided by the finest mesh's steps, because an exercise boundary falls between layers
+# Errors that are not smooth in the steps, so that comparing the meshes can miss them. All but the first are fitted to
+# random contracts, with a margin.
+ROUNDING = 1e-11  # of the payout
+INTERPOLATION = 2e-2  # of the payout, divided by the coarsest mesh's steps and the square of its steps between dates
+# An exercise boundary falls between layers. The more the holder earns by exercising, the more that costs, and over a
+# long life the boundary hardly moves, so the cost does not average out. Both are divided by the finest mesh's steps.
+EXERCISE = 5e-3  # of the payout
+LATE_EXERCISE = 0.25  # of what exercise earns over the contract's life
+CROWDED = 3  # layers: the smoothing of a barrier reaches this far
 
 # What the coarsest mesh needs: its least steps between dates, its least steps in all, and its most drift per step in
 # layers. Each later choice is used only if the earlier ones cost too much.
@@ -110,14 +114,25 @@ def _error(option: Option, market: Market, spots: Array, meshes: Array, found: A
     between_dates = meshes[0] / (option.monitoring or 1)
     moved = found.disagreement(slice(1, None), slice(-1), slice(-2, None))
     safety = 2 if between_dates > 2 else 3  # two steps hardly resolve a date
-    if between_dates == 2 and meshes[-1] < DOUBLING[-1] * meshes[0]:
-        # Meshes this coarse and this close can agree by chance, so most of the correction itself is in doubt.
+    is_coarse = between_dates == 2 and meshes[-1] < DOUBLING[-1] * meshes[0]
+    if is_coarse or _is_crowded(option, market, meshes[0]):
+        # Such meshes can agree by chance, so much of the correction itself is in doubt.
         moved = np.maximum(moved, np.abs(found.limit() - found.prices[-1]) / 4)
-    shared = ROUNDING + INTERPOLATION / (between_dates**2 * meshes[0])
-    if option.exercise == "american":
-        shared += EXERCISE / meshes[-1]
     scales = np.array([payout_scale(option, replace(market, spot=spot)) for spot in spots.tolist()])
-    return np.asarray(safety * moved + shared * scales)
+    shared = (ROUNDING + INTERPOLATION / (between_dates**2 * meshes[0])) * scales
+    if option.exercise == "american":
+        earned = exercise_income(option, market, spots) * option.maturity
+        shared += np.maximum(EXERCISE * scales, LATE_EXERCISE * earned) / meshes[-1]
+    return np.asarray(safety * moved + shared)
+
+
+def _is_crowded(option: Option, market: Market, steps: Array) -> bool:
+    """Whether an American digital knock-out pays in a band between strike and barrier that is too thin to resolve."""
+    if option.knock == "in" or not needs_strike_on_a_node(option):
+        return False
+    strike = option.strike or 0.0
+    low, high = (strike, option.upper or np.inf) if option.right == "call" else (option.lower or 0.0, strike)
+    return bool(0 < log_ratio(high, low) < CROWDED * tree_spacing(option, market, steps))
 
 
 def _least_steps(option: Option, market: Market, between_dates: int, in_all: int, most_drift: float) -> float:
