@@ -13,7 +13,8 @@ from ..views.tree.layout import EASY_FONT, Layout, Screen
 from ..views.tree.nodes import drawn_nodes
 
 MOST_STEPS = (5, 4)  # whose numbers fit under a lesson's words: in a window, and on a phone
-SHARE = 0.7  # of the height that a tree has in a view of its own. A phone scrolls, and gives it all
+# Of the height that a tree has on /tree. A phone scrolls, and so gives it all.
+SHARE, PRESENT_SHARE = 0.74, 0.64
 LABEL_HEIGHT, WAS_HEIGHT = 32, 12  # in pixels: of a level's name, and of a pinned value under a box
 _GLYPHS = {
     "plain": ("■", "bil"),
@@ -32,7 +33,9 @@ class _LessonLayout(Layout):
         full = super().screen
         if self.theme.narrow:
             return full._replace(largest_font=EASY_FONT)
-        share = 1 if self.theme.slide else SHARE
+        share = PRESENT_SHARE if self.theme.present else SHARE
+        if self.theme.slide:
+            share = 1
         return full._replace(room=(full.room[0], share * full.room[1]), largest_font=0.75 * full.largest_font)
 
     @property
@@ -54,8 +57,10 @@ def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: 
     if not layout.labelled:
         chart["layout"]["annotations"] += _level_labels(layout)
     _name_steps(chart, layout)
-    value = "value if not yet in" if tree.option.knock == "in" else "option value"
-    entries: list[Entry] = [("", "ink", f"in a box: asset price, <b>{value}</b>")]
+    box = "in a box: asset price, <b>option value</b>"
+    if tree.option.knock == "in":
+        box = "asset price, <b>value if not yet in</b>"
+    entries: list[Entry] = [("", "ink", box)]
     entries += [(*_GLYPHS[kind], text.lower()) for kind, text in key(layout) if kind in _GLYPHS]
     if tree.option.knock == "out":  # a knock-in's key is full
         entries.append(("□", "bil", "worked out below"))
