@@ -32,7 +32,8 @@ def integral_greeks(option: Option, market: Market, spots: Array, names: list[st
     if put.are_never_exercised().item():
         return by_name
 
-    european, floors = np.array([by_name[name] for name in names]), GREEK_FLOOR * _natural_sizes(option, market, spots)
+    european = np.array([by_name[name] for name in names])
+    floors = GREEK_FLOOR * _natural_sizes(option, market, spots)[asked]
     when_exercised = np.outer([name == "delta" for name in names], intrinsic_slope(option, spots))
     found, previous = np.full(european.shape, np.nan), np.full(european.shape, np.nan)
     for resolution in RESOLUTIONS:
@@ -43,7 +44,7 @@ def integral_greeks(option: Option, market: Market, spots: Array, names: list[st
         for rows in batches(pending, 2 * resolution.premium_points):
             premium, is_exercised = _premium_greeks(option, market, spots[rows], boundaries, resolution)
             when_held = european[:, rows] + premium[asked]
-            tolerance = GREEK_TOLERANCE * np.abs(when_held) + floors[np.ix_(asked, rows)]
+            tolerance = GREEK_TOLERANCE * np.abs(when_held) + floors[:, rows]
             agree = (MARGIN * np.abs(when_held - previous[:, rows]) <= tolerance).all(axis=0)
             found[:, rows] = np.where(agree, np.where(is_exercised, when_exercised[:, rows], when_held), np.nan)
             previous[:, rows] = when_held
