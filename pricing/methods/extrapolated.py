@@ -12,10 +12,19 @@ import numpy as np
 
 from ..contract import Market, Option, Probability
 from ..core.arguments import finite
-from ..core.budget import UncertainError, price_work
+from ..core.budget import OverBudgetError, UncertainError, price_work
 from ..core.numerics import Array
 from ..core.richardson import Estimate
-from ..core.rules import AMERICAN_TOLERANCE, has_formula, is_american_digital, payout_scale, payouts, within_bounds
+from ..core.rules import (
+    AMERICAN_TOLERANCE,
+    has_formula,
+    intrinsic,
+    is_american_digital,
+    is_exercised,
+    payout_scale,
+    payouts,
+    within_bounds,
+)
 from ..pde.grid import TooFineError
 from ..pde.limit import ROUGH_STRIDE, grid_prices, grid_work, price_target, rough_grid_price
 from ..trees.crr import tree_spacing
@@ -35,6 +44,7 @@ from .record import Method, Pricer
 NAME = "extrapolated"
 WORST_ERROR = 2e-3  # of the payout, with a formula or with dates: beyond it the estimate itself is unreliable
 GRID_WORK = 5e7  # about what the grid costs; at the default steps, meshes that cost more are not worth trying
+SMALL_ERROR = 1e-7  # of the spot: the grid would not do better
 COST_SAMPLES = 100  # values of n from which the cost of a longer sweep is estimated
 GREEK_PRICES = 12  # that the Greeks take: the price, five spots, and two bumps each of maturity, vol and rate
 
@@ -91,7 +101,8 @@ def _without_formula(option: Option, market: Market, spots: Array, steps: int, p
 
     best = Estimate(np.zeros(spots.shape), np.full(spots.shape, np.inf), np.zeros(1))
     best = try_meshes(best, np.ones(spots.shape, dtype=bool), _cheap_work(steps))
-    if (unsure := best.errors > price_target(option, market, spots, best.values)).any():
+    unsure = best.errors > price_target(option, market, spots, best.values)
+    if (unsure := unsure | _is_time_value_unsure(option, spots, best)).any():
         with suppress(TooFineError):
             best = _surer(best, unsure, grid_prices(option, market, spots[unsure], steps))
     unsure = best.errors > AMERICAN_TOLERANCE * payouts(option, spots, best.values)
@@ -114,7 +125,36 @@ def _on_dates(option: Option, market: Market, spots: Array, steps: int, probabil
         return mesh_limit(mesh_prices(option, market, limit.steps, spots, probability), option, market, spots)
 
     finest = int(limit.steps[-1])
-    return Pricer(NAME, values, float(tree_spacing(option, market, finest)), finest, limit.values, limit.errors)
+    best = _beside_the_boundary(option, market, spots, steps, probability, limit)
+    return Pricer(NAME, values, float(tree_spacing(option, market, finest)), finest, best.values, best.errors)
+
+
+def _is_time_value_unsure(option: Option, spots: Array, found: Estimate) -> Array:
+    """Where an American call or put is worth so nearly its payoff that the meshes' error swamps the difference.
+
+    Beside the exercise boundary, their price can jump by more than a tick. The grid's does not.
+    """
+    if option.exercise == "european" or option.payoff != "vanilla" or option.knock == "in":
+        return np.zeros(spots.shape, dtype=bool)
+    payoff = intrinsic(option, spots)
+    return np.asarray((payoff > 0) & (found.values - payoff < 3 * found.errors) & (found.errors > SMALL_ERROR * spots))
+
+
+def _beside_the_boundary(
+    option: Option, market: Market, spots: Array, steps: int, probability: Probability, limit: Estimate
+) -> Estimate:
+    """On dates, use the grid at such spots if it is cheap, except well inside the exercise region."""
+    unsure = _is_time_value_unsure(option, spots, limit)
+    if not unsure.any() or grid_work(option, market, spots[unsure][:1]) > 2 * GRID_WORK:
+        return limit
+    layers_out = 2 if option.right == "put" else -2
+    outside = spots[unsure] * np.exp(layers_out * tree_spacing(option, market, limit.steps[0]))
+    (prices,) = mesh_prices(option, market, limit.steps[:1], outside, probability).prices
+    unsure[unsure] = ~is_exercised(prices, option, outside)
+    if unsure.any():
+        with suppress(TooFineError, OverBudgetError):
+            return _surer(limit, unsure, grid_prices(option, market, spots[unsure], steps))
+    return limit
 
 
 def _surer(best: Estimate, tried: Array, found: Estimate) -> Estimate:

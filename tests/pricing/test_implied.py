@@ -267,11 +267,20 @@ def test_a_plain_american_one_tick_above_its_floor_is_solved(spot, right, moneyn
 
 
 @pytest.mark.parametrize(
-    ("strike", "terms"), [(4950, {"upper": 6500}), (3600, {"upper": 5400, "monitoring": 12}), (3600, {"lower": 3000})]
+    ("strike", "terms"),
+    [(4950, {"upper": 9000, "monitoring": 3}), (3600, {"upper": 5400, "monitoring": 12}), (3600, {"lower": 3000})],
 )
 def test_an_american_barrier_one_tick_above_its_floor_is_solved(strike, terms):
     option, quoted = replace(AMERICAN_PUT, strike=strike, **terms), max(strike - 4500, 0) + 0.01
     (vol,) = implied_vols(option, INDEX, quoted)
     assert price(option, at(vol, INDEX)) == pytest.approx(quoted, abs=1e-4)
     # At so low a vol, the barrier is nearly out of reach.
-    assert [vol] == pytest.approx(implied_vols(replace(AMERICAN_PUT, strike=strike), INDEX, quoted), rel=5e-3)
+    assert [vol] == pytest.approx(implied_vols(replace(AMERICAN_PUT, strike=strike), INDEX, quoted), rel=1e-3)
+
+
+def test_a_barriers_price_does_not_jump_by_a_tick_beside_the_exercise_boundary():
+    plain = replace(AMERICAN_PUT, right="call", strike=90_000, maturity=0.5)
+    for vol in (0.1396, 0.1397):
+        market = Market(spot=100_000, rate=0.01, dividend=0.06, vol=vol)
+        with_far_barriers = price(replace(plain, lower=70_000, upper=135_000), market)
+        assert with_far_barriers == pytest.approx(price(plain, market), abs=2e-3)
