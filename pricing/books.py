@@ -203,7 +203,7 @@ def _price_together(book: Book, rows: Array, method: str, results: _Results) -> 
         results.record(rows, book.numbers["rebate"][rows], exact.METHOD.name)
         return
     chosen = choose(method, option, market)
-    if chosen is not exact.METHOD and chosen is not integral.METHOD:
+    if option.monitoring or (chosen is not exact.METHOD and chosen is not integral.METHOD):
         return
     price_batch = _by_formula if chosen is exact.METHOD else _by_integral_equation
     batches = np.split(rows, range(BATCH_ROWS, rows.size, BATCH_ROWS))[::-1]

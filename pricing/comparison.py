@@ -7,43 +7,39 @@ import numpy as np
 
 from .contract import MAX_STEPS, Market, Option, Probability
 from .core.arguments import checked, computing, step_counts
-from .core.budget import SWEEP_WORK, UncertainError
+from .core.budget import SWEEP_WORK
 from .core.numerics import Array
 from .core.rules import decided_value
-from .methods import table
-from .methods.record import Method
+from .methods.table import METHODS, choose
 from .sweeps import DOUBLINGS, affordable_steps
 
 
 def objection(option: Option, market: Market, method: str) -> str | None:
     """Why the method does not cover this contract, in one sentence; None if it does."""
     option = checked(option, market)
-    return table.objection(method, option, market) if decided_value(option, market.spot) is None else None
+    return METHODS[method].objection(option, market) if decided_value(option, market.spot) is None else None
 
 
 def plain_updates(
     option: Option, market: Market, method: str, steps: Iterable[int], probability: Probability = "martingale"
 ) -> Array:
-    """The node updates of the method's plain form at each n. Meaningless where `convergence` gives NaN."""
+    """The node updates of the method's textbook form at each n. Meaningless where `convergence` gives NaN."""
     option, counts = checked(option, market), step_counts(steps)
     if decided_value(option, market.spot) is not None:
         return np.zeros(counts.shape)
     with computing(option, market, SWEEP_WORK):
-        return table.choose(method, option, market).updates(option, market, counts, probability)
+        return choose(method, option, market).updates(option, market, counts, probability)
 
 
 def steps_taken(
     option: Option, market: Market, method: str, steps: Iterable[int], probability: Probability = "martingale"
 ) -> Array:
-    """The steps that `quote` reports at each n: 0 where it needs none, NaN where that n admits no lattice."""
+    """The lattice's steps at each n: 0 if the price needs no lattice, and NaN where that n admits none."""
     option, counts = checked(option, market), step_counts(steps)
     if decided_value(option, market.spot) is not None:
         return np.zeros(counts.shape)
     with computing(option, market, SWEEP_WORK):
-        record = table.choose(method, option, market)
-        if record.taken:
-            return record.taken(option, market, counts, probability)
-        return np.array([_asked(record, option, market, count, probability) for count in counts.tolist()])
+        return choose(method, option, market).taken(option, market, counts, probability)
 
 
 def least_steps(option: Option, market: Market, method: str, probability: Probability = "martingale") -> int | None:
@@ -63,20 +59,13 @@ def least_steps(option: Option, market: Market, method: str, probability: Probab
 def steps_within(
     option: Option, market: Market, method: str, steps: int, work: float, probability: Probability = "martingale"
 ) -> list[int]:
-    """As `affordable_steps` for one method, but never over `work`: at worst the doublings of n, stopping short."""
+    """As `affordable_steps` for one method, but never over `work`: at worst only some of 25, 50, 100 and so on."""
     counts = np.array(affordable_steps(option, market, steps, work, probability, [method]))
     option = checked(option, market)
     if decided_value(option, market.spot) is None:
         with computing(option, market, SWEEP_WORK):
-            record = table.choose(method, option, market)
+            record = choose(method, option, market)
             while counts.size and record.cost(option, market, counts, probability) > work:
                 sparse = counts[np.isin(counts, DOUBLINGS) | (counts < DOUBLINGS[0]) | (counts == steps)]
                 counts = sparse if sparse.size < counts.size else counts[:-1]
     return [int(count) for count in counts]
-
-
-def _asked(record: Method, option: Option, market: Market, count: int, probability: Probability) -> float:
-    try:
-        return float(record.pricer(option, market, np.array([market.spot]), count, probability).steps or 0)
-    except UncertainError:
-        return np.nan

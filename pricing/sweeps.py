@@ -12,7 +12,7 @@ from .core.budget import SWEEP_WORK, check_work
 from .core.numerics import Array
 from .core.rules import decided_value
 from .methods import exact
-from .methods.table import METHODS, choose, objection
+from .methods.table import METHODS, choose
 
 DOUBLINGS = 25 * 2 ** np.arange(12)  # the rows of the paper's tables, which no thinning drops
 EXACT = exact.METHOD.name
@@ -64,7 +64,7 @@ def convergence(
     columns = {name: np.full(counts.shape, np.nan if decided is None else decided) for name in names}
 
     def sweep(counts: Array) -> dict[str, Array]:
-        covered = names[:-1] if objection(EXACT, option, market) else names
+        covered = names[:-1] if exact.METHOD.objection(option, market) else names
         chosen = [choose(name, option, market) for name in covered]  # refuse before any work is done
         return {method.name: method.sweep(option, market, counts, probability) for method in chosen}
 

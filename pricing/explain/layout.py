@@ -8,7 +8,7 @@ from ..core.arguments import finite
 from ..core.budget import OverBudgetError
 from ..core.numerics import Array
 from ..core.rules import payout_scale
-from ..methods.bil import AdjustedBil, AdjustedBilOnDates
+from ..methods.bil import AdjustedBil
 from ..trees.crr import trees
 from ..trees.dated.mesh import DatedMeshes
 from ..trees.induction import induct
@@ -55,7 +55,7 @@ def lay_out(
 
 def _mesh(option: Option, market: Market, steps: int, probability: Probability) -> Interpolation:
     spot = np.array([market.spot])
-    bil = (AdjustedBilOnDates if option.monitoring else AdjustedBil)(option, market, spot, probability)
+    bil = AdjustedBil.applied_to(option, market, spot, probability)
     bil.require_lattice(steps)
     return bil.interpolation(option, market, bil.sizes(np.array([steps])), spot)
 

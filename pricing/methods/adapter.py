@@ -5,9 +5,8 @@ To add a lattice method, subclass `LatticeMethod`, write `has_lattice`, `values`
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self, TypeVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,9 +16,6 @@ from ..core.budget import OverBudgetError, contract_work
 from ..core.numerics import Array, log_ratio
 from ..trees.steps import DRIFT_TOO_STRONG, require_enough
 from .record import Aligns, Method, Pricer
-
-Result = TypeVar("Result")
-OverCounts = Callable[[Option, Market, Array, Probability], Result]
 
 
 @dataclass(frozen=True)
@@ -39,6 +35,7 @@ class LatticeMethod(ABC):
     title: ClassVar[str]
     aligns: ClassVar[Aligns]
     covers_two_barriers: ClassVar[bool] = False
+    covers_dates: ClassVar[bool] = False
     has_greeks: ClassVar[bool] = False
 
     # What each method defines
@@ -57,6 +54,10 @@ class LatticeMethod(ABC):
 
     # What a method may redefine
 
+    @classmethod
+    def applied_to(cls, option: Option, market: Market, spots: Array, probability: Probability) -> "LatticeMethod":
+        return cls(option, market, spots, probability)
+
     def steps(self, counts: Array) -> Array:
         """The steps really taken for each n."""
         return counts
@@ -74,8 +75,13 @@ class LatticeMethod(ABC):
     def pricer(self, count: int) -> Pricer:
         """By default each spot gets a lattice of its own."""
 
+        def price_at(option: Option, market: Market) -> Array:
+            method = self.applied_to(option, market, np.array([market.spot]), self.probability)
+            method.require_lattice(count)
+            return method.values(method.sizes(np.array([count])))
+
         def values(option: Option, market: Market, spots: Array) -> Array:
-            return np.concatenate([self._at_spot(option, market, spot)._price(count) for spot in spots.tolist()])
+            return np.concatenate([price_at(option, replace(market, spot=spot)) for spot in spots.tolist()])
 
         self.require_lattice(count)
         return Pricer(self.name, values, steps=int(self.steps(np.array([count]))[0]), rooted=True)
@@ -108,35 +114,34 @@ class LatticeMethod(ABC):
         except OverBudgetError:
             return False
 
-    def _at_spot(self, option: Option, market: Market, spot: float) -> Self:
-        return replace(self, option=option, market=replace(market, spot=spot), spots=np.array([spot]))
+    def textbook_updates(self, counts: Array) -> Array:
+        return self.updates(self.steps(counts))
 
-    def _price(self, count: int) -> Array:
-        self.require_lattice(count)
-        return self.values(self.sizes(np.array([count])))
+    def steps_or_nan(self, counts: Array) -> Array:
+        return np.where(self.has_lattice(counts), self.steps(counts), np.nan)
 
     @classmethod
-    def record(cls, on_dates: Method | None = None) -> Method:
-        def objection(option: Option, _market: Market) -> str | None:
-            if option.lower and option.upper and not cls.covers_two_barriers:
-                return f"{cls.title} covers one barrier, not two."
-            return None
+    def objection(cls, option: Option, _market: Market) -> str | None:
+        if option.monitoring and not cls.covers_dates:
+            return f"{cls.title} does not cover barriers watched on dates."
+        if option.lower and option.upper and not cls.covers_two_barriers:
+            return f"{cls.title} covers one barrier, not two."
+        return None
 
-        def over_counts(ask: Callable[[LatticeMethod, Array], Result]) -> OverCounts[Result]:
-            return lambda option, market, counts, p: ask(cls(option, market, np.array([market.spot]), p), counts)
+    @classmethod
+    def record(cls) -> Method:
+        def at_spot(option: Option, market: Market, probability: Probability) -> LatticeMethod:
+            return cls.applied_to(option, market, np.array([market.spot]), probability)
 
         return Method(
             name=cls.name,
             title=cls.title,
             aligns=cls.aligns,
-            pricer=lambda option, market, spots, count, p: cls(option, market, spots, p).pricer(count),
-            sweep=over_counts(cls.sweep),
-            cost=over_counts(cls.cost),
-            updates=over_counts(lambda method, counts: method.updates(method.steps(counts))),
-            taken=over_counts(
-                lambda method, counts: np.where(method.has_lattice(counts), method.steps(counts), np.nan)
-            ),
-            objection=objection,
+            pricer=lambda option, market, spots, n, p: cls.applied_to(option, market, spots, p).pricer(n),
+            sweep=lambda option, market, counts, p: at_spot(option, market, p).sweep(counts),
+            cost=lambda option, market, counts, p: at_spot(option, market, p).cost(counts),
+            updates=lambda option, market, counts, p: at_spot(option, market, p).textbook_updates(counts),
+            taken=lambda option, market, counts, p: at_spot(option, market, p).steps_or_nan(counts),
+            objection=cls.objection,
             has_greeks=cls.has_greeks,
-            on_dates=on_dates,
         )

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..analytic.laws import is_valid_spacing
-from ..contract import Market, Option
+from ..contract import Market, Option, Probability
 from ..core.budget import library_limit, price_work, require
 from ..core.numerics import Array
 from ..core.rules import within_bounds
@@ -23,8 +23,13 @@ class AdjustedBil(LatticeMethod):
     """For barriers that are always watched. A mesh's size is the number of layers in its family's span."""
 
     name, title, aligns = "bil", "Adjusted BIL", "both"
-    covers_two_barriers = has_greeks = True
+    covers_two_barriers = covers_dates = has_greeks = True
     points = PAPER.space  # the nodes around the spot that the price is interpolated from
+
+    @classmethod
+    def applied_to(cls, option: Option, market: Market, spots: Array, probability: Probability) -> "AdjustedBil":
+        kind = AdjustedBilOnDates if option.monitoring else AdjustedBil
+        return kind(option, market, spots, probability)
 
     @cached_property
     def family(self) -> MeshFamily:
@@ -97,4 +102,4 @@ class AdjustedBilOnDates(AdjustedBil):
         return dated_interpolation(option, market, sizes, spots, self.probability)
 
 
-METHOD = AdjustedBil.record(on_dates=AdjustedBilOnDates.record())
+METHOD = AdjustedBil.record()

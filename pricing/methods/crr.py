@@ -12,7 +12,7 @@ from .record import Pricer
 
 class CoxRossRubinstein(LatticeMethod):
     name, title, aligns = "crr", "CRR", "neither"
-    covers_two_barriers = has_greeks = True
+    covers_two_barriers = covers_dates = has_greeks = True
 
     def has_lattice(self, counts: Array) -> Array:
         return are_valid(self.option, self.market, counts, self.probability)
@@ -34,4 +34,4 @@ class CoxRossRubinstein(LatticeMethod):
         return Pricer(self.name, values, spacing, count, rooted=True)
 
 
-METHOD = CoxRossRubinstein.record(on_dates=CoxRossRubinstein.record())
+METHOD = CoxRossRubinstein.record()

@@ -8,7 +8,7 @@ from ..contract import Market, Option, Probability
 from ..core.arguments import finite
 from ..core.numerics import Array
 from ..core.rules import has_formula
-from .record import Method, Pricer, Values
+from .record import Method, Pricer
 
 
 def _objection(option: Option, market: Market) -> str | None:
@@ -25,20 +25,20 @@ def _objection(option: Option, market: Market) -> str | None:
     return f"There is no exact formula for {contract}."
 
 
-def _record(values: Values, on_dates: Method | None = None) -> Method:
-    def sweep(option: Option, market: Market, counts: Array, _probability: Probability) -> Array:
-        return np.full(counts.shape, finite(values(option, market, np.array([market.spot])))[0])
-
-    return Method(
-        name="exact",
-        title="Black-Scholes",
-        aligns=None,
-        pricer=lambda *_: Pricer("exact", values),
-        sweep=sweep,
-        cost=lambda *_: 0.0,
-        objection=_objection,
-        on_dates=on_dates,
-    )
+def _values(option: Option, market: Market, spots: Array) -> Array:
+    return quadrature_values(option, market, spots) if option.monitoring else exact_values(option, market, spots)
 
 
-METHOD = _record(exact_values, on_dates=_record(quadrature_values))
+def _sweep(option: Option, market: Market, counts: Array, _probability: Probability) -> Array:
+    return np.full(counts.shape, finite(_values(option, market, np.array([market.spot])))[0])
+
+
+METHOD = Method(
+    name="exact",
+    title="Black-Scholes",
+    aligns=None,
+    pricer=lambda *_: Pricer("exact", _values),
+    sweep=_sweep,
+    cost=lambda *_: 0.0,
+    objection=_objection,
+)

@@ -38,7 +38,7 @@ from ..trees.dated.richardson import (
 )
 from ..trees.mesh import drift_over_variance, mesh_family, steps_taken
 from ..trees.richardson import MeshSequence, mesh_limit, mesh_sequence
-from .bil import AdjustedBil, AdjustedBilOnDates
+from .bil import AdjustedBil
 from .record import Method, Pricer
 
 NAME = "extrapolated"
@@ -172,13 +172,14 @@ def _cheap_work(steps: int) -> float:
     return max(GRID_WORK, 40 * float(steps) ** 1.5)  # five ordinary trees of that many steps
 
 
-def _sweep(option: Option, market: Market, counts: Array, probability: Probability) -> Array:
-    """NaN where the meshes disagree too much to give a price."""
-    prices, spot = np.full(counts.shape, np.nan), np.array([market.spot])
+def _prices_and_steps(option: Option, market: Market, counts: Array, probability: Probability) -> tuple[Array, Array]:
+    """The price and the steps taken at each n. Both are NaN where the meshes disagree too much."""
+    (prices, taken), spot = np.full((2, counts.size), np.nan), np.array([market.spot])
     for index, steps in enumerate(counts.tolist()):
         with suppress(UncertainError):
-            prices[index] = finite(_pricer(option, market, spot, steps, probability).prices(option, market, spot))[0]
-    return prices
+            pricer = _pricer(option, market, spot, steps, probability)
+            prices[index], taken[index] = finite(pricer.prices(option, market, spot))[0], pricer.steps
+    return prices, taken
 
 
 def _sequences(option: Option, market: Market, counts: Array, probability: Probability) -> list[MeshSequence]:
@@ -209,9 +210,7 @@ def _updates(option: Option, market: Market, counts: Array, probability: Probabi
         steps = [first_meshes(option, market, count, probability) for count in counts.tolist()]
     else:
         steps = [steps_taken(option, market, one.spacings) for one in _sequences(option, market, counts, probability)]
-    bil = (AdjustedBilOnDates if option.monitoring else AdjustedBil)(
-        option, market, np.array([market.spot]), probability
-    )
+    bil = AdjustedBil.applied_to(option, market, np.array([market.spot]), probability)
     return np.array([bil.updates(meshes).sum() for meshes in steps])
 
 
@@ -225,14 +224,14 @@ def _rough_price(option: Option, market: Market) -> tuple[float, float]:
     return rough_grid_price(option, market)
 
 
-_RECORD = Method(
+METHOD = Method(
     name=NAME,
     title="Extrapolated BIL",
     aligns="both",
     pricer=_pricer,
-    sweep=_sweep,
+    sweep=lambda *inputs: _prices_and_steps(*inputs)[0],
+    taken=lambda *inputs: _prices_and_steps(*inputs)[1],
     cost=_cost,
     updates=_updates,
     rough_price=_rough_price,
 )
-METHOD = replace(_RECORD, on_dates=_RECORD)

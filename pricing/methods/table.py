@@ -19,7 +19,7 @@ METHODS = {
         integral.METHOD,
     )
 }
-DRAWABLE = {method.name: method for method in (crr.METHOD, bil.METHOD)}  # those that `lattice` lays open
+DRAWABLE = {method.name: method for method in (crr.METHOD, bil.METHOD)}  # those that `lattice` can lay out
 AUTO = (exact.METHOD, integral.METHOD, extrapolated.METHOD)  # "auto" is the first that covers the contract
 
 
@@ -27,23 +27,10 @@ def method_name(value: object) -> str:
     return one_of("method", value, ("auto", *METHODS))
 
 
-def objection(name: str, option: Option, market: Market) -> str | None:
-    """Why this method cannot price a contract in its simplest form; None if it can."""
-    method = METHODS[name]
-    if option.monitoring is None:
-        return method.objection(option, market)
-    if method.on_dates is None:
-        return f"{method.title} does not cover barriers watched on dates."
-    return method.on_dates.objection(option, market)
-
-
 def choose(name: str, option: Option, market: Market) -> Method:
-    """The record that prices a contract in its simplest form, or a refusal."""
+    """The method of this name, or a refusal if it does not cover the contract, which must be in its simplest form."""
     if name == "auto":
-        name = next((method for method in AUTO if not objection(method.name, option, market)), AUTO[-1]).name
-    if reason := objection(name, option, market):
+        return next(method for method in AUTO if not method.objection(option, market))
+    if reason := METHODS[name].objection(option, market):
         raise PricingError(f"{reason} Use method 'auto'.", "method")
-    method = METHODS[name]
-    if option.monitoring and method.on_dates:
-        return method.on_dates
-    return method
+    return METHODS[name]

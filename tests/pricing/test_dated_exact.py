@@ -143,5 +143,5 @@ def test_an_american_contract_has_no_exact_price(option):
 
 @pytest.mark.parametrize("method", ["exact", "crr", "bil", "extrapolated"])
 def test_the_work_is_charged(method):
-    with work_limit(1e6), pytest.raises(PricingError, match=r"(?i)watch on fewer dates"):
+    with work_limit(1e6), pytest.raises(PricingError, match=r"work budget of 1e\+06"):
         price(replace(DIGITAL, monitoring=10_000), MARKET, method, 3200)

@@ -12,7 +12,8 @@ BLEND_POINTS = 8  # the error then depends on where the level falls only at orde
 
 def blended(gap: Array) -> Array:
     """Move the level to the nearest places midway between nodes, where a node counts 0 or 1, and interpolate."""
-    fraction, near = np.asarray(gap > 0, dtype=float), np.abs(gap) < BLEND_POINTS - 1
+    fraction = np.asarray(gap > 0, dtype=float)
+    near = (np.abs(gap) < BLEND_POINTS - 1) & (gap % 2 != 1)  # a level that already lies midway needs no blend
     if near.any():
         midway = stencil(gap[near], BLEND_POINTS, 1, -np.inf, np.inf)
         fraction[near] = (lagrange(midway, gap[near]) * (midway > 0)).sum(axis=-1)
