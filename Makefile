@@ -17,7 +17,7 @@ test: .venv/.dev
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.pricing_speed
-	$(BIN)/python -m benchmarks.rivals_speed
+	$(BIN)/python -m benchmarks.methods_speed
 	$(BIN)/python -m benchmarks.dates_speed
 	$(BIN)/python -m benchmarks.books_speed
 	$(BIN)/python -m benchmarks.american_speed

@@ -13,17 +13,17 @@ from scipy.fft import dst, idst
 from ..contract import Option
 from ..core.numerics import Array
 
-MAX_SWELL = 9.0  # the modes may be e^9 times larger than their sum: four digits lost at most
+MAX_CANCELLATION = 9.0  # the modes may be e^9 times larger than their sum: four digits lost at most
 
-# From each mode's change per step, the factor by which all the steps scale it: the log of its size, and if negative.
+# From each mode's change per step to the factor by which all the steps scale it: ln |factor|, and whether it is < 0.
 Gain = Callable[[Array], tuple[Array, Array]]
 
 
-def keeps_digits(option: Option, down: Array, up: Array, spacing: Array, first: Array, last: Array) -> Array:
+def is_accurate(option: Option, down: Array, up: Array, spacing: Array, first: Array, last: Array) -> Array:
     """Whether the sum is accurate on nodes from `first` to `last`, counted from the spot. Strong drift spoils it."""
     tilt = np.log(up / down) / 2
     growth = tilt + (0 if option.payoff == "cash" else spacing)
-    return np.asarray(np.maximum(tilt * first, growth * last) <= MAX_SWELL)
+    return np.asarray(np.maximum(tilt * first, growth * last) <= MAX_CANCELLATION)
 
 
 def evolve(values: Array, places: Array, down: Array, up: Array, loss: Array, gain: Gain) -> Array:
@@ -53,7 +53,7 @@ def log_size_of(change: Array) -> Array:
 
 
 def knock_outs(option: Option) -> list[tuple[float, Option]]:
-    """A contract as a weighted sum, which replaces a European knock-in by contracts with one value to a node."""
+    """A European knock-in as a weighted sum: the plain option, less the knock-out, plus a no-touch for the rebate."""
     if option.knock == "out" or option.exercise == "american":
         return [(1.0, option)]
     knock_out = replace(option, knock="out", rebate=0.0)

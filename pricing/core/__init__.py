@@ -1,1 +1,1 @@
-"""What every method shares: the contract rules, the work budget, argument checks and plain numerics."""
+"""What every method shares: the contract rules, the work budget, refusals, argument checks and plain numerics."""

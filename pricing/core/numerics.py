@@ -9,7 +9,7 @@ Array = NDArray[Any]
 
 
 def log_ratio(top: Array | float, bottom: Array | float) -> Array:
-    """ln(top / bottom), to full relative precision even when the two are a hair apart."""
+    """ln(top / bottom), to full relative precision even when the two are almost equal."""
     ratio = np.divide(top, bottom)
     return np.where(np.abs(ratio - 1) < 0.5, np.log1p(np.subtract(top, bottom) / bottom), np.log(ratio))
 

@@ -17,12 +17,12 @@ def has_barrier(option: Option) -> bool:
 
 
 def is_dated(option: Option) -> bool:
-    """Whether a barrier is watched on dates that are all still to come. At maturity 0 the last of them is now."""
+    """Whether a barrier is watched on dates that are all still to come. At maturity 0 the last date is today."""
     return option.monitoring is not None and option.maturity > 0 and has_barrier(option)
 
 
 def is_touched(option: Option, spot: float) -> bool:
-    """Whether a barrier acts at this spot today, which is not a date."""
+    """Whether this spot has touched a barrier. With dates it has not, because today is not one of them."""
     if is_dated(option):
         return False
     return (option.lower is not None and spot <= option.lower) or (option.upper is not None and spot >= option.upper)
@@ -45,7 +45,7 @@ def simplest(option: Option, market: Market) -> Option:
 
 
 def decided_value(option: Option, spot: float) -> float | None:
-    """The value of a simplest contract that has expired or been knocked out; None while it is still open."""
+    """The value of a contract, in its simplest form, that has expired or been knocked out. None if it is open."""
     if is_touched(option, spot):
         return option.rebate
     if option.maturity == 0:
@@ -70,7 +70,9 @@ def intrinsic(option: Option, spots: Array) -> Array:
 
 def intrinsic_slope(option: Option, spots: Array) -> Array:
     """The delta of what exercise at these spots would pay."""
-    slope = 0 if option.payoff == "cash" else -1 if option.payoff == "vanilla" and option.right == "put" else 1
+    if option.payoff == "cash":
+        return np.zeros(np.shape(spots))
+    slope = -1 if option.payoff == "vanilla" and option.right == "put" else 1
     return slope * intrinsic(replace(option, payoff="cash", cash=1), spots)
 
 
@@ -88,17 +90,23 @@ def is_american_digital(option: Option) -> bool:
 
 
 def exercises_at_first_chance(option: Option, market: Market) -> bool:
-    """A digital's payment now beats the same later, unless its yield is negative or the rebate could be larger."""
+    """Whether this is an American digital that is exercised as soon as it pays anything.
+
+    Taking the payment now beats taking it later, unless its yield is negative or a knock-out's rebate could be larger.
+    """
     if option.payoff == "cash":
         income, least = market.rate, option.cash
     else:
-        lowest = 0 if is_dated(option) else option.lower or 0  # between dates the price may be anywhere
-        income, least = market.dividend, max(lowest, (option.strike or 0) * (option.right == "call"))
+        income, least = market.dividend, 0.0
+        if option.lower and not is_dated(option):  # between dates the price may be anywhere
+            least = option.lower
+        if option.strike and option.right == "call":
+            least = max(least, option.strike)
     return is_american_digital(option) and income >= 0 and (option.knock == "in" or option.rebate <= least)
 
 
 def has_formula(option: Option, market: Market) -> bool:
-    """Whether there is an exact price. On dates it is a chain of integrals, which takes no early exercise."""
+    """Whether there is an exact price. With dates it is a chain of integrals, which allows no early exercise."""
     if option.exercise == "european":
         return True
     return option.payoff == "cash" and not is_dated(option) and exercises_at_first_chance(option, market)
@@ -110,14 +118,16 @@ def drift_in_deviations(option: Option, market: Market) -> float:
 
 
 def payout_scale(option: Option, market: Market) -> float:
-    """The size against which errors are judged."""
+    """The payout: the size against which a price's error is judged."""
     if option.payoff == "cash":
         return max(option.cash, option.rebate)
-    return max(market.spot, option.rebate, option.strike or 0 if option.right == "put" else 0)
+    if option.right == "put" and option.strike:
+        return max(market.spot, option.rebate, option.strike)
+    return max(market.spot, option.rebate)
 
 
 def payouts(option: Option, spots: Array, prices: Array) -> Array:
-    """The size against which the error of each of these prices is judged, whatever the other spots."""
+    """The payout at each spot, once the prices are known: the cash or the spot, or a larger rebate or price."""
     return np.maximum(np.maximum(option.cash if option.payoff == "cash" else spots, option.rebate), prices)
 
 
@@ -125,15 +135,16 @@ def within_bounds(values: Array, option: Option, market: Market, spots: Array) -
     """Clip to the no-arbitrage bounds, which rounding or interpolation on a coarse mesh can overstep."""
     american = option.exercise == "american"
 
-    def best(rate: float, any_time: bool) -> float:
-        return max(math.exp(-rate * option.maturity), float(any_time))
+    def largest_discount(rate: float, any_time: bool) -> float:
+        at_maturity = math.exp(-rate * option.maturity)
+        return max(at_maturity, 1.0) if any_time else at_maturity
 
-    rebate = option.rebate * best(market.rate, option.knock == "out")
+    rebate = option.rebate * largest_discount(market.rate, option.knock == "out")
     if option.payoff == "cash":
-        most = np.asarray(max(option.cash * best(market.rate, american), rebate))
+        most = np.asarray(max(option.cash * largest_discount(market.rate, american), rebate))
     elif option.payoff == "vanilla" and option.right == "put":
-        most = np.asarray(max((option.strike or 0) * best(market.rate, american), rebate))
+        most = np.asarray(max((option.strike or 0) * largest_discount(market.rate, american), rebate))
     else:
-        most = spots * best(market.dividend, american) + rebate
+        most = spots * largest_discount(market.dividend, american) + rebate
     least = intrinsic(option, spots) if american and option.knock == "out" else 0.0
     return np.clip(values, least, most)

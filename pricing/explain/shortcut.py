@@ -23,14 +23,14 @@ BETA = -float(zeta(0.5)) / math.sqrt(2 * math.pi)  # 0.5826: a walk's mean overs
 DATES = {"european": (1, 2, 3, 4, 6, 12, 26, 52, 126, 252, 500), "american": (1, 2, 4, 12, 52)}
 STEPS = 100  # for an American price. Its error is then aimed at 3e-4 of the payout, about a pixel of a chart
 WORK = 2e8  # a third of a second
-ROW_SHARE = 0.5  # of the work, so that one dear m leaves some for the others
+ROW_SHARE = 0.5  # of the work, so that one costly m leaves some for the others
 
 
 def shifted(option: Option, market: Market) -> Option:
     """The contract that the shortcut prices in place of one that is watched on dates."""
     factor = math.exp(BETA * date_deviation(option, market))
-    lower = option.lower and max(option.lower / factor, 1 / MAX_AMOUNT)
-    upper = option.upper and min(option.upper * factor, MAX_AMOUNT)
+    lower = max(option.lower / factor, 1 / MAX_AMOUNT) if option.lower else None
+    upper = min(option.upper * factor, MAX_AMOUNT) if option.upper else None
     return replace(option, lower=lower, upper=upper, monitoring=None)
 
 
@@ -57,7 +57,7 @@ def shortcut_table(option: Option, market: Market, work: float = WORK) -> pd.Dat
 
 
 def _price(option: Option, market: Market) -> tuple[float, float]:
-    """With its estimated error."""
+    """The price and its estimated error."""
     option, spot = checked(option, market), np.array([market.spot])
     if (value := decided_value(option, market.spot)) is not None:
         return value, 0.0

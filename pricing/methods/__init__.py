@@ -1,1 +1,4 @@
-"""The pricing methods, one to a file. `table` lists them, and `record` says what each must provide."""
+"""The pricing methods, one to a file.
+
+`table` lists them, `record` says what each must provide, and `adapter` provides most of that for a lattice.
+"""

@@ -50,7 +50,7 @@ class DermanKani(LatticeMethod):
         return self.barrier is None or self.option.knock == "in" or has_formula(self.option, self.market)
 
     def _plain_trees(self, steps: Array) -> list[tuple[Array, LatticeBatch]]:
-        """With their weights in the price."""
+        """The CRR trees that knock at D and at U, each with its weight in the price."""
         option = self.option
         outer = trees(option, self.market, steps, self.spots, self.probability)
         if self.barrier is None:

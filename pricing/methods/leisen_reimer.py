@@ -44,7 +44,7 @@ class LeisenReimer(LatticeMethod):
         return self.barrier is None and self.option.exercise == "european"
 
     def _trees(self, steps: Array) -> tuple[TreeBatch, Array]:
-        """The trees, and half the log odds of an up move. All in logs, for f rounds to 0 or 1 far from the money.
+        """The trees, and half the log odds of an up move, because f itself rounds to 0 or 1 far from the money.
 
         With y = scale · z² and s = √(1 − e^−y), half the log odds of f(z) are sign(z) · (ln(1 + s) + y/2).
         """

@@ -1,4 +1,4 @@
-"""Crank-Nicolson's time steps on a grid: summed as sine modes where those keep their digits, else one at a time."""
+"""Crank-Nicolson's time steps on a grid: all at once as sine modes if that is accurate, else one at a time."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from scipy.linalg.lapack import dgttrf, dgttrs
 
-from ..analytic.sine_modes import evolve, keeps_digits, log_size_of
+from ..analytic.sine_modes import evolve, is_accurate, log_size_of
 from ..contract import Market, Option
 from ..core.budget import spend
 from ..core.numerics import Array
 from .uniform_grid import Region
 
-DAMPED = 2  # the first steps, each taken as two implicit halves, or the payoff's jump would ring on
+DAMPED = 2  # the first steps, each taken as two implicit halves, or the payoff's jump would cause oscillation
 TIE = 1e-14  # of the payoff: exercising and waiting this close in value are equal, to rounding
 BATCH_NODES = 1500  # in a larger batch, some exercise boundary moves at every step and all must be solved again
 # Measured, in node updates: the overhead and one node, of a sum of modes and of one tridiagonal solve.
@@ -29,23 +29,23 @@ def crank_nicolson_values(option: Option, market: Market, steps: Array) -> Array
         nodes = region.nodes(cells[row])
         values[row] = region.at_spot(nodes, _sum(region, nodes, int(steps[row])))
     for rows in _batches(cells.sum(axis=1), ~summed):
-        values[rows] = _march(region, [region.nodes(counts) for counts in cells[rows]], steps[rows])
+        values[rows] = _step_back(region, [region.nodes(counts) for counts in cells[rows]], steps[rows])
     return values
 
 
 def crank_nicolson_work(option: Option, market: Market, steps: Array) -> float:
     region = Region.of(option, market)
     cells, summed = region.cells(steps).sum(axis=0), _has_sums(region, steps)
-    marching = sum(
+    stepping = sum(
         SUM_WORK * rows.size + (steps[rows[-1]] + DAMPED) * (SOLVE_WORK + SOLVE_NODE_WORK * cells[rows].sum())
         for rows in _batches(cells, ~summed)
     )
-    return float((SUM_WORK + SUM_NODE_WORK * cells[summed]).sum() + marching * (2 if option.knock == "in" else 1))
+    return float((SUM_WORK + SUM_NODE_WORK * cells[summed]).sum() + stepping * (2 if option.knock == "in" else 1))
 
 
-def _batches(cells: Array, marched: Array) -> Iterator[Array]:
+def _batches(cells: Array, stepped: Array) -> Iterator[Array]:
     """Small grids lie end to end, to share NumPy's cost per step."""
-    rows = np.flatnonzero(marched)
+    rows = np.flatnonzero(stepped)
     while rows.size:
         count = max(1, np.count_nonzero(np.cumsum(cells[rows[:BATCH_NODES]]) <= BATCH_NODES))
         yield rows[:count]
@@ -55,7 +55,7 @@ def _batches(cells: Array, marched: Array) -> Iterator[Array]:
 def _has_sums(region: Region, steps: Array) -> Array:
     low, high = region.lines[0], region.lines[-1]
     cell = (high - low) / region.cells(steps).sum(axis=0)
-    accurate = keeps_digits(region.option, *region.weights(cell, cell, steps), cell, low / cell, high / cell)
+    accurate = is_accurate(region.option, *region.weights(cell, cell, steps), cell, low / cell, high / cell)
     return accurate & (region.option.exercise == "european")
 
 
@@ -75,27 +75,27 @@ def _gain(steps: int, change: Array) -> tuple[Array, Array]:
     return log_size, (change < -2) & (explicit % 2 == 1)
 
 
-def _march(region: Region, grids: list[Array], steps: Array) -> list[float]:
+def _step_back(region: Region, grids: list[Array], steps: Array) -> list[float]:
     """The price on each grid. An edge keeps its value at expiry: it is a barrier, or out of reach."""
     option, nodes = region.option, np.concatenate(grids)
     sizes = [grid.size for grid in grids]
     edges, touched = np.isin(nodes, (region.lines[0], region.lines[-1])), region.touched(nodes)
     matrix = _Matrix(region, nodes, np.repeat(steps, sizes), edges)
     terminal, floor = _payments(region, grids)
-    holder = answer = _Vector(matrix, terminal, edges, np.where(edges, terminal, floor))
-    if option.knock == "in":  # then `holder` has the plain option
-        unborn = np.where(touched, terminal, option.rebate)
-        answer = _Vector(matrix, unborn, edges | touched, np.where(edges, unborn, -np.inf))
+    exercisable = own = _Vector(matrix, terminal, edges, np.where(edges, terminal, floor))
+    if option.knock == "in":  # then `exercisable` is the plain option
+        not_knocked_in = np.where(touched, terminal, option.rebate)
+        own = _Vector(matrix, not_knocked_in, edges | touched, np.where(edges, not_knocked_in, -np.inf))
 
     prices, done = [], 0
     for grid, end, count in zip(grids, np.cumsum(sizes), steps.astype(int).tolist(), strict=True):
         solves = count + min(count, DAMPED)
         for solve in range(done, solves):
-            holder.step(implicit=solve < 2 * DAMPED)
-            if answer is not holder:
-                np.copyto(answer.floor, holder.values, where=touched)
-                answer.step(implicit=solve < 2 * DAMPED)
-        prices.append(region.at_spot(grid, answer.values[end - grid.size : end]))
+            exercisable.step(implicit=solve < 2 * DAMPED)
+            if own is not exercisable:
+                np.copyto(own.floor, exercisable.values, where=touched)
+                own.step(implicit=solve < 2 * DAMPED)
+        prices.append(region.at_spot(grid, own.values[end - grid.size : end]))
         done = solves
     return prices
 

@@ -42,7 +42,7 @@ class ImplicitStep:
             self.exercised, before = better, premium
             premium = self.held(known)
             if np.abs(premium - before).max() <= TIE * premium.max():
-                break  # with no yield, waiting and exercise tie, and rounding would swap them for ever
+                break  # with no yield, waiting and exercise tie, and rounding would swap them forever
         return premium
 
     def reconsider(self, candidates: Array) -> None:

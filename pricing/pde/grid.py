@@ -1,7 +1,8 @@
-"""Where the grid's nodes lie: on every level, and crowded wherever the value bends fast.
+"""Where the uneven grid's nodes lie: on every level, and close together wherever the value bends fast.
 
-The grid depends on the contract and not on the spot, so one solution serves a whole curve. Only on dates
-do the spots have a say, in how far it extends.
+The grid depends on the contract and not on the spot, so one solution serves every spot. With dates, the spots decide
+only how far it extends. Distances are in log price. The *bending length* is the distance over which the value bends
+near a level: one standard deviation to maturity, or less with many dates, a strong drift or a narrow corridor.
 """
 
 import math
@@ -32,9 +33,7 @@ LEAST_CELLS = 4  # between two levels, however close, so that a cubic fits
 MOST_DRIFT_CELLS = 300  # along the drift's path; past that, refinement decides whether more are worth their cost
 MOST_DRIFT_STEPS = 2  # times as many as usual, likewise
 SAME_LEVEL = 1e-7  # standard deviations; across a smaller gap, elimination would lose half of its digits
-FINEST_CELL = (
-    1e-11  # of its distance from the origin, so that its nodes stay distinct doubles however often it is halved
-)
+FINEST_CELL = 1e-11  # of its distance from the origin, so that its nodes stay distinct when it is halved
 
 
 class TooFineError(OutOfReachError):
@@ -77,24 +76,26 @@ class GridFamily:
             if last - first < 1:  # too short a piece for the table to resolve
                 inner = np.linspace(start, end, count + 1)
             pieces += [inner[1:-1], np.array([end])]
-        # An exercise boundary leaves its start like the root of the time, so the steps are even in that root.
+        # An exercise boundary moves as the square root of the time left, so the steps are even in that root.
         counts, period = self.steps.tolist(), self.maturity / self.steps.size
         times = {count: period * np.linspace(0, 1, time * count + 1) ** 2 for count in set(counts)}
         return Grid(self.origin, np.concatenate(pieces), tuple(times[count] for count in counts), *self.levels)
 
 
 def grid_family(option: Option, market: Market, spots: Array, boundaries: Array) -> GridFamily:
-    """Grids that also crowd around `boundaries`, the log distances at which exercise begins today."""
+    """Grids that are also fine around `boundaries`, the log distances at which exercise begins today."""
     deviation = market.vol * math.sqrt(option.maturity)
     origin = option.strike or option.lower or option.upper or 1.0
     lower, upper, _ = levels = _levels(option, origin, deviation)
     low, high = (lower, upper) if _ends_at_barriers(option) else (-math.inf, math.inf)
-    real = [level for level in levels if math.isfinite(level) and low <= level <= high]
-    real += [x for x in _rebate_kink(option, origin) if np.abs(x - np.array(real)).min() > SAME_LEVEL * deviation]
-    sources = np.array([*real, *(x for x in _break_even(option, market) if low < x < high)] or [0.0])
+    on_nodes = [level for level in levels if math.isfinite(level) and low <= level <= high]
+    on_nodes += [
+        x for x in _rebate_kink(option, origin) if np.abs(x - np.array(on_nodes)).min() > SAME_LEVEL * deviation
+    ]
+    bends = np.array([*on_nodes, *(x for x in _break_even(option, market) if low < x < high)] or [0.0])
 
     below, above = _reach(option, market)
-    starts, stops = sources - below, sources + above
+    starts, stops = bends - below, bends + above
     if option.monitoring:  # the values at the ends are not known, so no path from a spot may get there
         here = log_ratio(spots, origin)
         starts, stops = np.append(starts, here - above), np.append(stops, here + below)
@@ -102,22 +103,22 @@ def grid_family(option: Option, market: Market, spots: Array, boundaries: Array)
     bend = min(
         deviation * min(1, DATE_BEND / math.sqrt(option.monitoring or 1)), 2 * _diffusion_length(market), high - low
     )
-    foci = np.concatenate([sources, boundaries])
-    if AT_LEVEL * deviation < FINEST_CELL * np.abs([*ends, *foci]).max():
+    centres = np.concatenate([bends, boundaries])
+    if AT_LEVEL * deviation < FINEST_CELL * np.abs([*ends, *centres]).max():
         raise TooFineError(
             "The price moves too little by maturity for a grid to resolve.", remedies=["raise the maturity"]
         )
-    finest = bend * np.concatenate([np.full(sources.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
-    finest = np.maximum(finest, FINEST_CELL * np.abs(foci))
-    samples = _samples(foci, finest, *ends)
+    finest = bend * np.concatenate([np.full(bends.size, AT_LEVEL), np.full(boundaries.size, AT_BOUNDARY)])
+    finest = np.maximum(finest, FINEST_CELL * np.abs(centres))
+    samples = _samples(centres, finest, *ends)
 
     widest = max(min(WIDEST * deviation, _diffusion_length(market)), (below + above) / MOST_DRIFT_CELLS)
     outside = np.maximum(_distance_to_nearest(samples, (starts + stops) / 2) - (below + above) / 2, 0)
-    graded = np.hypot(finest[:, None], GROWTH * (samples - foci[:, None])).min(axis=0)
+    graded = np.hypot(finest[:, None], GROWTH * (samples - centres[:, None])).min(axis=0)
     density = 1 / np.minimum(np.minimum(graded, widest + GROWTH * outside), WIDEST_LOG)
     cells = np.append(0.0, np.cumsum(np.diff(samples) * (density[1:] + density[:-1]) / 2))
     return GridFamily(
-        origin, levels, np.unique([*ends, *real]), samples, cells, option.maturity, _steps(option, market)
+        origin, levels, np.unique([*ends, *on_nodes]), samples, cells, option.maturity, _steps(option, market)
     )
 
 
@@ -126,6 +127,7 @@ def _ends_at_barriers(option: Option) -> bool:
 
 
 def _levels(option: Option, origin: float, deviation: float) -> tuple[float, float, float]:
+    """Lower barrier, upper barrier and strike. A strike that is almost on a barrier is moved onto it."""
     lower, upper, strike = (
         float(log_ratio(price, origin))
         for price in (option.lower or 0.0, option.upper or math.inf, option.strike or 0.0)
@@ -136,7 +138,7 @@ def _levels(option: Option, origin: float, deviation: float) -> tuple[float, flo
 
 
 def _rebate_kink(option: Option, origin: float) -> list[float]:
-    """Past a barrier on a date, the holder takes the better of payoff and rebate. This is where the two are equal."""
+    """Where payoff and rebate are equal, if that is past a barrier: on a date the holder takes the better of them."""
     if not (option.monitoring and option.knock == "out" and option.rebate) or option.payoff == "cash":
         return []
     sign = 1 if option.right == "call" else -1
@@ -162,7 +164,7 @@ def _reach(option: Option, market: Market) -> tuple[float, float]:
 
 
 def _diffusion_length(market: Market) -> float:
-    """The distance over which diffusion holds its own against the drift."""
+    """The distance below which diffusion moves the price more than the drift does."""
     return market.vol**2 / (abs(market.rate - market.dividend) + market.vol**2 / 2)
 
 
@@ -172,19 +174,20 @@ def _distance_to_nearest(points: Array, targets: Array) -> Array:
     return np.asarray(np.abs(points - targets[nearest]))
 
 
-def _samples(foci: Array, finest: Array, low: float, high: float) -> Array:
-    """Points at which to tabulate the spacing: five to a cell around each focus."""
+def _samples(centres: Array, finest: Array, low: float, high: float) -> Array:
+    """Points at which to tabulate the spacing: five to a cell around each centre."""
     runs = [np.array([low, high])]
-    for focus, width in zip(foci, finest / GROWTH, strict=True):
-        first, last = np.arcsinh((np.array([low, high]) - focus) / width)
-        runs.append(focus + width * np.sinh(np.arange(first, last, GROWTH / 5)[1:]))
+    for centre, width in zip(centres, finest / GROWTH, strict=True):
+        first, last = np.arcsinh((np.array([low, high]) - centre) / width)
+        runs.append(centre + width * np.sinh(np.arange(first, last, GROWTH / 5)[1:]))
     return np.unique(np.concatenate(runs))
 
 
 def _steps(option: Option, market: Market) -> Array:
-    """More where the drift carries the payoff's corner far, or a negative yield makes the value grow.
+    """The time steps in each period: more if the drift carries the payoff's kink far, or the value grows fast.
 
-    Up to a drift of 3 deviations the last step moves the corner by one cell; up to e^2, the growth by a tenth.
+    The usual steps are enough for a drift of 3 deviations, when the last step moves the kink by one cell, and for
+    growth by a factor of e^2 under a negative yield, when the last step adds a tenth.
     """
     growth = max(-market.rate, -market.dividend, 0) * option.maturity
     in_all = STEPS * max(1, min(drift_in_deviations(option, market) / 3, MOST_DRIFT_STEPS), growth / 2)

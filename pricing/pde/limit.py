@@ -1,7 +1,7 @@
-"""The grid's price and Greeks at a spacing of zero, each with an estimate of its error.
+"""The uneven grid's price and Greeks, extrapolated to a spacing of zero, each with an estimate of its error.
 
-Three grids give two Richardson limits, and their difference is the estimate. Each spot stops at the first three that
-settle it, so that its numbers do not depend on the other spots.
+Three grids, each with half the cells and steps of the next, give two Richardson limits. Their difference is the
+estimate. While it is too large, the coarsest grid gives way to a finer one.
 """
 
 import math
@@ -20,20 +20,23 @@ from .grid import LEAST_DATE_STEPS, Grid, GridFamily, grid_family
 from .solution import COLUMNS, solution_work, solve
 
 GREEK_TOLERANCE = 0.01  # of the Greek: its documented accuracy
-GREEK_FLOOR = 2e-4  # added to that, in the Greek's natural unit, for a Greek may pass through 0
-SHARED_ERROR = 1e-7  # of the value at stake: the boundary's jitter between nodes, which three grids can share
-ABOVE_ZERO = 1e-12  # at a rate of 0, cash now and cash later tie and rho jumps: it is taken from above, as by formula
-FIRST_CUTS = (1, 2, 4)  # of each cell and step of the coarsest grid
-PILOTS = [(2, 1)] * 2  # such cuts in space and time. The first finds the boundary to 0.05 deviations, the next to 0.003
-ROUGH_STRIDE = 4  # a glance takes one time step for this many, and no pilots: a sixth of a price's cost
-ROUGH_SHARED_ERROR = 3e-4  # of the value at stake: what its cells, not crowded at the exercise boundary, can all miss
+GREEK_FLOOR = 2e-4  # added to that, in the Greek's natural unit, because a Greek may pass through 0
+SHARED_ERROR = 1e-7  # of `_value_scale`: an exercise boundary falls between nodes, and may do so alike on three grids
+ABOVE_ZERO = 1e-12  # at a rate of 0 a digital's rho jumps. It is taken from above, as the formula takes it
+FIRST_SPLITS = (1, 2, 4)  # the parts into which the first three grids split each cell and step of the coarsest
+# Two quick solutions, with these splits in space and in time, find the exercise boundary to 0.05 and 0.003 deviations.
+TRIAL_SPLITS = [(2, 1)] * 2
+
+# A rough price skips those and most of the time steps, so it costs a sixth as much.
+ROUGH_STRIDE = 4  # it takes one time step for this many
+ROUGH_SHARED_ERROR = 3e-4  # of `_value_scale`, because its cells are not fine at the exercise boundary
 ROUGH_MARGIN = 0.3  # deviations: two of its coarsest cells
-ROUGH_DRIFT = 10  # deviations to maturity; from about here its steps and cells smear the value
-ROUGH_SMEAR = 1 / 8  # of the drift: about four times the width of that smear
+ROUGH_DRIFT = 10  # deviations to maturity; from about here its steps and cells blur the value
+ROUGH_BLUR = 1 / 8  # of the drift: about four times the width of that blur
 
 
 def price_target(option: Option, market: Market, spots: Array, prices: Array) -> Array:
-    """An error small enough to stop at. At a low volatility the payout dwarfs the price, and the stake is the guide."""
+    """An error small enough to stop at. At a low volatility the payout dwarfs the price, so the target is tighter."""
     return np.minimum(
         AMERICAN_TOLERANCE / 2 * payouts(option, spots, prices), GREEK_FLOOR * _value_scale(option, market, spots)
     )
@@ -43,8 +46,8 @@ def grid_work(option: Option, market: Market, spots: Array, greeks: bool = False
     """About what a price, or the Greeks, cost if the first three grids settle it."""
     boundary = np.array([market.vol * math.sqrt(option.maturity)])  # a typical one
     family = grid_family(option, market, spots, boundary)
-    pilots = sum(solution_work(option, family.grid(*cuts), False) for cuts in PILOTS)
-    return pilots + sum(solution_work(option, family.grid(cuts, cuts), greeks) for cuts in FIRST_CUTS)
+    trials = sum(solution_work(option, family.grid(*parts), False) for parts in TRIAL_SPLITS)
+    return trials + sum(solution_work(option, family.grid(parts, parts), greeks) for parts in FIRST_SPLITS)
 
 
 def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Estimate:
@@ -54,24 +57,24 @@ def grid_prices(option: Option, market: Market, spots: Array, steps: int) -> Est
 
 def rough_grid_price(option: Option, market: Market) -> tuple[float, float]:
     """A rough price and its estimated error, which is 0 well inside the region where the holder exercises."""
-    drift, around = drift_in_deviations(option, market), _around(option, market)
+    drift, around = drift_in_deviations(option, market), _spots_around(option, market)
     family = grid_family(option, market, around, np.zeros(0))
     family = replace(family, steps=np.maximum(family.steps // ROUGH_STRIDE, LEAST_DATE_STEPS))
-    grids = [family.grid(cuts, cuts) for cuts in FIRST_CUTS]
-    levels = [solve(option, market, grid, False).at(option, market, around) for grid in grids]
-    (prices,), (errors,) = _extrapolate(levels, _keeps_up(option, market, grids[-1]))
-    if all(exercised.all() for _, exercised in levels):
+    grids = [family.grid(parts, parts) for parts in FIRST_SPLITS]
+    solutions = [solve(option, market, grid, False).at(option, market, around) for grid in grids]
+    (prices,), (errors,) = _extrapolate(solutions, _keeps_up(option, market, grids[-1]))
+    if all(exercised.all() for _, exercised in solutions):
         return float(prices[0]), 0.0
     error = errors[0] + ROUGH_SHARED_ERROR * _value_scale(option, market, around)[0]
-    if drift > ROUGH_DRIFT:  # all three grids may smear a corner or a jump alike, so any bend nearby is in doubt
+    if drift > ROUGH_DRIFT:  # all three grids may blur a kink or a jump alike, so any bend nearby is in doubt
         chord = np.interp(around, around[[1, -1]], prices[[1, -1]])
         error += np.abs(prices - chord).max()
     return float(prices[0]), float(error)
 
 
-def _around(option: Option, market: Market) -> Array:
-    """The spot, then a run of spots as far to each side as a glance's grids may blur the value."""
-    width = max(ROUGH_MARGIN, ROUGH_SMEAR * drift_in_deviations(option, market))
+def _spots_around(option: Option, market: Market) -> Array:
+    """The spot, then a run of spots as far to each side as a rough price's grids may blur the value."""
+    width = max(ROUGH_MARGIN, ROUGH_BLUR * drift_in_deviations(option, market))
     spots = market.spot * np.exp(np.linspace(-1, 1, 9) * min(width * market.vol * math.sqrt(option.maturity), 10))
     walls = (0.0, np.inf) if option.monitoring else (option.lower or 0.0, option.upper or np.inf)
     return np.append(market.spot, np.clip(spots, *walls))
@@ -103,17 +106,17 @@ def _value_scale(option: Option, market: Market, spots: Array) -> Array:
 
 
 def _units(option: Option, market: Market, spots: Array) -> Array:
-    """For each of the columns: the value at stake, over the change of input that moves the spot by one deviation."""
+    """For each of the columns: `_value_scale`, divided by the change of input that moves the spot by one deviation."""
     deviation = market.vol * math.sqrt(option.maturity)
     changes = np.array([1, deviation, deviation**2, option.maturity, market.vol, deviation / option.maturity])
     return np.asarray(_value_scale(option, market, spots) / changes[:, None])
 
 
 def _fitted_family(option: Option, market: Market, spots: Array) -> GridFamily:
-    """Grids that crowd around today's exercise boundary, which quick first solutions find."""
+    """Grids that are fine around today's exercise boundary, which quick trial solutions find."""
     family = grid_family(option, market, spots, np.zeros(0))
-    for cuts in PILOTS:
-        if not (boundaries := solve(option, market, family.grid(*cuts), False).boundaries).size:
+    for parts in TRIAL_SPLITS:
+        if not (boundaries := solve(option, market, family.grid(*parts), False).boundaries).size:
             break
         family = grid_family(option, market, spots, boundaries)
     return family
@@ -133,30 +136,30 @@ def _estimates(option: Option, market: Market, spots: Array, steps: int, greeks:
     family = _fitted_family(option, market, spots)
     most = price_work(steps) * (2 if greeks else 1 / 3)  # with the coarser grids, under half of the call's budget
     grid = family.grid(1, 1)
-    levels: list[tuple[Array, Array]] = []
-    while len(levels) < len(FIRST_CUTS) or solution_work(option, grid, greeks) <= most:
-        levels.append(solve(option, market, grid, greeks).at(option, market, spots))
-        if len(levels) >= len(FIRST_CUTS):
-            yield Estimate(*_extrapolate(levels, _keeps_up(option, market, grid)), np.array([grid.steps]))
-        grid = family.grid(2 ** len(levels), 2 ** len(levels))
+    solutions: list[tuple[Array, Array]] = []
+    while len(solutions) < len(FIRST_SPLITS) or solution_work(option, grid, greeks) <= most:
+        solutions.append(solve(option, market, grid, greeks).at(option, market, spots))
+        if len(solutions) >= len(FIRST_SPLITS):
+            yield Estimate(*_extrapolate(solutions, _keeps_up(option, market, grid)), np.array([grid.steps]))
+        grid = family.grid(2 ** len(solutions), 2 ** len(solutions))
 
 
 def _keeps_up(option: Option, market: Market, grid: Grid) -> bool:
-    """Whether the drift moves the value by under half a deviation in the longest step. If not, the grid smears it."""
+    """Whether the drift moves the value by under half a deviation in the longest step. If not, the grid blurs it."""
     before, end = grid.periods[0][-2:]
     return bool(drift_in_deviations(option, market) * (end - before) / option.maturity < 0.5)
 
 
-def _extrapolate(levels: list[tuple[Array, Array]], in_order: bool) -> tuple[Array, Array]:
+def _extrapolate(solutions: list[tuple[Array, Array]], keeps_up: bool) -> tuple[Array, Array]:
     """The limit from the last three grids, whose error falls fourfold from one to the next, and its error."""
-    (coarse, middle, fine), exercised = (np.array(part) for part in zip(*levels[-3:], strict=True))
+    (coarse, middle, fine), exercised = (np.array(part) for part in zip(*solutions[-3:], strict=True))
     best, rougher = fine + (fine - middle) / 3, middle + (middle - coarse) / 3
     errors = 1.5 * np.abs(best - rougher)
     # Three values can line up by chance, so the price is never trusted beyond a quarter of its last correction.
     errors[0] = errors[0] + np.abs(best - fine)[0] / 4
-    if not in_order:  # a smear shrinks with the root of the spacing, so the changes still to come add up to 2.4 times
+    if not keeps_up:  # a blur shrinks with the root of the spacing, so the changes still to come add up to 2.4 times
         errors += 2.4 * np.maximum(np.abs(fine - middle), np.abs(middle - coarse) / 4)
-    # Gamma jumps at the exercise boundary. A spot so near that the grids disagree on its side takes the finest's word.
+    # Gamma jumps at the exercise boundary. A spot so near that the grids disagree on its side takes the finest's value.
     on_boundary = exercised.any(axis=0) & ~exercised.all(axis=0)
     errors[1:, on_boundary] = 0.0
     return np.where(on_boundary, fine, best), errors

@@ -1,7 +1,10 @@
-"""The pricing equation of an American contract, solved back from maturity on one grid by second-order BDF.
+"""The pricing equation of an American contract, solved back from maturity on one uneven grid.
 
-Vega and rho solve the same equation with a source of their own, and are 0 where the holder exercises: by the envelope
-theorem, the boundary's own movement has no first-order effect. So no input is bumped.
+Time steps use the second-order backward differentiation formula (BDF). The unknown is the *premium*: the value less
+the payoff, which is 0 where the holder exercises.
+
+Vega and rho solve the same equation with a source term of their own, so no input is bumped. They are 0 where the holder
+exercises, because the boundary is optimal and so its own movement has no first-order effect.
 """
 
 from collections.abc import Callable
@@ -43,13 +46,13 @@ class _Payoff:
     def values(self) -> Array:
         return np.asarray(self.pays * (self.cash + self.stock))
 
-    def corner(self, stencil: Stencil) -> Array:
-        """What a stencil makes of the payoff's corner or jump. The straight parts are left to algebra."""
+    def kink(self, stencil: Stencil) -> Array:
+        """What a stencil makes of the payoff's kink or jump. The straight parts are left to algebra."""
         amount, switch = self.cash + self.stock, np.diff(self.pays.astype(float))
         return np.asarray(stencil.above * switch[1:] * amount[2:] - stencil.below * switch[:-1] * amount[:-2])
 
-    def unreached(self, market: Market, time: Array | float, american: bool) -> tuple[Array, Array]:
-        """Out of reach of every level it is taken now or at maturity. Gives `COLUMNS` in log price, and if now."""
+    def far_from_levels(self, market: Market, time: Array | float, american: bool) -> tuple[Array, Array]:
+        """`COLUMNS` in log price where no level is in reach, and whether it is then taken now, not at maturity."""
         cash, stock = self.pays * self.cash, self.pays * self.stock
         gain = cash * np.expm1(-market.rate * time) + stock * np.expm1(-market.dividend * time)
         now = american & (gain < 0)
@@ -60,15 +63,15 @@ class _Payoff:
 
 
 class _Claim:
-    """One value on a run of nodes. Its state has a row for the premium over the payoff, then for vega and rho."""
+    """A value that is rolled back on some nodes. `state` has a row for its premium, and if asked for vega and rho."""
 
     def __init__(self, nodes: Array, payoff: _Payoff, market: Market, rows: int, premium: float = 0.0) -> None:
         self.nodes, self.payoff, self._market = nodes, payoff.values(), market
         self._slope, self._bend = slope_and_bend(nodes)
         self._generator = generator(self._slope, self._bend, market)
         cash, stock = payoff.pays[1:-1] * payoff.cash, (payoff.pays * payoff.stock)[1:-1]
-        self._income = payoff.corner(self._generator) - market.rate * cash - market.dividend * stock
-        self._payoff_rho, self._payoff_bend = payoff.corner(self._slope) - cash, payoff.corner(self._bend)
+        self._income = payoff.kink(self._generator) - market.rate * cash - market.dividend * stock
+        self._payoff_rho, self._payoff_bend = payoff.kink(self._slope) - cash, payoff.kink(self._bend)
         self.step = ImplicitStep(self._generator, self.payoff[1:-1] > 0)
         self.state = np.zeros((rows, nodes.size))
         self.state[0] = premium
@@ -131,7 +134,8 @@ class Solution:
         payoff = _Payoff.of(option, spots, intrinsic(option, spots) > 0)
         if option.knock == "in":
             payoff = _rebate(option, spots.size)
-        table, now = payoff.unreached(market, np.full(spots.shape, option.maturity), option.knock == "out")
+        table, now = payoff.far_from_levels(market, np.full(spots.shape, option.maturity), option.knock == "out")
+        # Between the grid's ends a spot is exercised, unless it lies in one of the runs of held nodes below.
         covered = (self.nodes[0] <= here) & (here <= self.nodes[-1])
         table, now = table[: len(self.columns)], now | covered
         for run in self._smooth_runs(option):
@@ -160,7 +164,7 @@ def solution_work(option: Option, grid: Grid, greeks: bool) -> float:
 
 
 def solve(option: Option, market: Market, grid: Grid, greeks: bool) -> Solution:
-    """Roll the contract back, one period at a time. With dates each period starts with one, and otherwise there is one.
+    """Roll the contract back, one period at a time. Dates divide its life into periods; without them there is one.
 
     A knock-out is a single claim. A knock-in is two: the plain option, and the claim that has not knocked in yet.
     """
@@ -246,7 +250,7 @@ def _rebate(option: Option, size: int) -> _Payoff:
 
 
 def _pays(option: Option, grid: Grid) -> Array:
-    """The strike's own node pays, for the spot crosses it at once. An end node counts as the cell inside it."""
+    """The strike's own node pays, because the price crosses it at once. An end node counts as the cell inside it."""
     side = (grid.nodes - grid.strike) * (1 if option.right == "call" else -1)
     side[[0, -1]] = np.where(side[[0, -1]] == 0, side[[1, -2]], side[[0, -1]])
     return np.asarray(side >= 0)
@@ -255,7 +259,7 @@ def _pays(option: Option, grid: Grid) -> Array:
 def _far_ends(payoff: _Payoff, market: Market, times: Array, american: bool) -> Array:
     """Price, vega and rho at two end nodes that no level reaches: (times, 3, 2)."""
     ends = _Payoff(payoff.pays[[0, -1]], payoff.cash, payoff.stock[[0, -1]])
-    columns = ends.unreached(market, times[:, None], american)[0]
+    columns = ends.far_from_levels(market, times[:, None], american)[0]
     return np.asarray(columns[[COLUMNS.index(name) for name in ("price", "vega", "rho")]].swapaxes(0, 1))
 
 

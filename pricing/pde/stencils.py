@@ -1,7 +1,7 @@
 """Three-point differences on an uneven grid in log price.
 
-They are exact for cash, for the share and for its logarithm. So a payoff's own drift is exact, and it is that which
-decides on exercise when the rate is near zero or near the dividend.
+They are exact for cash, for the share and for its logarithm. So a payoff's own drift is exact, which matters because it
+decides exercise when the rate is near zero or near the dividend.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import numpy as np
 from ..contract import Market
 from ..core.numerics import Array
 
-SERIES = 1e-4  # below this, three terms of the series beat the quotient, which has lost four digits
+SERIES = 1e-4  # below this, three terms of the series are more accurate than the quotient
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The grid of finite differences, in log distance from the spot, and what a contract pays on it."""
+"""Crank-Nicolson's evenly spaced grid, in log distance from the spot, and what a contract pays on it."""
 
 import math
 from dataclasses import dataclass
@@ -47,9 +47,9 @@ class Region:
         return cls(option, market.spot, drift, variance, market.rate * option.maturity, lower, upper, strike, lines)
 
     def cells(self, steps: Array) -> Array:
-        """Between each two lines, in rows: their share of n, and enough for a stencil."""
-        shares = np.diff(self.lines) / (self.lines[-1] - self.lines[0])
-        return np.asarray(np.maximum(np.ceil(shares[:, None] * steps), STENCIL - 1))
+        """A row for each two neighbouring lines: their part of the n cells, and at least enough for a stencil."""
+        parts = np.diff(self.lines) / (self.lines[-1] - self.lines[0])
+        return np.asarray(np.maximum(np.ceil(parts[:, None] * steps), STENCIL - 1))
 
     def nodes(self, cells: Array) -> Array:
         pieces = (
@@ -59,7 +59,7 @@ class Region:
         return np.concatenate([*pieces, self.lines[-1:]])
 
     def weights(self, below: Array, above: Array, steps: Array | int) -> tuple[Array, Array]:
-        """Of the neighbours at these distances, in a node's change over one time step, by central differences."""
+        """The weights of neighbours at these distances in a node's change over one step, by central differences."""
         span = (below + above) * steps
         return (self.variance - self.drift * above) / below / span, (self.variance + self.drift * below) / above / span
 
@@ -67,7 +67,7 @@ class Region:
         return np.asarray((nodes <= self.lower) | (nodes >= self.upper))
 
     def mean_payoff(self, nodes: Array) -> Array:
-        """Over each node's cell, which reaches halfway to its neighbours."""
+        """The mean payoff over each node's cell, which reaches halfway to its neighbours."""
         option = self.option
         edges = np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]])
         paying = np.maximum(edges, self.strike) if option.right == "call" else np.minimum(edges, self.strike)
@@ -87,7 +87,7 @@ class Region:
         return np.where(pays & (reachable or option.knock == "in"), amount(option, self.spot * np.exp(nodes)), 0.0)
 
     def at_spot(self, nodes: Array, values: Array) -> float:
-        """By cubic interpolation that crosses no line."""
+        """The value at the spot, by a cubic interpolation that crosses no line."""
         above = next(index for index, line in enumerate(self.lines) if line > 0)
         least, here, most = np.searchsorted(nodes, [self.lines[above - 1], 0.0, self.lines[above]]).tolist()
         start = min(max(here - STENCIL // 2, least), most - STENCIL + 1)

@@ -1,7 +1,8 @@
-"""Backward induction on the trees that `induction` cannot hold: three branches, sloping layers, or a blended barrier.
+"""Backward induction on the trees of the other methods, which the loop in `induction` cannot hold.
 
-Each tree grows from the spot and has at most one barrier. Trees lie in the rows of one array, to share NumPy's
-cost per step, and each is cut off where `induction` would cut it.
+They have three branches (trinomial), sloping layers (Leisen-Reimer) or an interpolated barrier (Derman-Kani). Each
+grows from the spot and has at most one barrier. The trees lie in the rows of one array, to share NumPy's cost for each
+step, and each is cut off where `induction` would cut it.
 """
 
 from collections.abc import Iterator
@@ -56,7 +57,7 @@ class TreeBatch:
     def window(self, option: Option, market: Market) -> tuple[Array, Array]:
         """The lowest and highest layers that can matter."""
         moves = np.linspace(-1, 1, self.chances.shape[1])
-        tilted = self.chances * np.exp((moves - 1) * self.spacing[:, None] * (option.payoff != "cash"))
+        tilted = self.chances if option.payoff == "cash" else self.chances * np.exp((moves - 1) * self.spacing[:, None])
         fall = np.maximum(-self.chances @ moves, 0)
         rise = np.fmax(tilted @ moves / tilted.sum(axis=1), 0)  # the share measure drifts higher
         below, above = (
@@ -65,7 +66,7 @@ class TreeBatch:
         )
         if option.knock == "in":
             return -below, above
-        lower, upper, _ = self.levels(option, market, np.stack([0 * self.steps, self.steps]))
+        lower, upper, _ = self.levels(option, market, np.stack([np.zeros_like(self.steps), self.steps]))
         return np.maximum(-below, lower.min(axis=0)), np.minimum(above, upper.max(axis=0))
 
 
@@ -75,8 +76,9 @@ def payoffs(option: Option, spots: Array, layers: Array, strike: Array) -> Array
 
 
 def rollback_work(option: Option, market: Market, trees: TreeBatch) -> float:
-    vectors, american = _vectors(option, trees), option.exercise == "american"
-    passes = 2 * trees.chances.shape[1] + 2 + american * (5 if trees.slope.any() else 1)
+    vectors, passes = _vectors(option, trees), 2 * trees.chances.shape[1] + 2
+    if option.exercise == "american":
+        passes += 5 if trees.slope.any() else 1
     return sum(
         passes * (PASS_WORK * float(trees.steps[rows[0]]) + NODE_WORK * vectors * width * trees.steps[rows].sum())
         for rows, width in _batches(option, market, trees)

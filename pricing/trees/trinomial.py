@@ -1,11 +1,11 @@
-"""Root values of trinomial trees: by sine modes where they keep their digits, by backward induction elsewhere."""
+"""Root values of trinomial trees: by sine modes where those are accurate, and otherwise by backward induction."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy.fft import next_fast_len
 
-from ..analytic.sine_modes import evolve, keeps_digits, knock_outs, log_size_of
+from ..analytic.sine_modes import evolve, is_accurate, knock_outs, log_size_of
 from ..contract import Market, Option
 from ..core.budget import spend
 from ..core.numerics import Array
@@ -34,7 +34,7 @@ def trinomial_work(option: Option, market: Market, trees: TreeBatch) -> float:
 
 def _has_sums(option: Option, market: Market, trees: TreeBatch) -> Array:
     down, _, up = trees.chances.T
-    accurate = keeps_digits(option, down, up, trees.spacing, *trees.window(option, market))
+    accurate = is_accurate(option, down, up, trees.spacing, *trees.window(option, market))
     return accurate & (option.exercise == "european")
 
 
@@ -44,7 +44,7 @@ def _sums_work(option: Option, market: Market, trees: TreeBatch) -> float:
 
 
 def _batches(option: Option, market: Market, trees: TreeBatch) -> Iterator[tuple[Array, int]]:
-    """Rows whose windows round up to one number of cells, which the sine transform is quick on."""
+    """Rows whose windows round up to one number of cells, for which the sine transform is fast."""
     first, last = trees.window(option, market)
     sizes = np.array([next_fast_len(int(width), real=True) for width in last - first])
     for cells in np.unique(sizes).tolist():

@@ -39,12 +39,12 @@ def bumped(value, option, market, share):
     return delta, gamma, theta, slope("vol", share * vol / 10), slope("rate", share * abs(market.rate) / 10)
 
 
-def assert_within_one_per_cent(option, market, expected):
+def assert_within_one_per_cent(option, market, expected, method="auto"):
     deviation = market.vol * math.sqrt(option.maturity)
     move = market.spot * deviation
-    stake = max(move if option.payoff == "vanilla" else payout(option, market), option.rebate)
-    floors = 2e-4 * stake / np.array([move, move**2, option.maturity, market.vol, deviation / option.maturity])
-    misses = np.abs(np.subtract(astuple(greeks(option, market)), expected)) / (0.01 * np.abs(expected) + floors)
+    scale = max(move if option.payoff == "vanilla" else payout(option, market), option.rebate)
+    floors = 2e-4 * scale / np.array([move, move**2, option.maturity, market.vol, deviation / option.maturity])
+    misses = np.abs(np.subtract(astuple(greeks(option, market, method)), expected)) / (0.01 * np.abs(expected) + floors)
     assert misses.max() <= 1, misses
 
 
@@ -60,10 +60,10 @@ def assert_within_one_per_cent(option, market, expected):
         ({"maturity": 2776 / 360, "right": "call"}, Market(spot=218.533, rate=0.06145, vol=0.30818, dividend=0.06045)),
     ],
 )
-def test_vanillas_agree_with_quantlib_near_a_zero_rate_a_zero_carry_and_the_boundary(terms, market):
+def test_the_grid_agrees_with_quantlib_near_a_zero_rate_a_zero_carry_and_the_boundary(terms, market):
     option = replace(PUT, **terms)
-    assert_within_one_per_cent(option, market, bumped(quantlib, option, market, 0.003))
-    result = quote(option, market)
+    assert_within_one_per_cent(option, market, bumped(quantlib, option, market, 0.003), "extrapolated")
+    result = quote(option, market, "extrapolated")
     assert abs(result.price - quantlib(option, market)) <= result.error <= 3e-5 * market.spot
 
 

@@ -35,7 +35,7 @@ def test_a_node_exactly_on_a_level_is_not_decided_by_rounding(n):
         assert price(option, AT_100, "crr", n) == pytest.approx(tree(option, AT_100, n), abs=1e-13)
 
 
-def test_a_barrier_a_hair_below_the_spot_is_not_yet_touched():
+def test_a_barrier_just_below_the_spot_is_not_yet_touched():
     option = Option(maturity=1, lower=100 * (1 - 1e-15))
     assert price(option, AT_100, "crr", 10) == pytest.approx(tree(replace(option, lower=99.9), AT_100, 10), abs=1e-13)
 

@@ -97,7 +97,7 @@ def test_an_almost_certain_path_escapes_before_the_first_date_or_meets_the_barri
         assert price(option, market) == pytest.approx(chance * math.exp(-0.12), abs=1e-6)
 
 
-def test_rare_paths_count_when_a_negative_rate_makes_them_dear():
+def test_rare_paths_count_when_a_negative_rate_makes_them_valuable():
     option, market = Option(maturity=50, lower=100, monitoring=2), Market(spot=100, rate=-2, dividend=-0.6, vol=1)
     z = -1.9 * 5  # the drift to the first date, in deviations
     both = norm.expect(lambda x: norm.cdf(x + 2 * z), lb=-z, ub=-z + 8, epsabs=0)

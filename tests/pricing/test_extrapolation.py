@@ -44,7 +44,7 @@ def test_it_is_never_worse_than_plain_bil_and_says_when_it_falls_back(trial):
     assert 0 < fell_back.mean() < 0.3
 
 
-def test_the_error_estimate_is_honest_and_not_idle(trial):
+def test_the_error_estimate_is_honest_and_not_far_too_large(trial):
     _, error, estimate, plain, _ = trial
     assert np.mean(error <= estimate) >= 0.99
     assert (error <= 3 * estimate).all()

@@ -25,11 +25,11 @@ from pricing import (
     spot_profile,
     work_limit,
 )
-from tests import rival_oracles as oracles
+from tests import other_method_oracles as oracles
 from tests.cases import payout, random_case
 
 TREES = list(oracles.TREES)
-RIVALS = [*TREES, "crank-nicolson"]
+OTHER_METHODS = [*TREES, "crank-nicolson"]
 ONE_BARRIER = ["", "l", "u", "l", "u"]
 DIGITAL = Option(maturity=1, strike=105, lower=85)
 PLAIN_CALL = Option(maturity=1, strike=105, payoff="vanilla")
@@ -79,7 +79,7 @@ def test_crank_nicolson_equals_its_dense_version():
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 4, 60])
-def test_crank_nicolson_takes_its_first_steps_alike_when_summed_and_when_marched(n):
+def test_crank_nicolson_takes_its_first_steps_alike_when_summed_and_when_stepped(n):
     calm, strong = Market(spot=100, rate=0.03, vol=0.25), Market(spot=100, rate=0.1, vol=0.04)
     option, market = Option(maturity=1, strike=105, lower=80, upper=130, rebate=0.2), strong if n == 60 else calm
     assert price(option, market, "crank-nicolson", n) == pytest.approx(oracles.crank_nicolson(option, market, n), 1e-11)
@@ -108,7 +108,7 @@ def test_levels_on_nodes_are_ties_whichever_way_they_round(method, right, exerci
         assert (result.price, result.steps) == (pytest.approx(expected, abs=1e-13), n)
 
 
-@pytest.mark.parametrize("method", RIVALS)
+@pytest.mark.parametrize("method", OTHER_METHODS)
 def test_an_american_digital_at_its_strike_is_exercised_only_if_it_pays(method):
     call = Option(maturity=1, strike=100, lower=80, exercise="american")
     assert price(call, AT_100, method, 51) == 1
@@ -126,7 +126,7 @@ def test_leisen_reimer_is_quantlibs(exercise):
 
 @pytest.mark.parametrize("n", [100, 400, 800])
 def test_boyle_lau_takes_quantlibs_steps_and_derman_kani_nearly_gives_its_price(n):
-    """QuantLib applies both cures, but interpolates between two nodes of one step, which are two layers apart."""
+    """QuantLib applies both corrections, but interpolates between two nodes of one step, which are two layers apart."""
     option, market = BARRIER_CALL
     process, steps = peer.process(market), quote(option, market, "boyle-lau", n).steps
     theirs = peer.value(option, ql.BinomialCRRBarrierEngine(process, n))
@@ -164,7 +164,7 @@ def test_order_of_convergence(method, contract, order):
     assert math.log(worst(low) / worst(high), high / low) == pytest.approx(order, abs=0.2)
 
 
-@given(st.integers(0, 10**6), st.sampled_from(RIVALS), st.lists(st.integers(1, 60), min_size=1, max_size=4))
+@given(st.integers(0, 10**6), st.sampled_from(OTHER_METHODS), st.lists(st.integers(1, 60), min_size=1, max_size=4))
 def test_a_sweep_is_its_quotes(seed, method, counts):
     option, market = random_case(seed, ONE_BARRIER)
     taken = comparison.steps_taken(option, market, method, counts)
@@ -207,7 +207,7 @@ def test_a_tree_refuses_two_barriers(method):
 
 @pytest.mark.parametrize(
     ("method", "option", "vol"),
-    [("trinomial", NEAR, 0.25), *((method, DIGITAL, 0.01) for method in RIVALS if method != "leisen-reimer")],
+    [("trinomial", NEAR, 0.25), *((method, DIGITAL, 0.01) for method in OTHER_METHODS if method != "leisen-reimer")],
 )
 def test_too_few_steps_names_the_least_that_work(method, option, vol):
     market = replace(AT_100, vol=vol)
@@ -232,12 +232,12 @@ def test_steps_really_taken_and_their_plain_work():
     assert comparison.steps_taken(*BARRIER_CALL, "boyle-lau", [1, 21, 22, 400]).tolist() == [21, 21, 85, 534]
     assert comparison.steps_taken(*BARRIER_CALL, "leisen-reimer", [99, 100]).tolist() == [99, 101]
     assert comparison.steps_taken(*BARRIER_CALL, "bil", [400]).tolist() == [quote(*BARRIER_CALL, "bil").steps]
-    updates = [comparison.plain_updates(*BARRIER_CALL, method, [100])[0] for method in RIVALS]
+    updates = [comparison.plain_updates(*BARRIER_CALL, method, [100])[0] for method in OTHER_METHODS]
     assert updates == [192 * 193 / 2, 100 * 101, 100**2, 101 * 102 / 2, 102 * 99]
 
 
 @pytest.mark.parametrize("exercise", ["european", "american"])
-@pytest.mark.parametrize("method", RIVALS)
+@pytest.mark.parametrize("method", OTHER_METHODS)
 def test_the_work_budget_holds(method, exercise):
     option, work = replace(AMERICAN_PUT, upper=115, exercise=exercise), 2e7
     with pytest.raises(PricingError, match=r"work budget.*limit given to work_limit"), work_limit(1000):
@@ -249,7 +249,7 @@ def test_the_work_budget_holds(method, exercise):
         assert convergence(option, AT_100, counts, methods=[method])[method].loc[25:].notna().all()
 
 
-@pytest.mark.parametrize("method", RIVALS)
+@pytest.mark.parametrize("method", OTHER_METHODS)
 def test_a_profile_gives_each_spots_price_and_greeks_are_refused_by_name(method):
     option, spots = replace(AMERICAN_PUT, upper=115, rebate=1), [70, 95, 105, 120]
     expected = [price(option, replace(AT_100, spot=spot), method, 60) for spot in spots]

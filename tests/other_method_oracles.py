@@ -1,4 +1,4 @@
-"""The rivals of Adjusted BIL as their authors give them, one node at a time. They share no code with the product."""
+"""The other lattice methods as their authors give them, one node at a time. They share no code with the product."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The rivals of Adjusted BIL: their speed beside QuantLib's like engines, in one run, and their errors."""
+"""The other lattice methods: their speed beside QuantLib's nearest engines, in one run, and their errors."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +14,7 @@ from . import peer
 from .contracts import AMERICAN_PUT, AT_100, BARRIER_CALL, CONTRACTS
 from .report import duration, machine, ratio, seconds, table
 
-RIVALS = ("boyle-lau", "derman-kani", "trinomial", "leisen-reimer", "crank-nicolson")
+OTHER_METHODS = ("boyle-lau", "derman-kani", "trinomial", "leisen-reimer", "crank-nicolson")
 STEPS, SWEEP = 3200, range(25, 401)  # from 25, where all five have a lattice
 BARRIER_PUT = (replace(AMERICAN_PUT, upper=115), AT_100)
 MEASURED = {
@@ -27,7 +27,7 @@ MEASURED = {
 Row = list[object]
 
 
-def like_price(method: str, option: Option, market: Market, steps: int) -> float:
+def quantlib_price(method: str, option: Option, market: Market, steps: int) -> float:
     """QuantLib has no trinomial tree for barriers, so its corrected CRR tree stands in.
 
     In one dimension its Douglas scheme is Crank-Nicolson. The scheme of that name is only first order at a barrier.
@@ -42,20 +42,20 @@ def like_price(method: str, option: Option, market: Market, steps: int) -> float
     return peer.value(option, ql.BinomialCRRBarrierEngine(process, steps, *most))
 
 
-def like_sweep(method: str, option: Option, market: Market) -> list[float]:
-    return [like_price(method, option, market, steps) for steps in SWEEP]
+def quantlib_sweep(method: str, option: Option, market: Market) -> list[float]:
+    return [quantlib_price(method, option, market, steps) for steps in SWEEP]
 
 
 def speeds(option: Option, market: Market) -> Iterator[Row]:
-    for method in RIVALS:
+    for method in OTHER_METHODS:
         if method == "crank-nicolson" and option.exercise == "american":
             option = replace(option, upper=None)  # QuantLib's grids take a barrier or early exercise, not both
         row: Row = [METHODS[method].title]
         for our_call, their_call in (
-            (partial(price, option, market, method, STEPS), partial(like_price, method, option, market, STEPS)),
+            (partial(price, option, market, method, STEPS), partial(quantlib_price, method, option, market, STEPS)),
             (
                 partial(convergence, option, market, SWEEP, methods=[method]),
-                partial(like_sweep, method, option, market),
+                partial(quantlib_sweep, method, option, market),
             ),
         ):
             ours, theirs = seconds(our_call), seconds(their_call)
@@ -66,7 +66,7 @@ def speeds(option: Option, market: Market) -> Iterator[Row]:
 def errors() -> Iterator[Row]:
     """At every n where that is quick, else at 17 spread over the range."""
     every, some = np.arange(STEPS // 2, STEPS + 1), np.arange(STEPS // 2, STEPS + 1, 99)
-    for method in ("crr", "bil", *RIVALS):
+    for method in ("crr", "bil", *OTHER_METHODS):
         row: Row = [METHODS[method].title]
         for option, market in MEASURED.values():
             with np.errstate(all="ignore"):
