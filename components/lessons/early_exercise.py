@@ -175,13 +175,14 @@ def read(case: Case) -> Readings:
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
-    scenario, option = case.scenario, case.scenario.option
+    scenario, option = case.scenario, _both_styles(case.scenario)[0]
     changes = [*strike_moves(scenario, 0.7, 0.25, -0.5)]
     if option.payoff == "vanilla" and scenario.market.dividend < 0.08:
         dividend = Change("Pay a dividend of 12%", {"dividend": "12"})
         changes = [dividend, *changes] if option.right == "call" else [*changes, dividend]
+    question = "add anything then" if _why_waiting_wins(option, scenario.market) else "add more, or less"
     for change in (*changes, Change("Set the rate to 15%", {"rate": "15"}), new_vol(scenario, 2)):
-        yield Experiment(change, "Guess first: will early exercise add more, or less?", PREMIUM)
+        yield Experiment(change, f"Guess first: will early exercise {question}?", PREMIUM)
     yield from (Experiment(change, "Watch both curves move.", "American") for change in changes)
 
 

@@ -37,7 +37,8 @@ def experiment(lesson: Lesson, case: Case) -> Experiment | None:
 
 
 def _market_changes(scenario: Scenario) -> Iterator[Experiment]:
-    for change in (new_vol(scenario, 0.6), new_vol(scenario, 1.5), new_spot(scenario, 0.5), new_spot(scenario, -0.5)):
+    vols = [new_vol(scenario, factor) for factor in (0.6, 1.5, 3)]
+    for change in (*vols, new_spot(scenario, 0.5), new_spot(scenario, -0.5)):
         yield Experiment(change, "Guess first: what will change?")
 
 

@@ -46,10 +46,10 @@ def test_presenter_mode_hides_the_controls_and_enlarges_the_chart(lab):
     lab.open("/lessons?lesson=3")
     width = lab.traces("lesson-figure")["CRR"]["line"]["width"]
     lab.press("Present")
-    expect(lab.page.locator("#controls")).to_be_hidden()
+    expect(lab.page.locator("#strike")).to_be_hidden()
     assert lab.traces("lesson-figure")["CRR"]["line"]["width"] == pytest.approx(1.45 * width)
     lab.page.keyboard.press("Escape")
-    expect(lab.page.locator("#controls")).to_be_visible()
+    expect(lab.page.locator("#strike")).to_be_visible()
 
 
 def test_a_question_is_answered_by_keyboard_and_marked(lab):

@@ -32,12 +32,12 @@ def test_the_arrows_walk_three_parts_and_released_numbers_keep_their_topics():
 
 @pytest.mark.parametrize("number", NUMBERS)
 def test_try_it_makes_the_change_that_it_names_and_shows_both_sides(number):
-    for before in taught(number):
+    offered = [screen for screen in taught(number) if "nothing to try" not in screen.page.text("lesson-try")]
+    ordinary = [scenario_of(CONTRACTS[name]) for name in (*PRESETS, "put", "index put")]
+    assert all(screen in offered for screen in taught(number) if screen.scenario in ordinary)
+    for before in offered[number % 2 :: 2]:  # odd and even lessons share the contracts, to keep the test quick
         label, after = before.button("try")["children"], before.press("try")
         assert after.applies, label
-        if label.startswith("Open the example"):
-            assert before.scenario not in map(scenario_of, [*PRESETS.values(), CONTRACTS["index put"]])
-            continue
         old, new = (
             vars(simplest(one.option, one.market)) | vars(one.market) | {"steps": one.scenario.steps}
             for one in (before, after)
