@@ -98,7 +98,7 @@ def _reflection(case: Case, tree: Tree, counts: pd.DataFrame) -> Reflection | No
         return None
     removed = returned["touching"] * returned["path_probability"] * returned["node_payoff"]
     importance = removed if removed.any() else returned["touching"]
-    pairs = reflected_pairs(tree.steps, barrier, int(returned.index[importance.argmax()]))
+    pairs = reflected_pairs(tree.steps, barrier, int(returned.index[int(importance.argmax())]))
     text = case.settings[PATH.name] or ""
     index = int(text) % len(pairs) if text.isdecimal() and len(text) < 5 else 0
     middle = len(pairs) // 2  # the first few hug the edge of the tree

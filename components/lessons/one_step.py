@@ -191,12 +191,15 @@ def _key(scenario: Scenario, step: OneStep) -> list[Entry]:
     spot, rise, fall = step.table["asset"]
     forward = spot * math.exp((scenario.market.rate - scenario.market.dividend) * step.tree.dt)
     ahead, high, low = (fixed(price, step.asset_decimals) for price in (forward, rise, fall))
+    _, after_rise, after_fall = (fixed(payoff, step.decimals) for payoff in step.table["option"])
+    shares = f"shares = ({after_rise} − {after_fall}) / ({high} − {low})"
+    if scenario.market.dividend:
+        shares += " once dividends are reinvested"
     key: list[Entry] = [
+        ("", "ink", shares),
         ("◆", "bil", f"p = (forward price {ahead} − {low}) / ({high} − {low})"),
         ("●", "crr", "the other price, and its riskless profit"),
     ]
-    if scenario.market.dividend:
-        key.append(("", "ink", "the shares include their reinvested dividends"))
     if scenario.probability == "log-drift":
         key.append(("", "ink", "this lesson does not use the log-drift p"))
     return key

@@ -26,6 +26,11 @@ def test_the_copy_pays_what_the_option_pays_and_costs_the_price():
         bond = said("(?:Borrow|Deposit) #", today)[0] * (-1 if "Borrow" in today else 1)
         rounding = 0.003 * max(abs(bond), abs(shares) * market.spot)
         assert shares * market.spot + bond == pytest.approx(cost, abs=rounding)
+        rise, fall, high, low = said(
+            r"shares = \(# − #\) / \(# − #\)", screen.figure["layout"]["annotations"][-1]["text"]
+        )
+        grown = shares * math.exp(market.dividend * option.maturity)
+        assert (rise - fall) / (high - low) == pytest.approx(grown, rel=0.01)
         for box in outcomes:
             asset, paid = said("asset # The option pays #", box)
             years = option.maturity
