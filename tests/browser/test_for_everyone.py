@@ -31,11 +31,12 @@ def test_a_view_suits_a_projector_and_a_phone_and_passes_axe_in_light_and_dark(l
     lab.page.set_viewport_size({"width": 390, "height": 844})
     lab.settle()
     assert lab.page.evaluate("document.documentElement.scrollWidth") == 390
-    top = lab.page.locator(".plot").first.bounding_box()["y"]
-    if link.startswith("/lessons"):  # a lesson's words come first, and its inputs are folded to make room for them
-        assert lab.page.locator("#controls").bounding_box()["y"] - top > 340
+    plot = lab.page.locator(".plot").first
+    if link.startswith("/lessons"):  # its words come first, and on a phone it opens with the inputs folded
+        lab.open(link)
+        assert lab.page.locator("#controls").bounding_box()["y"] - plot.bounding_box()["y"] > 340
     else:
-        assert link == "/paper" or top < 400
+        assert link == "/paper" or plot.bounding_box()["y"] < 400
 
 
 def test_an_out_of_date_chart_and_its_message_pass_axe(lab):
