@@ -63,12 +63,9 @@ table.insert(0, "crr_error", pricing.convergence(option, market, ns, probability
     title = "Why the error jumps"
     if fields == ["strike"] and has_kink(option, "strike"):
         title = "Why the error rises and falls"
-    heading = "Each tree's nodes at expiry"
     if trees.followed.size < error.size:
-        own, other = ("odd", "even") if trees.followed[0] % 2 else ("even", "odd")
-        heading += f", for {own} n"
-        summary += f" A tree with {other} n ends on the other layers."
-    return Page(title, _idea(scenario, fields), heading, figure, summary, table, code)
+        summary += f" For clarity the lines join {'odd' if trees.followed[0] % 2 else 'even'} n only."
+    return Page(title, _idea(scenario, fields), "One column of nodes for each tree", figure, summary, table, code)
 
 
 def _followed(scenario: Scenario, steps: range, fields: list[str]) -> tuple["pd.Index[int]", pd.DataFrame]:
@@ -118,7 +115,7 @@ def _idea(scenario: Scenario, fields: list[str]) -> str:
         places.append(
             "this strike to the first layer that pays"
             if is_american_digital(option)
-            else "the strike to midway between two nodes at expiry"
+            else "the strike to the layer midway between two nodes at expiry"
         )
     effect = "The tree now prices a different contract, so its error can jump."
     if fields == ["strike"] and has_kink(option, "strike"):
@@ -127,8 +124,7 @@ def _idea(scenario: Scenario, fields: list[str]) -> str:
         effect += f" The picture leaves out {' and '.join(left_out)}, for clarity."
     return (
         f"A tree sees only its nodes, which lie in rows called layers. So it moves {', and '.join(places)}. "
-        "As n grows, the layers slide towards the spot. "
-        f"When nodes cross a level, the tree's level snaps to a new place. {effect}"
+        f"As n grows, the layers slide towards the spot. When nodes cross a dashed line, the thick line snaps. {effect}"
     )
 
 

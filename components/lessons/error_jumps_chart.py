@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..charts.base import NO_HOVER, Range, Spec, axis, dots, figure, line, note, span
 from ..charts.labels import End, end_labels
+from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
 from ..numerals import brief
 from ..results.causes import level_names
@@ -54,7 +55,7 @@ def jumps_chart(theme: Theme, scenario: Scenario, trees: Trees, chosen: int) -> 
         shapes.append(band | {"fillcolor": theme.colour("bil", 0.16), "line": {"width": 0}, "layer": "below"})
     steps_range = [int(n[0]) - 1, int(n[-1]) + 1]
     prices = {"type": "log", "range": list(price_range), "minorloglabels": "complete", **_price_ticks(price_range)}
-    return figure(
+    chart = figure(
         theme,
         traces + [trace | {"yaxis": "y2"} for trace in error_traces],
         margin={"t": 6, "r": 116, "b": 40},
@@ -65,6 +66,14 @@ def jumps_chart(theme: Theme, scenario: Scenario, trees: Trees, chosen: int) -> 
         shapes=shapes,
         hoversubplots="axis",
     )
+    key = [
+        ("●", "muted", "node at expiry"),
+        ("╌", "ink", "as written"),
+        ("━", "ink", "where the tree puts it"),
+        ("◆ ○", "ink", f"n = {chosen}"),
+        ("┊", "ink", "snap and jump"),
+    ]
+    return with_key(theme, chart, key)
 
 
 def _price_ticks(log_range: Range) -> Spec:
@@ -142,7 +151,7 @@ def _pointers(theme: Theme, trees: Trees) -> list[Spec]:
     notes = []
     for word, panel, heights in moves:
         start, end = heights.tolist()
-        place = {"xref": "x", "yref": panel}
+        place: Spec = {"xref": "x", "yref": panel}
         tail = {"ax": steps[0], "ay": start, "axref": "x", "ayref": panel}
         arrow = {"showarrow": True, "arrowhead": 2, "arrowwidth": 1.6, "arrowcolor": theme.colour("ink"), "standoff": 2}
         notes.append(note(theme, "", "ink", steps[1], end, **place | tail | arrow))

@@ -81,8 +81,9 @@ def _idea(tree: Tree, scenario: Scenario) -> str:
     if scenario.probability == "log-drift":
         weight = "the log-drift p, in place of the risk-neutral probability"
     sentences = [
-        "The Cox-Ross-Rubinstein (CRR) tree repeats the one-step argument, going back from expiry.",
-        f"A node is worth the discounted average of the next two, weighted by {weight}.",
+        "In the Cox-Ross-Rubinstein (CRR) tree, a step multiplies the price by "
+        "u = exp(volatility × √(step length)) or by d = 1/u.",
+        f"Each box, or node, is worth the discounted average of the next two, weighted by {weight}.",
     ]
     option, is_touched = tree.option, tree.nodes.touched.any()
     if option.knock == "in":

@@ -63,7 +63,7 @@ def averaging_chart(theme: Theme, tree: Tree, first: int, chosen: Node, pinned: 
     entries: list[Entry] = [("", "ink", box)]
     entries += [(*_GLYPHS[kind], text.lower()) for kind, text in key(layout) if kind in _GLYPHS]
     if tree.option.knock == "out":  # a knock-in's key is full
-        entries.append(("□", "bil", "worked out below"))
+        entries.append(("□", "bil", "the node in the sum"))
     return with_key(theme, chart, entries)
 
 

@@ -14,7 +14,7 @@ def is_in_paper(option: Option) -> bool:
 def notation_guide(option: Option, is_predicted: bool) -> str:
     """As Markdown, for a simplest contract."""
     paragraphs = [
-        "The **error** is CRR's price less the true one. A **layer** is a row of nodes at one asset price. "
+        "The **error** is CRR's price minus the true one. A **layer** is a row of nodes at one asset price. "
         "As n grows the layers close in on today's price, so they slide past any other level."
     ]
     if has_barrier(option):
@@ -64,12 +64,13 @@ def _prediction(option: Option) -> str:
     has_level = has_barrier(option) or option.strike is not None
     sentences = ["The **prediction** is the formula below, and the **residual** is the rest of the error."]
     if has_level:
-        sentences.append("A level's **part** is the distance that it moves times the price's sensitivity to it.")
+        sentences.append("When the tree moves a level, the price changes. That change is the level's **part**.")
     if option.exercise == "american":
         sentences.append("For an American digital only these terms in 1/√n are known.")
     else:
         sentences.append(
-            "The **1/n part** holds the terms that shrink faster. Those too small to matter are not shown."
+            "The **1/n part** holds the terms that shrink faster, and O(…) stands for those that shrink faster still. "
+            "The formula leaves out any term, and so any symbol, that is too small to matter."
         )
         if has_barrier(option):
             sentences.append(

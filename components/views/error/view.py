@@ -122,7 +122,7 @@ def draw_parts(scenario: Scenario, settings: Settings, theme: Theme) -> Drawing:
 
     summary = "Where each level lies among the nodes."
     if terms is not None:
-        summary += " The parts that are on make the prediction, and the residual is the rest."
+        summary += " The prediction adds up the parts that are switched on, and the residual is the rest."
     # The positions belong to the contract as it would be if it were always watched and, with no formula, European.
     placed = option if terms is not None else replace(option, monitoring=None, exercise="european")
     snaps = level_snaps(placed, market, int(offsets.index[0]), int(offsets.index[-1]))

@@ -22,10 +22,15 @@ PORTFOLIO = (
     "f<sub>u</sub> and f<sub>d</sub> are the option's next two values, and S<sub>u</sub> and S<sub>d</sub> the asset's."
 )
 SYMBOLS = (
-    "T is the maturity, σ the volatility, r the interest rate and q the dividend yield. r and q compound continuously, "
-    "and R is simple interest per step. p is the weight that prices the option, and not a forecast of a rise."
+    "Where they appear, T is the maturity, σ the volatility, r the interest rate and q the dividend yield. "
+    "r and q compound continuously, and R is simple interest per step. "
+    "p is the weight that prices the option, and not a forecast of a rise."
 )
-SUBSCRIPTS = "A subscript names a node by its moves: f<sub>ud</sub> is the value after one up and one down."
+SUBSCRIPTS = (
+    "Delta is how much the value changes with the asset's price, gamma how much delta does, and theta how much the "
+    "value changes with time. A subscript names a node by its moves: f<sub>ud</sub> is the value after one up and one "
+    "down. The boxes are rounded, so a sum may show more digits than they do."
+)
 AMERICAN_PUT = "payoff=vanilla&exercise=american&right=put"
 EXERCISES = {
     "A down-and-out call in three steps": (

@@ -101,7 +101,7 @@ def rules(tree: Tree) -> list[str]:
         steps += _barrier_rules(option)
     if option.monitoring:
         steps.append(_dates(tree, option.monitoring))
-    return [*steps, "A sum shows more digits than the boxes where it needs them to add up."]
+    return steps
 
 
 def _payoff(option: Option) -> str:
