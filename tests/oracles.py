@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import mpmath as mp
 import numpy as np
-from scipy.linalg import solve_banded
+from scipy.linalg.lapack import dgtsv
 
 
 def pays(option, spot):
@@ -140,9 +140,10 @@ def finite_differences(option, market, cells=1500, steps=1500):
         stop = history[-1] <= floor
         for _ in range(200):
             held = fixed | stop
-            bands = [np.roll(-dt * above * ~held, 1), np.where(held, 1, middle), np.roll(-dt * below * ~held, -1)]
-            new = solve_banded((1, 1), np.array(bands), np.where(fixed, fixed_values, np.where(stop, floor, known)))
-            excess = middle * new - dt * (below * np.roll(new, 1) + above * np.roll(new, -1)) - known
+            rows = -dt * (below * ~held)[1:], np.where(held, 1, middle), -dt * (above * ~held)[:-1]
+            new = dgtsv(*rows, np.where(fixed, fixed_values, np.where(stop, floor, known)))[3]
+            excess = middle * new - known
+            excess[1:-1] -= dt * (below[1:-1] * new[:-2] + above[1:-1] * new[2:])  # the two ends are always fixed
             better = np.where(stop, excess > -1e-11, new < floor - 1e-11)
             if (better == stop)[~fixed].all():
                 break

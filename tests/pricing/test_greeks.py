@@ -67,10 +67,14 @@ def test_extrapolated_theta_keeps_up_with_a_strong_drift():
     assert greeks(option, market, "extrapolated").theta == pytest.approx(greeks(option, market).theta, rel=1e-3)
 
 
-@pytest.mark.parametrize("case", roomy_cases(40))
+@pytest.mark.parametrize("case", roomy_cases(24))
 @pytest.mark.parametrize("method", ["auto", "crr", "bil"])
-def test_every_contract_has_greeks(case, method):
-    assert np.isfinite(astuple(greeks(*case, method, 100))).all()
+def test_a_longer_life_is_the_same_as_more_variance_and_more_interest(case, method):
+    """With no dividend a price depends on time only through vol² · T and rate · T, which ties theta to vega and rho."""
+    option, market = case[0], replace(case[1], dividend=0)
+    found = greeks(option, market, method, 100)
+    terms = np.array([found.theta * option.maturity, found.vega * market.vol / 2, found.rho * market.rate])
+    assert abs(terms.sum()) <= 0.01 * np.abs(terms).sum() + 1e-5 * payout(option, market)
 
 
 @pytest.mark.parametrize("spot", [70, 72, 85, 100, 130])
