@@ -96,9 +96,9 @@ def price(
     Notes
     -----
     One price may take 1e9 node updates (about two seconds), or 200 · steps^1.5 if that is more. An American contract
-    with many dates is allowed more. A mesh between close levels can need far more steps than were asked for. If it is
-    priced by backward induction, as it is when there is no formula, the work limit stops it at a few hundred thousand
-    steps. Otherwise it may have up to 1e10. Use `work_limit` to set a lower limit.
+    with many dates is allowed more. A mesh between close levels can need far more steps than were asked for. No mesh
+    may have more than 1e10, but only binomial sums get near that. Backward induction, which is used when there is no
+    formula, passes the work limit at a few hundred thousand. Use `work_limit` to set a lower limit.
 
     Examples
     --------

@@ -76,8 +76,8 @@ def _spots_around(option: Option, market: Market) -> Array:
     """The spot, then a run of spots as far to each side as a rough price's grids may blur the value."""
     width = max(ROUGH_MARGIN, ROUGH_BLUR * drift_in_deviations(option, market))
     spots = market.spot * np.exp(np.linspace(-1, 1, 9) * min(width * market.vol * math.sqrt(option.maturity), 10))
-    walls = (0.0, np.inf) if option.monitoring else (option.lower or 0.0, option.upper or np.inf)
-    return np.append(market.spot, np.clip(spots, *walls))
+    barriers = (0.0, np.inf) if option.monitoring else (option.lower or 0.0, option.upper or np.inf)
+    return np.append(market.spot, np.clip(spots, *barriers))
 
 
 def grid_greeks(option: Option, market: Market, spots: Array, steps: int, names: list[str]) -> dict[str, Array]:

@@ -90,15 +90,16 @@ class _Induction:
             outcome = (layer[hit] + zero[vector[hit] + 1]).astype(int) // 2
         else:
             outcome = lattices.knocked_out(option, row[hit], layer[hit])
-        self._has_event = self._plan_events(lattices)
         if option.knock == "out" and not option.monitoring:
             discount[hit], floor[hit] = 0.0, outcome
         else:
             parities = (hit % 2 == 0, hit % 2 == 1)
             self._hits = [_Hits(hit[on] // 2, place[hit[on]], live[hit[on]], outcome[on]) for on in parities]
+        self._calendar = _calendar(option, lattices, batch)
+        self._is_date = np.asarray(self._calendar.any(axis=1)).tolist()  # whether each step is a date of any lattice
 
         # Each array has one spare cell, so that the nodes above and below are plain slices of it.
-        even = np.append(_at_expiry(option, lattices, row[::2], layer[::2], is_plain[::2]), 0.0)
+        even = np.append(_at_expiry(option, lattices, row[::2], layer[::2], live[::2], is_plain[::2]), 0.0)
         odd = np.zeros(even.size)
         self._values = even[:-1], odd[1:]
         rule = *(discount * chance[row] for chance in lattices.walk.probabilities()), floor
@@ -118,20 +119,12 @@ class _Induction:
             values[asked] = self._values[stop & 1][cell[asked]]
         return values
 
-    def _plan_events(self, lattices: LatticeBatch) -> list[bool]:
-        """For each step, whether some lattice of the batch has a barrier to apply after it."""
-        option, rows, steps = self._option, self._batch.rows, int(self._batch.steps[0])
-        if not option.monitoring:
-            return [option.knock == "in"] * (steps + 1)
-        self._calendar = np.zeros((steps + 1, rows.size), dtype=bool)
-        self._calendar[date_steps(lattices.walk.clock[rows], option.monitoring), np.arange(rows.size)] = True
-        return list(np.asarray(self._calendar.any(axis=1)).tolist())
-
     def _roll_back(self, stop: int, cells: int) -> None:
         """Go on to step `stop`, updating only the first `cells`."""
         views = [[array[:cells] for array in operands] for operands in self._operands]
-        has_event = self._has_event
-        has_floor = self._option.exercise == "american" or not self._option.monitoring
+        has_dates, is_date = self._option.monitoring is not None, self._is_date
+        always_knocks_in = self._option.knock == "in" and not has_dates
+        has_floor = self._option.exercise == "american" or not has_dates
         for step in range(self._done + 1, stop + 1):
             new, above, below, weight_up, weight_down, floor, spare = views[step & 1]
             np.multiply(above, weight_up, new)
@@ -139,15 +132,15 @@ class _Induction:
             np.add(new, spare, new)
             if has_floor:
                 np.maximum(new, floor, out=new)
-            if has_event[step]:
-                self._apply_barriers(step)
+            if has_dates and is_date[step]:
+                self._apply_date(step)
+            elif always_knocks_in:
+                values, hits = self._values[step & 1], self._hits[step & 1]
+                values[hits.cells] = values[hits.outcome]
         self._done = stop
 
-    def _apply_barriers(self, step: int) -> None:
+    def _apply_date(self, step: int) -> None:
         values, hits = self._values[step & 1], self._hits[step & 1]
-        if not self._option.monitoring:
-            values[hits.cells] = values[hits.outcome]
-            return
         on_date = self._calendar[step].take(hits.place).nonzero()[0]
         cells, outcome = hits.cells[on_date], hits.outcome[on_date]
         if self._option.knock == "in":
@@ -155,10 +148,19 @@ class _Induction:
         values[cells] = outcome + hits.live[on_date] * (values[cells] - outcome)
 
 
-def _at_expiry(option: Option, lattices: LatticeBatch, row: Array, layer: Array, is_plain: Array) -> Array:
+def _calendar(option: Option, lattices: LatticeBatch, batch: Extent) -> Array:
+    """Whether each step, in rows, is a date of each lattice, in columns. With no dates it has no rows."""
+    if not option.monitoring:
+        return np.zeros((0, batch.rows.size), dtype=bool)
+    calendar = np.zeros((int(batch.steps[0]) + 1, batch.rows.size), dtype=bool)
+    calendar[date_steps(lattices.walk.clock[batch.rows], option.monitoring), np.arange(batch.rows.size)] = True
+    return calendar
+
+
+def _at_expiry(option: Option, lattices: LatticeBatch, row: Array, layer: Array, live: Array, is_plain: Array) -> Array:
     if option.knock == "out":
-        return finite(lattices.at_expiry(option, row, layer))
+        return finite(lattices.at_expiry(option, row, layer, live))
     values = np.empty(layer.shape)
     values[is_plain] = lattices.plain_at_expiry(option, row[is_plain], layer[is_plain])
-    values[~is_plain] = lattices.at_expiry(option, row[~is_plain], layer[~is_plain])
+    values[~is_plain] = lattices.at_expiry(option, row[~is_plain], layer[~is_plain], live[~is_plain])
     return finite(values)

@@ -51,9 +51,9 @@ class LatticeBatch:
             return np.maximum(self.exercise_payoff(option, row, layer), option.rebate)
         return np.full(layer.shape, option.rebate)
 
-    def at_expiry(self, option: Option, row: Array, layer: Array) -> Array:
-        """The contract's value at maturity, if no barrier has been touched before."""
-        is_live, payoff = self.live(row, layer) > 0, self._payoff(option, row, layer)
+    def at_expiry(self, option: Option, row: Array, layer: Array, live: Array) -> Array:
+        """The value at maturity of nodes with these `live` fractions, if no barrier has been touched before."""
+        is_live, payoff = live > 0, self._payoff(option, row, layer)
         if option.knock == "in":
             return np.where(is_live, option.rebate, payoff)
         return np.where(is_live, payoff, self.knocked_out(option, row, layer))

@@ -45,7 +45,7 @@ def _today(option: Option, meshes: LatticeBatch, mesh: Array, layer: Array) -> A
     row, weights = np.full(layer.shape, mesh), _binomial_weights(option, meshes, mesh)
     live = meshes.live(row, layer)
     touched, same_nodes = 1 - live, slice(weights.size // 2, weights.size // 2 + layer.size)
-    vectors = [finite(meshes.at_expiry(option, row, layer))]
+    vectors = [finite(meshes.at_expiry(option, row, layer, live))]
     if option.knock == "in":
         vectors.append(finite(meshes.plain_at_expiry(option, row, layer)))
     for date in reversed(range(option.monitoring or 1)):

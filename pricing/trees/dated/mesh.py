@@ -41,8 +41,8 @@ class DatedMeshes(LatticeBatch):
             return self._exercise_or_cash(option, row, layer, option.rebate)
         return np.full(layer.shape, option.rebate)
 
-    def at_expiry(self, option: Option, row: Array, layer: Array) -> Array:
-        live, barriers = self.live(row, layer), (self.lower[row], self.upper[row])
+    def at_expiry(self, option: Option, row: Array, layer: Array, live: Array) -> Array:
+        barriers = self.lower[row], self.upper[row]
         if option.knock == "in":
             anywhere = self._paid_between(option, row, layer, -np.inf, np.inf)
             return np.asarray(anywhere - self._paid_between(option, row, layer, *barriers) + live * option.rebate)
