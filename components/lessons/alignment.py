@@ -7,7 +7,7 @@ from pricing import Option, lattice
 from pricing.explain import is_american_digital
 
 from ..inputs.scenario import Scenario
-from ..results.causes import level_names, strike_matters
+from ..results.levels import level_names, strike_matters
 
 TIE = 1e-7  # of a layer: any nearer, and a level is in its place but for rounding
 

@@ -9,8 +9,8 @@ from ..charts.base import NO_HOVER, dots
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
 from ..numerals import counted, size
-from ..results.causes import level_names
 from ..results.comparison import Comparison
+from ..results.levels import level_names
 from ..results.sample import ErrorSample
 from ..theme import Theme
 from .alignment import mesh_of

@@ -10,7 +10,7 @@ from pricing.explain import decided_value, least_steps, simplest
 from ..inputs.fields import MAX_DRAWN
 from ..inputs.scenario import Scenario, read, texts_of
 from ..numerals import exact_text, level
-from ..results.causes import level_names
+from ..results.levels import level_names
 from .lesson import Change, InapplicableError
 
 ALWAYS = Change("Watch it always", {"monitoring": ""})

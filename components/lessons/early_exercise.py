@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pricing import Market, Option, spot_profile, work_limit
-from pricing.explain import exercises_at_first_chance, has_barrier, intrinsic, payout_scale
+from pricing.explain import exercises_at_first_touch, has_barrier, intrinsic, payout_scale
 
 from ..charts.base import NO_HOVER, line
 from ..charts.legend import with_key
@@ -159,7 +159,7 @@ def _finding(scenario: Scenario, option: Option, table: pd.DataFrame) -> str:
         return reason
     if not _gains(scenario, table).any():
         return "At these spots that choice is worth too little to see, and the two curves run together."
-    if exercises_at_first_chance(option, scenario.market):
+    if exercises_at_first_touch(option, scenario.market):
         if option.strike is None:
             return "This one can always pay, and waiting gains nothing, so it is exercised at once."
         return "This digital gains nothing by waiting, so it is exercised as soon as it would pay."

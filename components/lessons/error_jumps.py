@@ -11,7 +11,7 @@ from pricing.explain import is_american_digital, least_steps, level_snaps, shift
 from ..inputs.fields import MAX_DRAWN
 from ..inputs.scenario import Scenario, texts_of
 from ..numerals import level, signed
-from ..results.causes import has_kink, level_names, strike_matters
+from ..results.levels import has_kink, level_names, strike_matters
 from ..theme import Theme
 from ..views.error.measurement import visible_jumps
 from ..views.error.summary import moved_level, moves_sentence

@@ -12,7 +12,7 @@ from ..charts.labels import End, end_labels
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
 from ..numerals import brief
-from ..results.causes import level_names
+from ..results.levels import level_names
 from ..theme import Theme
 from ..views.error.chart import broken_line, ring, upright, zero_line
 

@@ -10,8 +10,8 @@ from pricing import Option
 
 from ..charts.base import Spec
 from ..numerals import counted, level, size
-from ..results.causes import level_names, strike_matters
 from ..results.conclusions import listed
+from ..results.levels import level_names, strike_matters
 from ..theme import Theme
 from .alignment import Grid, Mesh, is_midway, is_seen_below, mesh_of, tree_grid
 from .changes import ALWAYS, barrier_moves, distance, require_lattice, strike_moves

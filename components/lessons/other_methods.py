@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ..inputs.scenario import Scenario
-from ..results.causes import level_names, strike_matters
 from ..results.comparison import Comparison
 from ..results.conclusions import is_tie, relative_error, steps_range, thinning
+from ..results.levels import level_names, strike_matters
 from ..theme import Theme
 from .changes import ALWAYS, barrier_moves, barriers, distance, strike_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings

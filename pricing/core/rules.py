@@ -89,7 +89,7 @@ def is_american_digital(option: Option) -> bool:
     return option.exercise == "american" and option.payoff != "vanilla"
 
 
-def exercises_at_first_chance(option: Option, market: Market) -> bool:
+def exercises_at_first_touch(option: Option, market: Market) -> bool:
     """Whether this is an American digital that is exercised as soon as it pays anything.
 
     Taking the payment now beats taking it later, unless its yield is negative or a knock-out's rebate could be larger.
@@ -109,7 +109,7 @@ def has_formula(option: Option, market: Market) -> bool:
     """Whether there is an exact price. With dates it is a chain of integrals, which allows no early exercise."""
     if option.exercise == "european":
         return True
-    return option.payoff == "cash" and not is_dated(option) and exercises_at_first_chance(option, market)
+    return option.payoff == "cash" and not is_dated(option) and exercises_at_first_touch(option, market)
 
 
 def drift_in_deviations(option: Option, market: Market) -> float:

@@ -10,7 +10,7 @@ from ..core.numerics import Array
 from ..core.parsing import MAX_LENGTH, SCHEDULES, UnreadableError, as_thousands, dates_in, is_abbreviated, read_number
 from ..core.rules import (
     decided_value,
-    exercises_at_first_chance,
+    exercises_at_first_touch,
     has_barrier,
     intrinsic,
     is_american_digital,
@@ -61,7 +61,7 @@ __all__ = [
     "dates_in",
     "decided_value",
     "exercise_boundary",
-    "exercises_at_first_chance",
+    "exercises_at_first_touch",
     "fit_order",
     "has_barrier",
     "intrinsic",

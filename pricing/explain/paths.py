@@ -10,7 +10,7 @@ from ..contract import Market, Option
 from ..core.arguments import checked, computing
 from ..core.budget import price_work
 from ..core.numerics import Array
-from ..core.rules import exercises_at_first_chance, intrinsic
+from ..core.rules import exercises_at_first_touch, intrinsic
 from .layout import lay_out
 
 PATHS = 40
@@ -110,7 +110,7 @@ def _settled(option: Option, market: Market, path: Array, hit: int, exercise: Ar
     payoffs, moves = intrinsic(option, path), np.arange(MOVES + 1)
     alive = moves >= hit if option.knock == "in" else moves < hit
     if (move := int(_first_true(exercise & alive & (payoffs > 0)))) < MOVES:
-        if option.strike and move and alive[move - 1] and exercises_at_first_chance(option, market):
+        if option.strike and move and alive[move - 1] and exercises_at_first_touch(option, market):
             return exercised(move, option.strike * (1 - JUST_INSIDE * (option.right == "put")))
         return exercised(move, float(path[move]))
     if alive[-1]:
@@ -129,7 +129,7 @@ def _worth_exercising(option: Option, market: Market, spots: Array) -> Array:
 
     Some digitals are exercised as soon as they pay. Any other option follows the nearest live node of a CRR tree.
     """
-    if option.exercise == "european" or exercises_at_first_chance(option, market):
+    if option.exercise == "european" or exercises_at_first_touch(option, market):
         return np.full(spots.shape, option.exercise == "american")
     live = replace(option, lower=None, upper=None, knock="out", monitoring=None) if option.knock == "in" else option
     live, span = checked(live, market), np.array([spots.min(), spots.max()])

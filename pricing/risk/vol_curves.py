@@ -11,7 +11,7 @@ from ..contract import MAX_VOL, Market, Option, PricingError
 from ..core.arguments import checked, computing, finite
 from ..core.budget import SWEEP_WORK, OverBudgetError, contract_work, library_limit, require
 from ..core.numerics import Array
-from ..core.rules import decided_value, exercises_at_first_chance, has_formula, is_exercised, payout_scale
+from ..core.rules import decided_value, exercises_at_first_touch, has_formula, is_exercised, payout_scale
 from ..methods import exact, extrapolated, integral
 from ..methods.record import Method
 from ..methods.table import choose
@@ -52,7 +52,7 @@ def _cheapest_equivalent(option: Option, market: Market) -> Option:
     """A contract with a formula that has the same price at every vol, if there is one."""
     if integral.is_plain_american(option) and integral.equivalent_put(option, market).are_never_exercised().item():
         return replace(option, exercise="european")
-    if option.payoff == "asset" and option.knock == "out" and exercises_at_first_chance(option, market):
+    if option.payoff == "asset" and option.knock == "out" and exercises_at_first_touch(option, market):
         # It pays a known sum: the spot if it is exercised now, and otherwise the strike.
         nearest = max if option.right == "call" else min
         return replace(option, payoff="cash", cash=nearest(market.spot, option.strike or 0.0))

@@ -18,7 +18,7 @@ import numpy as np
 from ..analytic.laws import Walk
 from ..contract import Market, Option, Probability
 from ..core.numerics import Array, lagrange, log_ratio, stencil
-from ..core.rules import exercises_at_first_chance, has_formula, is_american_digital
+from ..core.rules import exercises_at_first_touch, has_formula, is_american_digital
 from .crr import tree_spacing
 from .lattices import LatticeBatch
 
@@ -201,7 +201,7 @@ def _levels_that_matter(option: Option, market: Market, spots: Array) -> dict[st
     lower, upper, strike = option.lower or 0.0, option.upper or math.inf, option.strike or 0.0
     if option.knock == "out":
         strike = 0.0 if strike <= lower else math.inf if strike >= upper else strike
-        if exercises_at_first_chance(option, market) and lower < strike < upper:
+        if exercises_at_first_touch(option, market) and lower < strike < upper:
             lower, upper = (lower, math.inf) if option.right == "call" else (0.0, upper)
 
     def if_in_reach(price: float) -> float:

@@ -1,6 +1,6 @@
 """The paragraphs of `/error` that introduce the paper's notation. Each appears only where it is true."""
 
-from components.results.causes import strike_matters
+from components.results.levels import strike_matters
 from pricing import Option
 from pricing.explain import has_barrier, is_american_digital
 

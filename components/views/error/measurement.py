@@ -8,8 +8,8 @@ import pandas as pd
 
 from components.inputs.scenario import Scenario
 from components.results import compute
-from components.results.causes import has_kink, strike_matters
 from components.results.compute import Sweep
+from components.results.levels import has_kink, strike_matters
 from pricing import Option, error_terms, node_offsets
 from pricing.explain import decided_value, level_snaps, simplest, why_no_expansion
 

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.inputs.scenario import Scenario
 from components.numerals import counted, level, money, signed, size
-from components.results.causes import is_rounding, level_names, strike_matters
+from components.results.levels import is_rounding, level_names, strike_matters
 from components.widgets import card
 from pricing import error_terms
 from pricing.explain import decided_value, is_american_digital, shifted_levels, why_no_expansion

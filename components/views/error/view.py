@@ -12,7 +12,7 @@ from components.inputs.controls import button, number, pin, switch
 from components.inputs.fields import FIELDS, MAX_SWEEP
 from components.inputs.scenario import Scenario, message
 from components.results import compute
-from components.results.causes import is_rounding
+from components.results.levels import is_rounding
 from components.theme import Theme
 from components.widgets import BLANK, Props, attributes, chart, chart_outputs, drawn, filled_by
 from pricing import Option, PricingError, error_coefficients

@@ -8,8 +8,8 @@ from components.charts.labels import end_labels
 from components.charts.legend import Entry, key_rows, with_key
 from components.inputs.scenario import Scenario, message
 from components.numerals import counted
-from components.results.causes import level_names
 from components.results.compute import Kind
+from components.results.levels import level_names
 from components.theme import Theme
 from pricing import Lattice, Option, PricingError, lattice
 from pricing.explain import LevelSweep, OverBudgetError

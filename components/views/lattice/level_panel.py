@@ -11,8 +11,8 @@ import numpy as np
 from components.charts.base import NO_HOVER, Range, Spec, axis, dots, line, span
 from components.charts.convergence import NAMES
 from components.inputs.scenario import Scenario
-from components.results.causes import level_names, strike_matters
 from components.results.compute import Kind, quote_at
+from components.results.levels import level_names, strike_matters
 from components.theme import Theme
 from pricing import PricingError
 from pricing.explain import LevelSweep, sweep_level

@@ -8,7 +8,7 @@ import pandas as pd
 from components.charts.base import NO_HOVER, Range, Spec, dots, line, note
 from components.inputs.scenario import Scenario
 from components.numerals import size
-from components.results.causes import strike_matters
+from components.results.levels import strike_matters
 from components.theme import Theme
 from pricing import Lattice
 

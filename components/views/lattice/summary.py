@@ -6,8 +6,8 @@ import numpy as np
 
 from components.inputs.scenario import Scenario
 from components.numerals import size
-from components.results.causes import is_rounding, level_names, strike_matters
 from components.results.conclusions import listed
+from components.results.levels import is_rounding, level_names, strike_matters
 from pricing import Lattice
 from pricing.explain import LevelSweep, is_american_digital, simplest
 

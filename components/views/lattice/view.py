@@ -17,8 +17,8 @@ from components.inputs.player import player
 from components.inputs.scenario import Scenario, message
 from components.numerals import counted, money
 from components.results import compute
-from components.results.causes import level_names
 from components.results.compute import Kind, Sweep
+from components.results.levels import level_names
 from components.theme import Theme
 from components.widgets import BLANK, chart, chart_outputs, drawn, filled_by
 from pricing import Lattice, PricingError, lattice
