@@ -95,8 +95,9 @@ def _summary(option: Option, parity: Parity) -> str:
     added = f"{texts[OUT]} + {texts[IN]} = {texts[SUM]}"
     if option.exercise == "european" and not option.rebate:
         return (
-            f"Exactly one of the two is alive at expiry, so out + in = plain: {added}. This fails with a rebate (cash "
-            "paid to the holder of the dead option), and it can fail with American exercise."
+            f"Exactly one of the two is alive at expiry, so out + in = plain, the same option with no barrier: "
+            f"{added}. This fails with a rebate, which is cash paid on the dead option. It can also fail with "
+            "American exercise, because the knock-out may be exercised before the knock-in comes to life."
         )
     reasons = []
     if option.rebate:

@@ -8,7 +8,7 @@ import pandas as pd
 from ..charts.base import NO_HOVER, dots
 from ..charts.legend import with_key
 from ..inputs.scenario import Scenario
-from ..numerals import counted, size
+from ..numerals import size
 from ..results.comparison import Comparison
 from ..results.levels import level_names
 from ..results.sample import ErrorSample
@@ -18,7 +18,7 @@ from .changes import barrier_moves, new_steps
 from .lesson import Case, Experiment, Lesson, Page, Readings
 from .sweeps import CLEAR, error_chart, error_code, error_table, every_n_button, swept
 
-STAIRS = "Stairs"
+MESHES = "Meshes"
 MOST_DOTS = 60
 
 
@@ -33,6 +33,11 @@ def _stairs(sample: ErrorSample) -> "pd.Series[float]":
     return sample.errors[sample.errors.diff() != 0]
 
 
+def _mesh_count(sample: ErrorSample) -> str:
+    count = _stairs(sample).size
+    return f"{count:,}" if sample.is_complete else f"at least {count:,}"
+
+
 def teach(case: Case, theme: Theme) -> Page:
     comparison, sample = _measured(case.scenario)
     stairs, (is_monotone, trend) = _stairs(sample), _trend(sample)
@@ -40,7 +45,7 @@ def teach(case: Case, theme: Theme) -> Page:
     idea = f"{_why_stairs(comparison)} Many values of n therefore share one mesh and one price: a flat stair."
     if is_monotone and level_names(case.scenario.option):
         idea += " No node ever crosses an aligned level, so the error does not swing as the tree's does."
-    count = counted(stairs.size, "stair") if sample.is_complete else f"at least {counted(stairs.size, 'stair')}"
+    count = f"{_mesh_count(sample)} {'mesh' if stairs.size == 1 else 'meshes'}"
     figure = error_chart(theme, comparison, first)
     if stairs.size <= MOST_DOTS:
         figure["data"].append(dots(theme, "New mesh", "bil", stairs.index, stairs, 8, **NO_HOVER))
@@ -50,7 +55,7 @@ def teach(case: Case, theme: Theme) -> Page:
         idea,
         "The error of Adjusted BIL, close up",
         figure,
-        f"From n = {first:,} to {last:,} the error takes {count}, and ends at {size(stairs.iloc[-1])}. {trend}",
+        f"From n = {first:,} to {last:,} BIL uses {count}, and its error ends at {size(stairs.iloc[-1])}. {trend}",
         error_table(comparison, first),
         error_code(comparison, first),
         every_n_button(comparison),
@@ -80,25 +85,21 @@ def _why_stairs(comparison: Comparison) -> str:
         return "Adjusted BIL's mesh must take the same even number of steps from each watched date to the next."
     names, aligned = level_names(scenario.option), mesh_of(scenario, coarsest).aligned
     if len(aligned) > 1:
-        return (
-            f"Adjusted BIL fits a whole number of layers between the {names[aligned[0]]} and the {names[aligned[1]]}."
-        )
+        return f"Only certain spacings let Adjusted BIL align both the {names[aligned[0]]} and the {names[aligned[1]]}."
     return "Adjusted BIL divides a fixed range of prices into a whole number of layers."
 
 
 def read(case: Case) -> Readings:
     sample = _measured(case.scenario)[1]
-    stairs = _stairs(sample)
-    count = f"{stairs.size:,}" if sample.is_complete else f"at least {stairs.size:,}"
-    return {STAIRS: count, "Last error": size(stairs.iloc[-1])}
+    return {MESHES: _mesh_count(sample), "Last error": size(sample.errors.iloc[-1])}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
     scenario = case.scenario
     moves = [] if scenario.option.monitoring else [*barrier_moves(scenario, 1.4, 0.6)][:1]
     for change in (*moves, new_steps(2 * scenario.steps), new_steps(scenario.steps // 2)):
-        yield Experiment(change, "Guess first: more stairs, or fewer?", STAIRS)
-    yield Experiment(new_steps(8 * scenario.steps), "Guess first: how many stairs?", STAIRS)
+        yield Experiment(change, "Guess first: more meshes, or fewer?", MESHES)
+    yield Experiment(new_steps(8 * scenario.steps), "Guess first: how many meshes?", MESHES)
 
 
 LESSON = Lesson(5, "BIL's convergence", teach, read, experiments)

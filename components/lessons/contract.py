@@ -32,8 +32,8 @@ def teach(case: Case, theme: Theme) -> Page:
     summary = (
         f"There is a payment on {(outcomes['paid'] > 0).sum()} of these {PATHS} paths. Discounted to today, the "
         f"average of all {PATHS} is {size(outcomes['discounted'].mean(), 3)}. The average over all possible paths is "
-        f"the price, {money(price.price)}. The paths use risk-neutral probabilities, not a forecast. The next lesson "
-        "shows why."
+        f"the price, {money(price.price)}. The paths are not a forecast. They use the special probabilities that give "
+        "prices, which the next lesson explains."
     )
     sentences = [_payment(option), _strike(option), _barrier(option), _rebate(option)]
     return Page(
@@ -63,7 +63,7 @@ def _payment(option: Option) -> str:
     what = "a fixed sum" if option.payoff == "cash" else "the asset itself"
     if option.strike is None and not has_barrier(option):
         return f"With no strike and no barrier, this digital option is sure to pay {what} {when}."
-    return f"A digital option pays {what} or nothing, {when}."
+    return f"A digital option, also called {option.payoff}-or-nothing, pays {what} or nothing {when}."
 
 
 def _strike(option: Option) -> str:

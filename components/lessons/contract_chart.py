@@ -42,7 +42,8 @@ def paths_chart(theme: Theme, option: Option, paths: pd.DataFrame, outcomes: pd.
         traces.append(
             dots(theme, name, role, ends["time"], ends["asset"], 8, marker={"symbol": symbol}, cliponaxis=False)
         )
-        key.append((glyph, role, f"{name.lower()} ({len(ends)})"))
+        meaning = "alive at expiry, but pays nothing" if fate == "worthless" else name.lower()
+        key.append((glyph, role, f"{meaning} ({len(ends)})"))
     drawn = np.concatenate([np.array(trace["y"], dtype=float) for trace in traces])
     if option.knock == "in" and (entered := outcomes["touched"].dropna()).size:
         there = paths.to_numpy()[time.searchsorted(entered), entered.index]

@@ -14,7 +14,7 @@ from ..charts.base import Spec, axis, dots, figure, line, note
 from ..charts.legend import Entry, with_key
 from ..inputs.fields import Field
 from ..inputs.scenario import Scenario
-from ..numerals import brief, counted, size
+from ..numerals import brief, size
 from ..theme import Theme
 from .changes import barrier_moves, barriers, drift_too_large, new_vol
 from .decimals import decimals_for, fixed
@@ -24,8 +24,9 @@ MOST_STEPS = 12
 STEPS = Field("path_steps", "Steps n", "count", "8", (2, MOST_STEPS, 1), most=MOST_STEPS)
 PATH = Field("path", "Path", "word", "")  # which of the touching paths is drawn, counted from 0
 IDEA = (
-    "The price is a sum over the tree's paths, so we count them. Mirror a path from where it first touches the "
-    "barrier. This pairs each touching path with exactly one path to the mirror node, and those are easy to count."
+    "The price is a sum over the tree's paths, so we count them. Take a path that touches the barrier, and reflect the "
+    "rest of it there. It now ends at the mirror node, equally far from the barrier on the other side. Every path to "
+    "the mirror node arises in this way exactly once, so the two counts are equal."
 )
 TOUCHING, PRICE = "Paths that touch", "Price"
 ROW = 14  # pixels that a row of the table needs
@@ -134,8 +135,8 @@ def _example(counts: pd.DataFrame, shown: Reflection | None) -> str:
     end, mirror = (size(counts["node_spot"].iloc[ups], 4) for ups in shown.ends)
     paths = counts["paths"].iloc[shown.ends[0]]
     return (
-        f"{paths} paths end at {end}. Those that touch the barrier mirror to the {counted(shown.count, 'path')} "
-        f"ending at {mirror}, so {paths} − {shown.count} = {paths - shown.count} survive."
+        f"{paths} paths end at {end}, and {shown.count} at its mirror node, {mirror}. "
+        f"So {shown.count} touch and {paths} − {shown.count} = {paths - shown.count} survive."
     )
 
 
@@ -160,7 +161,7 @@ def _chart(theme: Theme, tree: Tree, counts: pd.DataFrame, shown: Reflection | N
             line(theme, "Touching path", "crr", steps, shown.path, line=theme.line("crr", width=3)),
             dots(theme, "First touch", "crr", [touch], [shown.path[touch]], 10),
         ]
-        key = [("●", "crr", "a path and its first touch"), ("┄", "bil", "its mirror image"), *key]
+        key = [("●", "crr", "a touching path"), ("┄", "bil", "its mirror image"), *key]
         for role, layer in (("crr", int(shown.path[-1])), ("bil", int(shown.image[-1]))):
             band = {"type": "rect", "xref": "paper", "x0": split, "x1": 1, "y0": layer - 1, "y1": layer + 1}
             shapes.append(band | {"fillcolor": theme.colour(role, 0.13), "line": {"width": 0}, "layer": "below"})
@@ -205,7 +206,8 @@ def _barrier(theme: Theme, tree: Tree) -> tuple[list[Spec], list[Entry]]:
     if layer is None:
         return [], [("", "barrier", f"the barrier, {brief(barrier)}, lies beyond every node")]
     trace = line(theme, "Barrier", "barrier", [0, tree.steps], [layer, layer])
-    return [trace], [("━", "barrier", f"first nodes at or past the barrier, {brief(barrier)}")]
+    price = tree.node(abs(layer), max(layer, 0)).spot
+    return [trace], [("━", "barrier", f"{size(price, 4)}, the first nodes at or past barrier {brief(barrier)}")]
 
 
 def _table_columns(theme: Theme, counts: pd.DataFrame, shown: Reflection | None) -> dict[str, list[str]]:
@@ -221,12 +223,12 @@ def _table_columns(theme: Theme, counts: pd.DataFrame, shown: Reflection | None)
         "All<br>paths": paths,
         "Touch": touching,
         "Survive": [str(count) for count in counts["surviving"]],
-        "Probability<br>of one": [size(one, 3) for one in counts["path_probability"]],
+        "Probability<br>of a path": [size(one, 3) for one in counts["path_probability"]],
         "Payoff": [size(payoff, 4).removesuffix(".000") for payoff in counts["node_payoff"]],
-        "Adds to<br>the price": [fixed(one, decimals) for one in counts["contribution"]],
+        "Discounted<br>product": [fixed(one, decimals) for one in counts["contribution"]],
     }
     if theme.narrow:
-        del columns["Probability<br>of one"], columns["Adds to<br>the price"]
+        del columns["Probability<br>of a path"], columns["Discounted<br>product"]
     return columns
 
 

@@ -24,6 +24,10 @@ from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, R
 SPOTS = 97
 STEPS = 400
 VISIBLE = 1e-4  # of the payout: a premium below this is within the error of an American price
+ORDINARY_CALL = (
+    "An ordinary call with no dividend is never exercised early while interest is positive, because its strike can "
+    "be paid later instead, or not at all."
+)
 EXERCISE = "Exercise now"
 PREMIUM = "Early exercise adds"
 
@@ -121,6 +125,8 @@ def teach(case: Case, theme: Theme) -> Page:
         first, second = (fixed(price, decimals_for([american, -european])) for price in (american, european))
         worth = f"the American contract is worth {first} and the European one {second}"
     summary = f"At today's spot, {level(spot)}, {worth}. {PREMIUM} {_premium(scenario, american, european)}."
+    if not _why_plain_option_waits(option, scenario.market):
+        summary += f" {ORDINARY_CALL}"
     code = f"""import numpy as np
 import pandas as pd
 
@@ -128,7 +134,7 @@ spots, table = np.union1d({spot_grid_in_python(scenario, SPOTS)}, {more}), pd.Da
 for style in ("american", "european"):
     styled = Option(**vars(option) | {{"exercise": style}})
     table[style] = pricing.spot_profile(styled, market, spots, "auto", {STEPS}, [], probability)["price"]"""
-    heading = "The option's price against the asset's price today"
+    heading = "The same contract as an American and as a European option"
     return Page("What is early exercise worth?", _idea(scenario, option, table), heading, figure, summary, table, code)
 
 
@@ -162,7 +168,7 @@ def _finding(scenario: Scenario, option: Option, table: pd.DataFrame) -> str:
     if exercises_at_first_touch(option, scenario.market):
         if option.strike is None:
             return "This one can always pay, and waiting gains nothing, so it is exercised at once."
-        return "This digital gains nothing by waiting, so it is exercised as soon as it would pay."
+        return "This digital is exercised as soon as it would pay, because waiting can bring no more."
     if option.payoff == "vanilla" and _why_plain_option_waits(option, scenario.market):
         return f"A plain {option.right} would always wait here, but it pays to exercise before a knock-out."
     return "The gap between the curves is what that choice is worth."

@@ -74,12 +74,12 @@ def _in_place(option: Option, field: str) -> str:
 def _idea(option: Option, stages: Stages) -> str:
     first, *others = (_in_place(option, field) for field in stages.mesh.aligned)
     start = (
-        "A tree must grow from today's price. The Adjusted Binomial Interpolated Lattice (BIL) need not, so it can "
-        "align its nodes, called a mesh, with the contract."
+        "Unlike a tree, the Adjusted Binomial Interpolated Lattice (BIL) needs no node at today's price. Its layers of "
+        f"nodes, the mesh, slide until {first}"
     )
     if others:
-        return f"{start} Slide the layers of nodes until {first}. Then squeeze them until {others[0]}."
-    return f"{start} Slide the layers of nodes until {first}. The mesh aligns only that level, at a spacing of its own."
+        return f"{start}, then squeeze until {others[0]}."
+    return f"{start}. The mesh aligns only that level, at a spacing of its own."
 
 
 def _summary(case: Case, stages: Stages) -> str:
@@ -92,15 +92,16 @@ def _summary(case: Case, stages: Stages) -> str:
     ]
     sentences = [f"At n = {case.n} the tree prices the option as if it had {listed(moved)}."] if moved else []
     sentences.append(
-        f"The mesh takes {counted(mesh.grid.steps, 'step')}, and interpolates between its nodes at the spot."
+        f"For the mesh, n is only a target: to fit, the mesh takes {counted(mesh.grid.steps, 'step')}. It estimates "
+        "today's price from the nodes on both sides of the spot."
     )
     if mesh.interpolated:
         name = names[mesh.interpolated]
-        sentences.append(f"The {name} is not aligned, so BIL prices nearby ones that are, and interpolates.")
+        sentences.append(f"The {name} is not aligned, so BIL estimates the price from nearby ones that are.")
     elif option.strike and not strike_matters(option):
         sentences.append("The strike lies at or past a barrier, so it needs no aligning.")
     elif any(is_midway(option, one) for one in mesh.aligned):
-        sentences.append("Midway suits a strike, because a node stands for the prices on both sides of it.")
+        sentences.append("Each node stands for the prices up to midway to the next, so a strike belongs there.")
     return " ".join(sentences)
 
 

@@ -21,7 +21,7 @@ KEY: dict[str, Entry] = {  # by the name of the trace
     "Nodes at expiry": ("●", "ink", "node at expiry"),
     "Nodes": ("•", "faint", "earlier node"),
     "Today": ("★", "ink", "today's spot"),
-    "Gap": ("▒", "muted", "how far a level is out of place"),
+    "Gap": ("", "muted", "shaded: how far a level is out of place"),
     "Aligned": ("◆", "extrapolated", "aligned"),
 }
 

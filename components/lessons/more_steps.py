@@ -35,9 +35,17 @@ class Rate:
 
 RATES = (
     Rate(
-        "More steps help very slowly", "1/√n, at which one more digit takes 100 times the steps", (0.3, 0.7), (1.3, 2.8)
+        "More steps help very slowly",
+        "1/√n, which would give 2. At that rate, a tenth of the error takes 100 times the steps",
+        (0.3, 0.7),
+        (1.3, 2.8),
     ),
-    Rate("More steps help, slowly", "1/n, at which one more digit takes 10 times the steps", (0.8, 1.2), (2.9, 5.5)),
+    Rate(
+        "More steps help, slowly",
+        "1/n, which would give 4. At that rate, a tenth of the error takes 10 times the steps",
+        (0.8, 1.2),
+        (2.9, 5.5),
+    ),
 )
 
 
@@ -70,9 +78,13 @@ def teach(case: Case, theme: Theme) -> Page:
     moves = errors.loc[early.first :].diff().dropna()
     verb = "swings" if ((moves * moves.shift()) < 0).sum() > 3 else "changes"
     title, finding = _finding(comparison, early, late)
-    idea = f"The tree's error is its price less the true price, and it {verb} as the number of steps n grows. {finding}"
+    idea = f"The tree's error, its price less the true price, {verb} as the steps n grow. {finding}"
     boxes = " and ".join(f"{box.sample.largest_text} for n = {box.first:,} to {box.last:,}" for box in (early, late))
-    summary = f"The dashed line is the true price. The boxes show the tree's largest error, which is {boxes}."
+    if comparison.reference.method == "exact":
+        source = "from Black-Scholes theory. Many options have no such formula and need a tree, so we test it here"
+    else:
+        source = "from a far more accurate method, because this option has no formula"
+    summary = f"The dashed line is the true price, {source}. The boxes show the tree's largest error: {boxes}."
     return Page(
         title,
         idea,
@@ -91,7 +103,7 @@ def _finding(comparison: Comparison, early: Box, late: Box) -> tuple[str, str]:
         return OPEN_TITLE, "This sweep skips some n, which may hold the highest peaks, so it cannot show a rate."
     gain = early.sample.largest / late.sample.largest
     if gain >= 1.05:
-        effect = f"Here, four times the steps divide the largest error by {size(gain)}."
+        effect = f"With four times as many steps, the largest error here is {size(gain)} times smaller."
     elif gain > 0.95:
         effect = "Here, four times the steps barely change the largest error."
     else:

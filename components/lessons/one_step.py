@@ -23,8 +23,9 @@ from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, R
 CHANCE = Field("chance", "Real chance of a rise", "percent", "85", (1, 99, 1))
 QUOTE = Field("quote", "Other price", "amount", "")
 IDEA = (
-    "Suppose the asset moves just once. Shares and a bond (a loan or deposit) can then copy, or replicate, the option "
-    "in both outcomes. The option must cost what the copy costs: any other price allows arbitrage, a riskless profit."
+    "Suppose the volatility moves the asset just once, by a factor u = {up} or d = {down}. That is too crude for the "
+    "true price, but it shows the method. Shares and a bond (a loan or deposit) can copy, or replicate, the option in "
+    "both outcomes. So it must cost what the copy costs: any other price allows arbitrage, a riskless profit."
 )
 PRICE, SHARES = "Price", "Shares"
 PHONE_HEIGHT = 440  # of the plot, in pixels, with the tree above the chart
@@ -119,7 +120,7 @@ def teach(case: Case, theme: Theme) -> Page:
     step, (chance, quote) = _one_step(case.scenario), _chance_and_quote(case)
     return Page(
         "One step and no arbitrage",
-        IDEA,
+        IDEA.format(up=size(step.tree.up, 4), down=size(step.tree.down, 4)),
         "Copying the option",
         _chart(theme, case.scenario, step, chance, quote),
         f"{_arbitrage(step, chance, quote)} {_risk_neutral(step)}",
@@ -165,8 +166,9 @@ def _chart(theme: Theme, scenario: Scenario, step: OneStep, chance: float, quote
         dots(theme, "Risk-neutral p", "bil", [100 * p], [price], 12, marker={"symbol": "diamond"}),
     ]
     y_range = span([0, price, other], averages, pad=0.1)
-    across, height = ((0, 1), (0, 0.42)) if theme.narrow else ((0.71, 1), (0, 1))
-    ends = [("Price", "bil", price), ("Average payoff", "ink", averages[1])]
+    across, height = ((0, 1), (0, 0.42)) if theme.narrow else ((0.73, 1), (0, 1))
+    average_label = "Average payoff" if theme.narrow else "Discounted<br>average"
+    ends = [("Price", "bil", price), (average_label, "ink", averages[1])]
     labels = end_labels(theme, ends, y_range, gap=0.05 if theme.narrow else 0.08, domain=height)
     clear_side = "right" if averages[1] >= averages[0] else "left"  # of the sloping line
     beside: Spec = {"xref": "x", "yref": "y", "xanchor": clear_side, "yanchor": "bottom", "yshift": 4}
@@ -175,7 +177,7 @@ def _chart(theme: Theme, scenario: Scenario, step: OneStep, chance: float, quote
     chart = figure(
         theme,
         traces,
-        margin={"l": 60 if theme.narrow else 4, "r": 126, "t": 6},
+        margin={"l": 60 if theme.narrow else 4, "r": 96, "t": 6},
         xaxis=axis(
             theme, "Real chance of a rise", range=[0, 100], domain=across, ticksuffix="%", dtick=50, showline=True
         ),
@@ -192,13 +194,14 @@ def _key(scenario: Scenario, step: OneStep) -> list[Entry]:
     forward = spot * math.exp((scenario.market.rate - scenario.market.dividend) * step.tree.dt)
     ahead, high, low = (fixed(price, step.asset_decimals) for price in (forward, rise, fall))
     _, after_rise, after_fall = (fixed(payoff, step.decimals) for payoff in step.table["option"])
-    shares = f"shares = ({after_rise} − {after_fall}) / ({high} − {low})"
+    shares, growth = f"number of shares = ({after_rise} − {after_fall}) / ({high} − {low})", "plus interest"
     if scenario.market.dividend:
-        shares += " once dividends are reinvested"
+        shares, growth = f"{shares}, with reinvested dividends", "plus interest less dividends"
     key: list[Entry] = [
         ("", "ink", shares),
-        ("◆", "bil", f"p = (forward price {ahead} − {low}) / ({high} − {low})"),
-        ("●", "crr", "the other price, and its riskless profit"),
+        ("●", "crr", "riskless profit at a wrong price"),
+        ("◆", "bil", f"p = ({ahead} − {low}) / ({high} − {low})"),
+        ("", "ink", f"{ahead} is today's {level(spot)} {growth}"),
     ]
     if scenario.probability == "log-drift":
         key.append(("", "ink", "this lesson does not use the log-drift p"))
@@ -211,7 +214,7 @@ def _tree_diagram(theme: Theme, step: OneStep) -> tuple[list[Spec], list[Spec]]:
         places = {"today": (-0.2, 0.745), "rise": (1.27, 0.93), "fall": (1.27, 0.56)}
         fork, tips = 0.4, 0.9
     else:
-        places = {"today": (0, 0.45), "rise": (0.63, 0.8), "fall": (0.63, 0.1)}
+        places = {"today": (0, 0.45), "rise": (0.655, 0.8), "fall": (0.655, 0.1)}
         fork, tips = 0.2, 0.42
     frame: Spec = {"bordercolor": theme.colour("faint"), "borderpad": 5, "bgcolor": theme.colour("paper")}
     boxes, points = [], 11 if theme.present else 13
@@ -239,9 +242,9 @@ def _outcome_box(step: OneStep, when: str) -> str:
     if not step.shares:
         copy = "The deposit"
     elif step.shares < 0:
-        copy = f"Deposit {bond} − shares {shares}"
+        copy = f"Deposit {bond} − shares owed {shares}"
     else:
-        copy = f"Shares {shares} {'− loan' if in_bond < 0 else '+ deposit'} {bond}"
+        copy = f"Shares worth {shares} {'− loan' if in_bond < 0 else '+ deposit'} {bond}"
     title = f"<b>After a {when}: asset {fixed(asset, step.asset_decimals)}</b>"
     return "<br>".join([title, f"The option pays <b>{paid}</b>", f"{copy} = <b>{paid}</b>"])
 

@@ -13,8 +13,8 @@ from .sweeps import error_chart, error_code, error_table, every_n_button, larges
 
 METHODS = ("boyle-lau", "leisen-reimer", "bil")
 IDEA = (
-    "Boyle-Lau aligns only the barrier: it picks a number of steps that puts a layer just past it. Leisen-Reimer "
-    "aligns only the strike: it centres its nodes there."
+    "Two older methods, named after their authors, also correct the tree. Boyle-Lau aligns only the barrier: it picks "
+    "a number of steps that puts a layer just past it. Leisen-Reimer aligns only the strike, by centring on it."
 )
 NEUTRAL_TITLE = "Other methods"
 NEAR = 2  # deviations from the spot; few paths go further
@@ -108,10 +108,12 @@ def read(case: Case) -> Readings:
 
 def experiments(case: Case) -> Iterator[Experiment]:
     scenario, option = case.scenario, case.scenario.option
-    prompt = "Guess first: which of those two methods will do better?"
+    prompt = "Guess first: which older method will do better?"
     boyle_lau, leisen_reimer = "Boyle-Lau's error", "Leisen-Reimer's error"
     if strike_matters(option) and _has_near_barrier(scenario):
-        yield Experiment(Change("Remove the strike", {"strike": ""}), prompt, boyle_lau)
+        yield Experiment(
+            Change("Remove the strike", {"strike": ""}), f"Only the barrier then decides. {prompt}", boyle_lau
+        )
         yield Experiment(Change("Remove the barrier", {"lower": "", "upper": ""}), prompt, leisen_reimer)
     if option.payoff != "vanilla" and not strike_matters(option):
         yield from (Experiment(change, prompt, boyle_lau) for change in strike_moves(scenario, 0.3))

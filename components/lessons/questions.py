@@ -46,8 +46,8 @@ PRICING_ON_A_TREE = (
         ),
     ),
     Question(
-        "Your American call is in the money, and you want to cash in today. There is no dividend or barrier, and "
-        "interest is positive. What brings in the most?",
+        "You hold an ordinary American call, and the share is above the strike. There is no dividend, and interest is "
+        "positive. You want cash today. What brings in the most?",
         (
             Choice(
                 "Exercise it",
@@ -158,7 +158,7 @@ FIXING_THE_TREE = (
         (
             Choice(
                 "Both values of n use the same mesh",
-                "Only a whole number of layers fits between barrier and strike, so many n share one mesh. To judge the "
+                "Only certain spacings align both the barrier and the strike, so many n share one mesh. To judge the "
                 "error, compare different meshes.",
                 is_right=True,
             ),

@@ -1,4 +1,4 @@
-"""The course in four lines, with the errors of the tree and of the mesh side by side."""
+"""The course in five lines, with the errors of the tree and of the mesh side by side."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,10 @@ from .sweeps import error_chart, error_code, error_table, every_n_button, larges
 METHODS = ("crr", "bil")
 RECAP = (
     "An option costs what its copy in shares and a bond costs: a discounted average with the risk-neutral p.",
-    "The CRR tree repeats that step many times, but it sees a strike or a barrier only at its nodes.",
-    "As the steps n grow, nodes cross a barrier or a digital's strike, and each crossing makes the error jump.",
-    "Adjusted BIL aligns its nodes with those levels, so more steps only make its mesh finer.",
+    "The CRR tree repeats that step. An American holder takes the better of waiting and exercise at each node.",
+    "Knock-in + knock-out = plain, if European with no rebate. Reflection counts the paths that touch a barrier.",
+    "A tree sees a barrier or a digital's strike only at its nodes, so its error jumps whenever nodes cross one.",
+    "Adjusted BIL aligns its mesh with those levels. A barrier watched only on dates is hit less often.",
 )
 
 

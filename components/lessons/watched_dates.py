@@ -16,7 +16,7 @@ from .changes import barrier_moves
 from .lesson import Case, Change, Experiment, InapplicableError, Lesson, Page, Readings, example
 
 VISIBLE = 1e-5  # of the payout
-PRICE, MISS = "This contract", "The shortcut's largest miss"
+PRICE, SHORTCUT_ERROR = "This contract", "The shortcut's largest error"
 
 
 def _table(scenario: Scenario) -> pd.DataFrame:
@@ -61,7 +61,7 @@ def read(case: Case) -> Readings:
     table, dates = _table(case.scenario), case.scenario.option.monitoring
     own = table["continuous"] if dates is None else table["dated"][table.index == dates]
     prices = {PRICE: size(own.iloc[0], 4)} if own.size else {}
-    return prices | {MISS: size((table["shortcut"] - table["dated"]).abs().max())}
+    return prices | {SHORTCUT_ERROR: size((table["shortcut"] - table["dated"]).abs().max())}
 
 
 def experiments(case: Case) -> Iterator[Experiment]:
@@ -71,7 +71,7 @@ def experiments(case: Case) -> Iterator[Experiment]:
             Change("Watch it on 12 dates", {"monitoring": "12"}), "Guess first: what is it worth then?", PRICE
         )
     for change in barrier_moves(scenario, 0.06, 0.8, 0.4):
-        yield Experiment(change, "Guess first: will the shortcut do better there, or worse?", MISS)
+        yield Experiment(change, "Guess first: will the shortcut do better there, or worse?", SHORTCUT_ERROR)
 
 
 LESSON = Lesson(9, "Watched dates", teach, read, experiments)

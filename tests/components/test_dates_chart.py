@@ -47,7 +47,7 @@ def test_the_summary_is_true(seed):
     dated = dated_oracles.integral(option, market) if european else price(option, market)
     true = [own, dated, price(replace(option, monitoring=None), market), shortcut(option, market, own)]
     within = 1.5 * sum(said("good to about #", summary)) + 1e-6 * payout(option, market)
-    sentence = r"on # dates? \(ringed\) it is worth #, and watched all the time #; the shortcut gives #"
+    sentence = r"on # dates? \(ringed\) the option is worth #, and watched all the time #; the shortcut gives #"
     assert said(sentence, summary) == pytest.approx(true, abs=within)
     assert lines["This contract"] == pytest.approx({own: dated}, abs=within)
     assert ("the barriers" in summary) == bool(option.lower and option.upper)
@@ -56,7 +56,7 @@ def test_the_summary_is_true(seed):
     if "cannot be told" in summary:
         assert max(misses.values()) < (1e-10 if european else 1e-3) * payout(option, market)
     else:
-        dates, miss = said("misses most at # dates?, by #", summary)
+        dates, miss = said("error is largest at # dates?: #", summary)
         assert misses[dates] == max(misses.values())
         true_miss = abs(shortcut(option, market, dates) - price(replace(option, monitoring=int(dates)), market))
         assert miss == pytest.approx(true_miss, rel=0.05, abs=0 if european else 3e-4 * payout(option, market))

@@ -65,26 +65,29 @@ def _summary(table: pd.DataFrame, scenario: Scenario) -> str:
 
 def _own_prices(table: pd.DataFrame, own: int | None) -> str:
     if own is None:
-        return f"With the barrier watched all the time, it is worth {money(table['continuous'].iloc[0])}."
+        return f"With the barrier watched all the time, the option is worth {money(table['continuous'].iloc[0])}."
     if (here := table[table.index == own]).empty:
         return f"This contract's {counted(own, 'date')} could not be priced within the page's work limit."
     row = here.iloc[0]
     within = f" Each is good to about {size(row['error'], 1)}." if row["error"] else ""
     return (
-        f"Watched on {counted(own, 'date')} (ringed) it is worth {money(row['dated'])}, and watched all the time "
-        f"{money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}.{within}"
+        f"Watched on {counted(own, 'date')} (ringed) the option is worth {money(row['dated'])}, and watched all the "
+        f"time {money(row['continuous'])}; the shortcut gives {money(row['shortcut'])}.{within}"
     )
 
 
 def _largest_gap(table: pd.DataFrame, scenario: Scenario) -> str:
     option, gaps = scenario.option, (table["shortcut"] - table["dated"]).abs()
     barriers = "the barriers" if option.lower and option.upper else "the barrier"
-    shortcut = f"The shortcut of Broadie, Glasserman and Kou moves {barriers} outwards in place of using dates."
+    shortcut = (
+        "The shortcut of Broadie, Glasserman and Kou estimates the price on dates by the price with "
+        f"{barriers} always watched, but a little further from the spot."
+    )
     rounding = ROUNDING * max(payout_scale(option, scenario.market), table["dated"].max())
     if gaps.max() <= table["error"].max() + rounding:
         return f"{shortcut} At the points drawn, it cannot be told from the price on dates."
     worst = int(table.index[int(gaps.argmax())])
-    return f"{shortcut} Of the points drawn, it misses most at {counted(worst, 'date')}, by {size(gaps.max())}."
+    return f"{shortcut} Of the points drawn, its error is largest at {counted(worst, 'date')}: {size(gaps.max())}."
 
 
 def dates_code(scenario: Scenario) -> str:

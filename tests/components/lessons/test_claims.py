@@ -113,7 +113,7 @@ def test_the_gain_and_the_rate_are_those_of_every_n():
         worst = [errors[(n >= low) & (n <= high)].max() for low, high in ((a, b), (c, d))]
         assert ([early, late], d) == (pytest.approx(worst, rel=TWO_DIGITS), 4 * b)
         gain = worst[0] / worst[1]
-        assert gain < 1.05 or said("error by #", screen.idea) == [pytest.approx(gain, rel=TWO_DIGITS)]
+        assert gain < 1.05 or said("is # times smaller", screen.idea) == [pytest.approx(gain, rel=TWO_DIGITS)]
         assert "very slowly" not in screen.title or gain < 2.8
         assert "takes 10 times" not in screen.idea or gain > 2.9
 
@@ -124,8 +124,8 @@ DATED = "spot=100&strike=100&payoff=vanilla&upper=120&knock=in&rebate=2&monitori
 def test_a_sweep_that_skips_some_n_gives_the_true_gain_or_none():
     """Over every n up to 1,600 the largest error falls by 1.8. The n of a thinned sweep can make that 1.3."""
     screen = opened(f"?{DATED}&lesson=3&steps=1600")
-    if "divide" in screen.idea:
-        assert said("error by #", screen.idea) == [1.8]
+    if "times smaller" in screen.idea:
+        assert said("is # times smaller", screen.idea) == [1.8]
     else:
         assert ("cannot show a rate" in screen.idea, "at least" in screen.summary) == (True, True)
         assert screen.button("lesson-tool")["children"].startswith("Price every n")
@@ -176,7 +176,7 @@ def test_the_staircase_is_called_monotone_only_where_it_is():
     for screen in taught(5):
         errors = screen.curve("Adjusted BIL")[1]
         stairs = errors[np.append(True, np.diff(errors) != 0)]
-        assert said("takes # stair", screen.summary) == [stairs.size]
+        assert said("uses # mesh", screen.summary) == [stairs.size]
         assert said("ends at #", screen.summary) == [pytest.approx(errors[-1], rel=TWO_DIGITS)]
         sides, shrinks = set(np.sign(errors)), (np.diff(np.abs(stairs)) < 0).all()
         if "is monotone" in screen.summary:

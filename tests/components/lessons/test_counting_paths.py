@@ -55,7 +55,7 @@ def test_the_lesson_shows_that_count_or_leads_to_a_contract_that_has_one(name):
     ]
     if screen.traces("Touching path"):
         ups = int(screen.curve("Touching path")[1][-1] + 8) // 2
-        assert said("so # − # = #", screen.summary) == [
+        assert said("touch and # − # = #", screen.summary) == [
             math.comb(8, ups),
             touching[ups],
             math.comb(8, ups) - touching[ups],

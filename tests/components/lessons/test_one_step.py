@@ -45,7 +45,7 @@ def test_the_trade_is_the_right_way_round_and_p_is_where_the_lines_cross():
         price, (low, high) = screen.curve("Price")[1][0], screen.curve("Average payoff")[1]
         p = screen.curve("Risk-neutral p")[0][0] / 100
         assert low + p * (high - low) == pytest.approx(price)
-        forward, down, up = said(r"forward price # − #\) / \(#", screen.figure["layout"]["annotations"][-1]["text"])
+        forward, down, up = said(r"p = \(# − #\) / \(#", screen.figure["layout"]["annotations"][-1]["text"])
         assert (forward - down) / (up - down) == pytest.approx(p, abs=0.002)
         average = low + 0.85 * (high - low)
         if "no arbitrage" in screen.summary:
