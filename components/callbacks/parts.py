@@ -97,7 +97,7 @@ def notice(text: str, kind: str = "", role: str = "status") -> Component | None:
 
 
 def _error_props(view: View, request: Request, problems: dict[str, str], empty: bool) -> Props:
-    """The old charts stay, marked, under the old contract. Problems with no control on screen are message in full."""
+    """The old charts stay, marked, under the old contract. Problems with no control on screen are shown in full."""
     controls = {field.name: field for field in view.controls}
     lead = "Nothing to draw yet." if empty else "Out of date."
     if without_control := [text for name, text in problems.items() if name not in controls]:

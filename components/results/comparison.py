@@ -25,7 +25,7 @@ from pricing.explain import (
 )
 
 from ..inputs.scenario import Scenario
-from .compute import SWEEP_WORK, Measured, extrapolations, most_steps_in_full, reference
+from .compute import SWEEP_WORK, ScenarioWithReference, extrapolations, most_steps_in_full, reference
 from .sample import ErrorSample
 
 BIL, EXTRAPOLATED = METHODS["bil"], METHODS["extrapolated"]
@@ -57,7 +57,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Comparison(Measured):
+class Comparison(ScenarioWithReference):
     """The runs of several methods on one scenario."""
 
     runs: list[Run]

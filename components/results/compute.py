@@ -29,7 +29,7 @@ LATTICE_ROUNDING = 1e-12  # of the payout: one rounding error for each of the 10
 
 
 @dataclass(frozen=True)
-class Measured:
+class ScenarioWithReference:
     """A scenario and the reference price that its errors are measured from.
 
     Attributes
@@ -73,7 +73,7 @@ class Measured:
 
 
 @dataclass(frozen=True)
-class Sweep(Measured):
+class Sweep(ScenarioWithReference):
     """The prices of CRR and Adjusted BIL by n, as `convergence` gives them. If `thinned`, some n have no row."""
 
     prices: pd.DataFrame
@@ -110,7 +110,7 @@ def sweep(scenario: Scenario) -> Sweep:
     """Price CRR and Adjusted BIL at every n up to the scenario's `steps`, or at as many as the page can afford."""
     option, market, probability = scenario.option, scenario.market, scenario.probability
     if option.exercise == "european" and option.monitoring is None:
-        # These lattices are sums in closed form. Every n nearly always fits, and estimating that would add a third.
+        # These lattices are sums in closed form, so every n nearly always fits. Checking first takes a third longer.
         with suppress(OverBudgetError), work_limit(SWEEP_WORK):
             prices = convergence(option, market, range(1, scenario.steps + 1), probability)
             return Sweep(scenario, Quote(float(prices["exact"].iloc[0]), "exact"), REFERENCE_STEPS, prices)

@@ -142,7 +142,7 @@ def error_coefficients(option: Option, market: Market, probability: Probability 
         return dict.fromkeys(names, 0.0)
     with computing(option, market, SWEEP_WORK):
         polynomial = price_polynomial(option, market, probability)
-    place = {column: NAMES.index(name) for column, name in _quantities(option).items()}
+    place = {column: NAMES.index(name) for column, name in _polynomial_names(option).items()}
 
     def coefficient(name: str) -> float:
         if option.payoff == "vanilla" and name in ("k", "kl", "kh"):
@@ -220,7 +220,7 @@ def error_terms(
     constants, probability = error_coefficients(option, market, probability), probability_name(probability)
     option, n = checked(option, market), step_counts(steps)
     decided, zeros = decided_value(option, market.spot), np.zeros(n.shape)
-    positions = dict.fromkeys(_quantities(option), zeros)
+    positions = dict.fromkeys(_polynomial_names(option), zeros)
     error, shifted = zeros, zeros + (decided or 0.0)
     if decided is None and n.size:
         with computing(option, market, SWEEP_WORK):
@@ -250,7 +250,7 @@ def error_terms(
 
 
 def shifted_levels(option: Option, market: Market, steps: Iterable[int]) -> pd.DataFrame:
-    """The prices at which the tree puts `lower`, `upper` and `strike`, by n, for a simplest contract that is open."""
+    """The prices at which the tree puts `lower`, `upper` and `strike`, by n, for a live, simplest contract."""
     counts = step_counts(steps)
     with computing(option, market, SWEEP_WORK):
         prices = market.spot * np.exp(_shifted_log_levels(option, market, counts))
@@ -304,7 +304,7 @@ def _require_always_watched(option: Option) -> None:
         raise PricingError(f"{ON_DATES} Set monitoring to None, or measure the error with convergence().", "monitoring")
 
 
-def _quantities(option: Option) -> dict[str, str]:
+def _polynomial_names(option: Option) -> dict[str, str]:
     """Each column of positions, with its name in `price_polynomial`. A single barrier has Δᴸ, whichever its side."""
     first = "upper" if option.upper and not option.lower else "lower"
     quantities = {"delta_k": "strike", "delta_l": first, "epsilon": f"{first}_parity"}
@@ -351,7 +351,7 @@ def _positions(option: Option, market: Market, n: Array) -> dict[str, Array]:
     values |= {"lower_parity": 1 - (np.floor(lower) + n) % 2, "upper_parity": 1 - (np.ceil(upper) + n) % 2}
     return {
         column: values[name]
-        for column, name in _quantities(option).items()
+        for column, name in _polynomial_names(option).items()
         if getattr(option, name.removesuffix("_parity")) is not None
     }
 

@@ -76,10 +76,10 @@ def _with_formula(option: Option, market: Market, spots: Array, steps: int, prob
     plain = bil.pricer(steps)
     plain_prices = plain.values(option, market, spots)
     correction = np.abs(limit.values - plain_prices)
-    is_gain = correction > 2 * limit.errors
-    prices = np.where(is_gain, limit.values, plain_prices)
-    errors = np.where(is_gain, limit.errors, limit.errors + correction)
-    used = pricer if is_gain.any() else plain
+    beats_plain_bil = correction > 2 * limit.errors
+    prices = np.where(beats_plain_bil, limit.values, plain_prices)
+    errors = np.where(beats_plain_bil, limit.errors, limit.errors + correction)
+    used = pricer if beats_plain_bil.any() else plain
     return replace(pricer, method=used.method, steps=used.steps, known=prices, error=errors)
 
 
@@ -96,7 +96,7 @@ def _without_formula(option: Option, market: Market, spots: Array, steps: int, p
         if unsure.any() and meshes_are_reliable:
             meshes = mesh_sequence(option, market, family, steps, probability, work)
             if meshes.work(option, market) <= work:
-                return _surer(best, unsure, meshes.estimate(option, market, spots[unsure]))
+                return _keep_smaller_errors(best, unsure, meshes.estimate(option, market, spots[unsure]))
         return best
 
     best = Estimate(np.zeros(spots.shape), np.full(spots.shape, np.inf), np.zeros(1))
@@ -104,9 +104,9 @@ def _without_formula(option: Option, market: Market, spots: Array, steps: int, p
     unsure = best.errors > price_target(option, market, spots, best.values)
     if (unsure := unsure | _is_time_value_unsure(option, spots, best)).any():
         with suppress(TooFineError):
-            best = _surer(best, unsure, grid_prices(option, market, spots[unsure], steps))
+            best = _keep_smaller_errors(best, unsure, grid_prices(option, market, spots[unsure], steps))
     unsure = best.errors > AMERICAN_TOLERANCE * payouts(option, spots, best.values)
-    best = try_meshes(best, unsure, price_work(steps) / 2)  # the grid has stopped short of the other half
+    best = try_meshes(best, unsure, price_work(steps) / 2)  # the grid used at most half the budget
     _require_sure(finite(best.errors), AMERICAN_TOLERANCE * payouts(option, spots, best.values))
 
     def values(option: Option, market: Market, spots: Array) -> Array:
@@ -143,7 +143,7 @@ def _is_time_value_unsure(option: Option, spots: Array, found: Estimate) -> Arra
 def _beside_the_boundary(
     option: Option, market: Market, spots: Array, steps: int, probability: Probability, limit: Estimate
 ) -> Estimate:
-    """On dates, use the grid at such spots if it is cheap, except well inside the exercise region."""
+    """On dates, use a cheap grid where the time value is uncertain, except well inside the exercise region."""
     unsure = _is_time_value_unsure(option, spots, limit)
     if not unsure.any() or grid_work(option, market, spots[unsure][:1]) > 2 * GRID_WORK:
         return limit
@@ -153,14 +153,14 @@ def _beside_the_boundary(
     unsure[unsure] = ~is_exercised(prices, option, outside)
     if unsure.any():
         with suppress(TooFineError, OverBudgetError):
-            return _surer(limit, unsure, grid_prices(option, market, spots[unsure], steps))
+            return _keep_smaller_errors(limit, unsure, grid_prices(option, market, spots[unsure], steps))
     return limit
 
 
-def _surer(best: Estimate, tried: Array, found: Estimate) -> Estimate:
+def _keep_smaller_errors(best: Estimate, tried: Array, found: Estimate) -> Estimate:
     """`found` covers the spots that were `tried`, and replaces `best` wherever its error is smaller."""
-    is_surer = found.errors < best.errors[tried]
-    return best.replaced_at(np.flatnonzero(tried)[is_surer], found[is_surer]) if is_surer.any() else best
+    is_smaller = found.errors < best.errors[tried]
+    return best.replaced_at(np.flatnonzero(tried)[is_smaller], found[is_smaller]) if is_smaller.any() else best
 
 
 def _require_sure(errors: Array, allowed: Array) -> None:

@@ -20,7 +20,7 @@ from ..core.numerics import Array, log_ratio
 from ..core.rules import intrinsic, is_american_digital
 from .exercise import ImplicitStep
 from .grid import Grid
-from .stencils import Stencil, generator, slope_and_bend
+from .stencils import Stencil, generator, slope_and_curvature
 
 COLUMNS = ("price", "delta", "gamma", "theta", "vega", "rho")
 Ends = Callable[[int], Array]  # from the number of a step in its period, a claim's state at its two end nodes
@@ -67,18 +67,18 @@ class _Claim:
 
     def __init__(self, nodes: Array, payoff: _Payoff, market: Market, rows: int, premium: float = 0.0) -> None:
         self.nodes, self.payoff, self._market = nodes, payoff.values(), market
-        self._slope, self._bend = slope_and_bend(nodes)
-        self._generator = generator(self._slope, self._bend, market)
+        self._slope, self._curvature = slope_and_curvature(nodes)
+        self._generator = generator(self._slope, self._curvature, market)
         cash, stock = payoff.pays[1:-1] * payoff.cash, (payoff.pays * payoff.stock)[1:-1]
         self._income = payoff.kink(self._generator) - market.rate * cash - market.dividend * stock
-        self._payoff_rho, self._payoff_bend = payoff.kink(self._slope) - cash, payoff.kink(self._bend)
+        self._payoff_rho, self._payoff_curvature = payoff.kink(self._slope) - cash, payoff.kink(self._curvature)
         self.step = ImplicitStep(self._generator, self.payoff[1:-1] > 0)
         self.state = np.zeros((rows, nodes.size))
         self.state[0] = premium
-        self._earlier, self._growth = self.state, np.zeros(nodes.size - 2)
+        self._earlier, self._minus_theta = self.state, np.zeros(nodes.size - 2)
 
     def advance(self, weights: Array, ends: Array) -> None:
-        """One step. `weights` make a time derivative of the new state and the two before; `ends` is given."""
+        """One step. `weights` combine three states into a time derivative, and `ends` holds the boundary values."""
         new, last, earlier = weights.tolist()
         state = -last * self.state - earlier * self._earlier
         known = state[:, 1:-1]
@@ -89,10 +89,10 @@ class _Claim:
         state[:, 0], state[:, -1] = ends.T
         known[0] = self.step.premium(new + self._market.rate, known[0])
         if len(state) > 1:
-            known[1] += self._market.vol * (self._bend(state[0]) + self._payoff_bend)
+            known[1] += self._market.vol * (self._curvature(state[0]) + self._payoff_curvature)
             known[2] += self._slope(state[0]) - known[0] + self._payoff_rho
             known[1:] = self.step.held(known[1:])
-        self._earlier, self.state, self._growth = self.state, state, new * known[0] - past
+        self._earlier, self.state, self._minus_theta = self.state, state, new * known[0] - past
 
     def unchanged_ends(self, _step: int) -> Array:
         """With dates, the ends are out of every spot's reach, so they can keep their values."""
@@ -110,12 +110,14 @@ class _Claim:
         return np.asarray(((left + right) / 2)[(left != strike) & (right != strike)])
 
     def columns(self) -> Array:
-        """`COLUMNS` at the inner nodes, in log price; the price alone if vega and rho were not carried."""
+        """`COLUMNS` at the inner nodes, with S·delta and S²·gamma. Without vega and rho, only the price."""
         premium, price = self.state[0], (self.state[0] + self.payoff)[1:-1]
         if len(self.state) == 1:
             return np.asarray(price[None])
         delta = self._slope(premium) + self._payoff_rho + self.payoff[1:-1]
-        return np.array([price, delta, self._bend(premium) + self._payoff_bend, -self._growth, *self.state[1:, 1:-1]])
+        return np.array(
+            [price, delta, self._curvature(premium) + self._payoff_curvature, -self._minus_theta, *self.state[1:, 1:-1]]
+        )
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,7 @@ class Solution:
     boundaries: Array  # the log distances at which exercise begins, for a knock-in those of the plain option
 
     def at(self, option: Option, market: Market, spots: Array) -> tuple[Array, Array]:
-        """A row for each of the columns carried, with derivatives in log price; and where the holder exercises."""
+        """A row for each of the columns carried, with S·delta and S²·gamma; and where the holder exercises."""
         here, inner = log_ratio(spots, self.grid.origin), self.nodes[1:-1]
         payoff = _Payoff.of(option, spots, intrinsic(option, spots) > 0)
         if option.knock == "in":

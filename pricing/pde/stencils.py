@@ -26,7 +26,7 @@ class Stencil:
         return np.asarray(self.above * change[1:] - self.below * change[:-1])
 
 
-def slope_and_bend(nodes: Array) -> tuple[Stencil, Stencil]:
+def slope_and_curvature(nodes: Array) -> tuple[Stencil, Stencil]:
     """S·∂/∂S and S²·∂²/∂S²."""
     down, up = np.diff(nodes)[:-1], np.diff(nodes)[1:]
     less, more = -_excess(-down), _excess(up)
@@ -35,12 +35,12 @@ def slope_and_bend(nodes: Array) -> tuple[Stencil, Stencil]:
     return slope, Stencil((1 + more) / (down * total), (1 - less) / (up * total))
 
 
-def generator(slope: Stencil, bend: Stencil, market: Market) -> Stencil:
+def generator(slope: Stencil, curvature: Stencil, market: Market) -> Stencil:
     """Diffusion and carry. A cell too wide for the carry gets just enough diffusion to keep its weights positive."""
     carry = market.rate - market.dividend
-    least = np.maximum(-carry * slope.below / bend.below, -carry * slope.above / bend.above)
+    least = np.maximum(-carry * slope.below / curvature.below, -carry * slope.above / curvature.above)
     diffusion = np.maximum(market.vol**2 / 2, least)
-    below, above = diffusion * bend.below + carry * slope.below, diffusion * bend.above + carry * slope.above
+    below, above = diffusion * curvature.below + carry * slope.below, diffusion * curvature.above + carry * slope.above
     return Stencil(np.maximum(below, 0), np.maximum(above, 0))
 
 

@@ -6,6 +6,9 @@ end in one array, and share NumPy's cost for each step.
 
 Any other barrier is an event that follows this rule on the steps at which it is watched: a node that touches it takes
 the knocked-out value, or for a knock-in the plain option's value.
+
+A node is named by three numbers: its `row`, which says which lattice it belongs to, its `step`, which counts back from
+maturity, and its `layer`. The lattices are split into batches, and a lattice's `place` is its position in its batch.
 """
 
 from dataclasses import dataclass
@@ -46,6 +49,8 @@ def _steps_that_matter(option: Option, lattices: LatticeBatch, row: Array, step:
     if option.knock == "in" or option.monitoring:
         return step
     walk, width = lattices.walk, lattices.upper - lattices.lower
+    # The value falls like exp(−decay · step), at the rate of the corridor's slowest sine mode. After `horizon` steps
+    # even the largest payoff in the corridor has decayed to a negligible amount.
     decay = walk.rate - walk.log_decay(np.pi / np.maximum(width, 3)) / walk.clock
     horizon = np.where(decay > 0, (-NEGLIGIBLE + (np.abs(walk.tilt) + walk.unit) * width) / decay, np.inf)
     return np.asarray(np.minimum(step, 2 * np.ceil(horizon[row] / 2) + step % 2))
@@ -73,7 +78,7 @@ class _Induction:
         vectors, sizes = batch.first.shape[1], 2 * batch.pairs.astype(int).ravel()
         ends = np.cumsum(sizes)
         zero = ends - sizes - batch.first.ravel()  # the entry at which layer 0 of each vector would lie
-        self._zero, self._cells_up_to = zero[::vectors], ends[vectors - 1 :: vectors] // 2
+        self._layer_zero, self._cells_up_to = zero[::vectors], ends[vectors - 1 :: vectors] // 2
         vector = np.repeat(np.arange(sizes.size), sizes)
         place, is_plain = vector // vectors, vector % vectors == 1
         row, layer = batch.rows[place], np.arange(ends[-1]) - zero[vector]
@@ -110,7 +115,7 @@ class _Induction:
 
     def values_at(self, place: Array, step: Array, layer: Array) -> Array:
         """The values at nodes of the lattices at these places in the batch. Each is read as the loop passes it."""
-        values, cell = np.empty(step.shape), (layer + self._zero[place]).astype(int) // 2
+        values, cell = np.empty(step.shape), (layer + self._layer_zero[place]).astype(int) // 2
         order = np.argsort(step, kind="stable")
         stops, starts = np.unique(step[order].astype(int), return_index=True)
         for stop, asked in zip(stops.tolist(), np.split(order, starts[1:]), strict=True):
@@ -126,10 +131,10 @@ class _Induction:
         always_knocks_in = self._option.knock == "in" and not has_dates
         has_floor = self._option.exercise == "american" or not has_dates
         for step in range(self._done + 1, stop + 1):
-            new, above, below, weight_up, weight_down, floor, spare = views[step & 1]
+            new, above, below, weight_up, weight_down, floor, scratch = views[step & 1]
             np.multiply(above, weight_up, new)
-            np.multiply(below, weight_down, spare)
-            np.add(new, spare, new)
+            np.multiply(below, weight_down, scratch)
+            np.add(new, scratch, new)
             if has_floor:
                 np.maximum(new, floor, out=new)
             if has_dates and is_date[step]:
