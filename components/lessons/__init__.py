@@ -1,36 +1,44 @@
 """The course, in the order in which it is taught.
 
-To add a lesson, write a file in this folder that defines `LESSON`, and put its name in `PARTS`. A lesson's `number`
+To add a lesson, write a file in this folder that defines `LESSON`, and list that in `PARTS`. A lesson's `number`
 is its name in a link. It never changes, so it need not be the lesson's place in the course.
 """
 
-from importlib import import_module
-
-from . import questions
-from .lesson import Lesson, Part
-
-
-def _lessons(*files: str) -> tuple[Lesson, ...]:
-    return tuple(import_module(f"{__name__}.{file}").LESSON for file in files)
-
+from . import (
+    barrier_types,
+    bil_convergence,
+    contract,
+    counting_paths,
+    early_exercise,
+    error_jumps,
+    many_steps,
+    mesh,
+    more_steps,
+    one_step,
+    other_methods,
+    questions,
+    recap,
+    watched_dates,
+)
+from .lesson import CoursePart, Lesson
 
 PARTS = (
-    Part(
+    CoursePart(
         "I",
         "Pricing on a tree",
-        _lessons("contract", "one_step", "many_steps", "early_exercise"),
+        (contract.LESSON, one_step.LESSON, many_steps.LESSON, early_exercise.LESSON),
         questions.PRICING_ON_A_TREE,
     ),
-    Part(
+    CoursePart(
         "II",
         "Barriers",
-        _lessons("barrier_types", "counting_paths", "more_steps", "error_jumps"),
+        (barrier_types.LESSON, counting_paths.LESSON, more_steps.LESSON, error_jumps.LESSON),
         questions.BARRIERS,
     ),
-    Part(
+    CoursePart(
         "III",
         "Fixing the tree",
-        _lessons("mesh", "bil_convergence", "other_methods", "watched_dates", "recap"),
+        (mesh.LESSON, bil_convergence.LESSON, other_methods.LESSON, watched_dates.LESSON, recap.LESSON),
         questions.FIXING_THE_TREE,
     ),
 )

@@ -40,7 +40,7 @@ def _both_styles(scenario: Scenario) -> tuple[Option, Option]:
 
 
 def _prices(scenario: Scenario, spots: np.ndarray) -> pd.DataFrame:
-    with work_limit(2 * compute.SWEEP_WORK):
+    with work_limit(2 * compute.PAGE_SWEEP_WORK):
         profiles = {
             option.exercise: spot_profile(option, scenario.market, spots, "auto", STEPS, [], scenario.probability)
             for option in _both_styles(scenario)

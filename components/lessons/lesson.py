@@ -129,7 +129,7 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Part:
+class CoursePart:
     """About one lecture: some lessons, and then a screen of questions."""
 
     numeral: str

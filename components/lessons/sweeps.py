@@ -14,7 +14,7 @@ from ..inputs.fields import MAX_SWEEP
 from ..inputs.scenario import Scenario
 from ..numerals import size
 from ..results.comparison import METHOD_WORK, Comparison, compare, steps_in_full
-from ..results.compute import SWEEP_WORK, steps_in_python
+from ..results.compute import PAGE_SWEEP_WORK, steps_in_python
 from ..results.conclusions import thinning
 from ..theme import Theme
 from .changes import new_steps
@@ -30,7 +30,7 @@ def swept(scenario: Scenario, names: Sequence[str]) -> Comparison:
     if scenario.steps < FEWEST_STEPS:
         raise InapplicableError(f"This lesson needs a sweep of at least {FEWEST_STEPS} steps.", new_steps(USUAL_STEPS))
     # The larger budget is spent only where it buys every n.
-    work = SWEEP_WORK if steps_in_full(scenario, names) == scenario.steps else METHOD_WORK
+    work = PAGE_SWEEP_WORK if steps_in_full(scenario, names) == scenario.steps else METHOD_WORK
     comparison = compare(scenario, names, work)
     for run in comparison.runs:
         if run.reason or run.prices.index[-1] < scenario.steps:

@@ -25,7 +25,7 @@ from pricing.explain import (
 )
 
 from ..inputs.scenario import Scenario
-from .compute import SWEEP_WORK, ScenarioWithReference, extrapolations, most_steps_in_full, reference
+from .compute import PAGE_SWEEP_WORK, ScenarioWithReference, extrapolations, most_steps_in_full, reference
 from .sample import ErrorSample
 
 BIL, EXTRAPOLATED = METHODS["bil"], METHODS["extrapolated"]
@@ -107,7 +107,7 @@ def compare(scenario: Scenario, names: Iterable[str], work: float = METHOD_WORK)
     return Comparison(scenario, *reference(scenario), [_run(scenario, METHODS[name], work) for name in names])
 
 
-def steps_in_full(scenario: Scenario, names: Sequence[str], work: float = SWEEP_WORK) -> int:
+def steps_in_full(scenario: Scenario, names: Sequence[str], work: float = PAGE_SWEEP_WORK) -> int:
     """The largest `steps`, at most the scenario's own, at which none of these methods' sweeps is thinned."""
     covered = [name for name in names if not objection(scenario.option, scenario.market, name)]
     return min((most_steps_in_full(scenario, (name,), work) for name in covered), default=scenario.steps)

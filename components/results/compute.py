@@ -20,7 +20,7 @@ Kind = Literal["crr", "bil"]
 
 # In node updates, of which a core does about 5e8 a second.
 REQUEST_WORK = 7e8
-SWEEP_WORK = 1.5e8
+PAGE_SWEEP_WORK = 1.5e8
 QUOTE_WORK = 2e8
 
 REFERENCE_STEPS = 3200
@@ -111,15 +111,17 @@ def sweep(scenario: Scenario) -> Sweep:
     option, market, probability = scenario.option, scenario.market, scenario.probability
     if option.exercise == "european" and option.monitoring is None:
         # These lattices are sums in closed form, so every n nearly always fits. Checking first takes a third longer.
-        with suppress(OverBudgetError), work_limit(SWEEP_WORK):
+        with suppress(OverBudgetError), work_limit(PAGE_SWEEP_WORK):
             prices = convergence(option, market, range(1, scenario.steps + 1), probability)
             return Sweep(scenario, Quote(float(prices["exact"].iloc[0]), "exact"), REFERENCE_STEPS, prices)
-    steps = affordable_steps(option, market, scenario.steps, SWEEP_WORK, probability)
+    steps = affordable_steps(option, market, scenario.steps, PAGE_SWEEP_WORK, probability)
     return Sweep(scenario, *reference(scenario), convergence(option, market, steps, probability))
 
 
 @lru_cache(maxsize=64)
-def most_steps_in_full(scenario: Scenario, methods: tuple[str, ...] = ("crr", "bil"), work: float = SWEEP_WORK) -> int:
+def most_steps_in_full(
+    scenario: Scenario, methods: tuple[str, ...] = ("crr", "bil"), work: float = PAGE_SWEEP_WORK
+) -> int:
     """The largest `steps`, at most the scenario's own, at which one sweep of these methods is not thinned."""
     return longest_full_sweep(scenario.option, scenario.market, methods, scenario.steps, work, scenario.probability)
 

@@ -37,7 +37,7 @@ def run_python(page):
     """The names that Copy Python's script leaves behind."""
     names = {}
     with contextlib.redirect_stdout(io.StringIO()):
-        exec(page.frame["python"], names)
+        exec(page.shell["python"], names)
     return names
 
 
@@ -48,7 +48,7 @@ def axis_titles(figure):
 def printed(page):
     """Every number that Copy Python's script prints."""
     with contextlib.redirect_stdout(io.StringIO()) as output:
-        exec(page.frame["python"], {})
+        exec(page.shell["python"], {})
     return {float(text) for text in re.findall(r"-?\d+\.?\d*(?:e[-+]\d+)?", output.getvalue())}
 
 

@@ -76,12 +76,12 @@ def test_a_price_of_zero_is_explained(terms, said):
 
 def test_a_pin_keeps_the_old_curves_on_held_axes_and_names_the_change():
     before = visit("/")
-    page = visit("/", {"pin": before.frame["scenario"], "vol": "25.2"})
+    page = visit("/", {"pin": before.shell["scenario"], "vol": "25.2"})
     chart, old = page.figures["convergence"], before.figures["convergence"]
     assert curves(chart)["CRR, pinned"][1].tolist() == curves(old)["CRR"][1].tolist()
     assert chart["layout"]["yaxis"]["range"][1] == old["layout"]["yaxis"]["range"][1]
     assert "volatility 25% → 25.2%" in chart["layout"]["annotations"][-1]["text"]
-    assert visit(page.frame["link"]).figures["convergence"] == chart
+    assert visit(page.shell["link"]).figures["convergence"] == chart
 
 
 def test_labels_follow_their_lines_into_a_zoom():

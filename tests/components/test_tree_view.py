@@ -210,7 +210,7 @@ def figures(page):
 def test_a_textbook_exercise_gives_its_figures_typed_or_linked(exercise, expected):
     typed = visit(f"/tree?{VANILLA}", {"lower": ""} | dict(parse_qsl(exercise)))
     assert figures(typed) == figures(visit(f"/tree?payoff=vanilla&{exercise}")) == expected
-    assert figures(visit(typed.frame["link"])) == expected
+    assert figures(visit(typed.shell["link"])) == expected
 
 
 def test_inputs_that_are_left_out_are_never_shown_as_given():
@@ -248,7 +248,7 @@ def test_an_input_without_effect_says_so_and_truly(terms, field, other):
     texts = dict(parse_qsl(f"{VANILLA}&{terms}", keep_blank_values=True))
     page = visit(f"/tree?{urlencode(texts)}")
     assert page.text(f"{field}-message").startswith("No effect on the price, because")
-    assert page.frame["invalid"] == []
+    assert page.shell["invalid"] == []
     assert figures(visit(f"/tree?{urlencode(texts | {field: other})}"))[0] == figures(page)[0]
 
 

@@ -13,7 +13,7 @@ LINK = "/?strike=100&lower=80&maturity=1&spot=100&vol=0.25&rate=0.1&steps=20"
 
 
 def linked(page, name):
-    return parse_qs(page.frame["link"].partition("?")[2]).get(name, [None])[0]
+    return parse_qs(page.shell["link"].partition("?")[2]).get(name, [None])[0]
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def test_work_past_the_pages_budget_is_refused_with_a_remedy():
 @pytest.mark.parametrize(("view", "setting"), PAGES)
 def test_the_python_snippet_runs_in_every_view(view, setting):
     with contextlib.redirect_stdout(io.StringIO()) as output:
-        exec(reply(view, BASE + setting).frame["python"], {})
+        exec(reply(view, BASE + setting).shell["python"], {})
     assert re.search(r"\d\.\d", output.getvalue())
 
 
@@ -155,7 +155,7 @@ def test_the_python_snippet_runs_in_every_view(view, setting):
 def test_the_snippet_reproduces_every_price_on_the_cards_and_in_the_table(preset):
     answer = reply("", PRESETS[preset] + "&probability=log-drift")
     with contextlib.redirect_stdout(io.StringIO()) as output:
-        exec(answer.frame["python"], {})
+        exec(answer.shell["python"], {})
     computed = {f"{float(number):.6f}" for number in re.findall(r"\d+\.\d+", output.getvalue())}
     shown = set(re.findall(r"(?<![+−\d])(\d+\.\d{6})(?!\d)", answer.text("cards") + " " + answer.text("doublings")))
     assert len(shown) >= 10

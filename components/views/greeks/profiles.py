@@ -31,7 +31,7 @@ PLURALS = {"spot": "spots", "vol": "volatilities", "maturity": "maturities"}
 # One lattice serves many spots. Each count is nested in the one before, so that thinned curves can be compared.
 SPOTS = (385, 97, 25)
 POINTS = 49  # of volatility or maturity: each needs lattices of its own, and a few milliseconds however small they are
-CURVE_WORK = compute.SWEEP_WORK
+CURVE_WORK = compute.PAGE_SWEEP_WORK
 POINT_WORK = CURVE_WORK / 12  # for one method at one point
 USUAL_VOLS = (0.05, 1.0)
 _ROUND = np.array([float(f"{digit}e{power}") for power in range(-12, 4) for digit in (1, 2, 5)])

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from components.inputs.fields import Field
 from components.lessons import COURSE, PARTS
-from components.lessons.lesson import Lesson, Part
+from components.lessons.lesson import CoursePart, Lesson
 from components.widgets import attributes
 
 from ..view import Settings
@@ -23,7 +23,7 @@ UNANSWERED = "-"
 class Screen:
     """A lesson, or the questions that follow the last lesson of a part."""
 
-    part: Part
+    part: CoursePart
     lesson: Lesson
     is_quiz: bool = False
 
@@ -75,7 +75,7 @@ def navigation(settings: Settings, on_leaving: Mapping[str, str], is_revealing: 
         pressed = str(screen == current).lower()
         return link_button(label, link(screen), f"lesson-to-{name}", title=title, aria_pressed=pressed)
 
-    def group(part: Part) -> Component:
+    def group(part: CoursePart) -> Component:
         title = f"{part.numeral}. {part.title}"
         buttons = html.Div([button(screen) for screen in SCREENS if screen.part is part], className="segments")
         return html.Div([html.Span(title), buttons], role="group", **attributes(aria_label=title))
