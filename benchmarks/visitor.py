@@ -24,10 +24,6 @@ class Visit:
     texts: dict[str, str]
 
     @property
-    def frame(self) -> dict[str, Any]:
-        return self.shell
-
-    @property
     def is_current(self) -> bool:
         return "stale" not in self.props["page"]["className"].split()
 

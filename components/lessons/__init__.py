@@ -20,7 +20,7 @@ from . import (
     recap,
     watched_dates,
 )
-from .lesson import CoursePart, Lesson
+from .lesson import CoursePart
 
 PARTS = (
     CoursePart(

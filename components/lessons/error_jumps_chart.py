@@ -152,9 +152,15 @@ def _pointers(theme: Theme, trees: Trees) -> list[Spec]:
     for word, panel, heights in moves:
         start, end = heights.tolist()
         place: Spec = {"xref": "x", "yref": panel}
-        tail = {"ax": steps[0], "ay": start, "axref": "x", "ayref": panel}
-        arrow = {"showarrow": True, "arrowhead": 2, "arrowwidth": 1.6, "arrowcolor": theme.colour("ink"), "standoff": 2}
+        tail: Spec = {"ax": steps[0], "ay": start, "axref": "x", "ayref": panel}
+        arrow: Spec = {
+            "showarrow": True,
+            "arrowhead": 2,
+            "arrowwidth": 1.6,
+            "arrowcolor": theme.colour("ink"),
+            "standoff": 2,
+        }
         notes.append(note(theme, "", "ink", steps[1], end, **place | tail | arrow))
-        beside = {"xshift": 7, "bgcolor": theme.colour("paper", 0.85), "borderpad": 0}
+        beside: Spec = {"xshift": 7, "bgcolor": theme.colour("paper", 0.85), "borderpad": 0}
         notes.append(note(theme, f"<b>{word}</b>", "ink", sum(steps) / 2, (start + end) / 2, **place | beside))
     return notes
