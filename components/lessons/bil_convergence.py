@@ -44,7 +44,7 @@ def teach(case: Case, theme: Theme) -> Page:
     first, last = int(stairs.index[0]), case.scenario.steps
     idea = f"{_why_stairs(comparison)} Many values of n therefore share one mesh and one price: a flat stair."
     if is_monotone and level_names(case.scenario.option):
-        idea += " No node ever crosses an aligned level, so the error does not swing as the tree's does."
+        idea += " The levels stay aligned as n grows, so the error does not swing as the tree's does."
     count = f"{_mesh_count(sample)} {'mesh' if stairs.size == 1 else 'meshes'}"
     figure = error_chart(theme, comparison, first)
     if stairs.size <= MOST_DOTS:

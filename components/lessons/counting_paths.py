@@ -25,8 +25,8 @@ STEPS = Field("path_steps", "Steps n", "count", "8", (2, MOST_STEPS, 1), most=MO
 PATH = Field("path", "Path", "word", "")  # which of the touching paths is drawn, counted from 0
 IDEA = (
     "The price is a sum over the tree's paths, so we count them. Take a path that touches the barrier, and reflect the "
-    "rest of it there. It now ends at the mirror node, equally far from the barrier on the other side. Every path to "
-    "the mirror node arises in this way exactly once, so the two counts are equal."
+    "rest of it there. It now ends at the mirror node, as many moves away on the barrier's other side. "
+    "Every path to the mirror node arises in this way exactly once, so the two counts are equal."
 )
 TOUCHING, PRICE = "Paths that touch", "Price"
 ROW = 14  # pixels that a row of the table needs

@@ -168,7 +168,7 @@ def _finding(scenario: Scenario, option: Option, table: pd.DataFrame) -> str:
     if exercises_at_first_touch(option, scenario.market):
         if option.strike is None:
             return "This one can always pay, and waiting gains nothing, so it is exercised at once."
-        return "This digital is exercised as soon as it would pay, because waiting can bring no more."
+        return "An American digital like this is exercised as soon as it would pay, because waiting can bring no more."
     if option.payoff == "vanilla" and _why_plain_option_waits(option, scenario.market):
         return f"A plain {option.right} would always wait here, but it pays to exercise before a knock-out."
     return "The gap between the curves is what that choice is worth."

@@ -117,14 +117,16 @@ def _idea(scenario: Scenario, fields: list[str]) -> str:
             if is_american_digital(option)
             else "the strike to the layer midway between two nodes at expiry"
         )
-    effect = "The tree now prices a different contract, so its error can jump."
+    crossed = " or ".join(dict.fromkeys("the strike" if field == "strike" else "a barrier" for field in fields))
+    effect = "That changes the contract, so the error can jump."
     if fields == ["strike"] and has_kink(option, "strike"):
         effect = "A vanilla pays nothing at its strike, so there the error bends and does not jump."
     if left_out := [f"the {name}" for field, name in level_names(option).items() if field not in fields]:
         effect += f" The picture leaves out {' and '.join(left_out)}, for clarity."
     return (
         f"A tree sees only its nodes, which lie in rows called layers. So it moves {', and '.join(places)}. "
-        f"As n grows, the layers slide towards the spot. When nodes cross a dashed line, the thick line snaps. {effect}"
+        "As n grows, the layers slide towards the spot. "
+        f"When nodes cross {crossed}, the tree's version snaps to another layer. {effect}"
     )
 
 

@@ -161,6 +161,6 @@ def _pointers(theme: Theme, trees: Trees) -> list[Spec]:
             "standoff": 2,
         }
         notes.append(note(theme, "", "ink", steps[1], end, **place | tail | arrow))
-        beside: Spec = {"xshift": 7, "bgcolor": theme.colour("paper", 0.85), "borderpad": 0}
-        notes.append(note(theme, f"<b>{word}</b>", "ink", sum(steps) / 2, (start + end) / 2, **place | beside))
+        beside: Spec = {"xanchor": "right", "xshift": -12, "bgcolor": theme.colour("paper", 0.85), "borderpad": 0}
+        notes.append(note(theme, f"<b>{word}</b>", "ink", steps[1], end, **place | beside))
     return notes

@@ -101,7 +101,7 @@ def _summary(case: Case, stages: Stages) -> str:
     elif option.strike and not strike_matters(option):
         sentences.append("The strike lies at or past a barrier, so it needs no aligning.")
     elif any(is_midway(option, one) for one in mesh.aligned):
-        sentences.append("Each node stands for the prices up to midway to the next, so a strike belongs there.")
+        sentences.append("A node stands for the prices nearest it, so payment really starts midway between two.")
     return " ".join(sentences)
 
 

@@ -22,7 +22,7 @@ KEY: dict[str, Entry] = {  # by the name of the trace
     "Nodes": ("•", "faint", "earlier node"),
     "Today": ("★", "ink", "today's spot"),
     "Gap": ("", "muted", "shaded: how far a level is out of place"),
-    "Aligned": ("◆", "extrapolated", "aligned"),
+    "Aligned": ("✓", "extrapolated", "aligned"),
 }
 
 
@@ -105,7 +105,8 @@ def _level(theme: Theme, name: str, price: float, seen: float, times: Range, ali
     role, (start, end) = name.lower(), times
     own = line(theme, f"{name} {level(price)}", role, times, [price] * 2, **NO_HOVER)
     if aligned:
-        diamond: Spec = {"marker": {"symbol": "diamond"}, "cliponaxis": False}
-        return [own, dots(theme, "Aligned", "extrapolated", [start + 0.06 * (end - start)], [price], 11, **diamond)]
+        tick: Spec = {"mode": "text", "text": ["<b>✓</b>"], "textfont": theme.font("extrapolated", 20)}
+        tick |= {"textposition": "top center", "cliponaxis": False}
+        return [own, dots(theme, "Aligned", "extrapolated", [start + 0.06 * (end - start)], [price], 11, **tick)]
     band = {"fill": "toself", "fillcolor": theme.colour(role, 0.22), "line": {"width": 0}}
     return [line(theme, "Gap", role, [start, end, end, start], [price, price, seen, seen], **band), own]

@@ -194,12 +194,12 @@ def _key(scenario: Scenario, step: OneStep) -> list[Entry]:
     forward = spot * math.exp((scenario.market.rate - scenario.market.dividend) * step.tree.dt)
     ahead, high, low = (fixed(price, step.asset_decimals) for price in (forward, rise, fall))
     _, after_rise, after_fall = (fixed(payoff, step.decimals) for payoff in step.table["option"])
-    shares, growth = f"number of shares = ({after_rise} − {after_fall}) / ({high} − {low})", "plus interest"
+    shares, growth = f"number of shares = ({after_rise} − {after_fall}) / ({high} − {low})", "with continuous interest"
     if scenario.market.dividend:
-        shares, growth = f"{shares}, with reinvested dividends", "plus interest less dividends"
+        shares, growth = f"{shares}, with reinvested dividends", "with interest less dividends"
     key: list[Entry] = [
         ("", "ink", shares),
-        ("●", "crr", "riskless profit at a wrong price"),
+        ("●┃", "crr", "a wrong price, its riskless profit"),
         ("◆", "bil", f"p = ({ahead} − {low}) / ({high} − {low})"),
         ("", "ink", f"{ahead} is today's {level(spot)} {growth}"),
     ]

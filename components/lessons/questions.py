@@ -179,7 +179,7 @@ FIXING_THE_TREE = (
         (
             Choice("One with no strike", "The barrier is then the only level, and Boyle-Lau aligns it."),
             Choice(
-                "A vanilla call",
+                "An ordinary (vanilla) call",
                 "Its payoff bends at the strike but does not jump, so an unaligned strike costs only about 1/n.",
             ),
             Choice(

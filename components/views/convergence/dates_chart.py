@@ -80,8 +80,8 @@ def _largest_gap(table: pd.DataFrame, scenario: Scenario) -> str:
     option, gaps = scenario.option, (table["shortcut"] - table["dated"]).abs()
     barriers = "the barriers" if option.lower and option.upper else "the barrier"
     shortcut = (
-        "The shortcut of Broadie, Glasserman and Kou estimates the price on dates by the price with "
-        f"{barriers} always watched, but a little further from the spot."
+        f"The shortcut of Broadie, Glasserman and Kou moves {barriers} a little outwards, "
+        "and then prices the option as if always watched."
     )
     rounding = ROUNDING * max(payout_scale(option, scenario.market), table["dated"].max())
     if gaps.max() <= table["error"].max() + rounding:
