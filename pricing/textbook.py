@@ -149,13 +149,11 @@ class Tree:
 
     @property
     def delta(self) -> float | None:
-        if self.steps < 1 or self.move.log_up - self.move.log_down < LEAST_GAP:
-            return None
-        return slope(*self.column(1))
+        return slope(*self.column(1)) if self._has_distinct_nodes(1) else None
 
     @property
     def gamma(self) -> float | None:
-        if self.steps < 2 or self.delta is None:
+        if not self._has_distinct_nodes(2):
             return None
         low, middle, high = self.column(2)
         gap = middle.spot - low.spot
@@ -174,6 +172,13 @@ class Tree:
         moved = spot_change(today, middle)
         change = middle.value - today.value - moved * (delta + gamma * moved / 2)
         return _beyond_rounding(change, today, middle) / (2 * self.dt)
+
+    def _has_distinct_nodes(self, step: int) -> bool:
+        """The nodes may be too close for a slope if the moves are tiny, or if a dividend is nearly the whole spot."""
+        if step > self.steps:
+            return False
+        spots = self._columns[step]["spot"]
+        return bool((np.diff(spots) >= LEAST_GAP * spots[:-1]).all())
 
 
 def slope(low: Node, high: Node) -> float:

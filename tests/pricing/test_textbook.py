@@ -255,3 +255,9 @@ def test_both_remedies_for_an_impossible_probability_work(vol, terms):
     assert 0 <= binomial_tree(CALL, market, int(n), **terms).p <= 1
     assert 0 <= binomial_tree(CALL, market, 8, factors=factors, **terms).p <= 1
     assert str(pickle.loads(pickle.dumps(refused.value))) == str(refused.value)
+
+
+def test_a_dividend_of_nearly_the_whole_spot_leaves_the_nodes_too_close_for_greeks():
+    tree = binomial_tree(PUT, replace(AT_40, rate=0), 50, cash_dividend=40 - 1e-14, ex_date=0.25)
+    assert (tree.delta, tree.gamma, tree.theta) == (None, None, None)
+    assert tree.price == pytest.approx(40)
