@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .contract import Market, Option, Probability, check_steps, one_of
+from .contract import Market, Option, PricingError, Probability, check_steps, one_of, refusal
+from .core.advice import more_steps
 from .core.arguments import checked, computing, finite, probability_name, several
-from .core.budget import contract_work
+from .core.budget import OutOfReachError, contract_work
+from .core.numerics import Array
 from .methods.table import method_name
 from .risk.differences import NAMES
 from .risk.profile import profile
@@ -136,6 +138,18 @@ def spot_profile(
     method, steps, probability = method_name(method), check_steps(steps), probability_name(probability)
     names: list[str] = [one_of("greeks", name, NAMES) for name in several("greeks", greeks, "['delta']")]
     prices = np.array([replace(market, spot=spot).spot for spot in several("spots", spots, "[90, 100]")])
+
+    def compute(count: int) -> Array:
+        return finite(profile(option, market, prices, method, count, probability, names))
+
     with computing(option, market, 8 * contract_work(option, steps)):
-        table = finite(profile(option, market, prices, method, steps, probability, names))
+        try:
+            table = compute(steps)
+        except PricingError as error:
+            # Greeks price nudged markets too, so the steps that are just enough for the price are often too few.
+            has_too_few_steps = error.field == "steps" and not isinstance(error, OutOfReachError)
+            if names and has_too_few_steps and (enough := more_steps(steps, compute)):
+                complaint = f"is too small for Greeks, because the lattice is too coarse. Use {enough} steps."
+                raise refusal("steps", complaint) from error
+            raise
     return pd.DataFrame(table + 0.0, index=pd.Index(prices, name="spot"), columns=["price", *names])

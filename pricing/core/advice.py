@@ -11,7 +11,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
-from ..contract import MAX_VOL, Market, Option, PricingError
+from ..contract import MAX_STEPS, MAX_VOL, Market, Option, PricingError
 from .budget import OutOfReachError, OverBudgetError, work_limit
 from .rules import drift_in_deviations
 
@@ -30,6 +30,16 @@ def fewer_steps(
 ) -> Iterator[tuple[str, Callable[[], object]]]:
     """The same call at several counts below `steps`, because the smallest may be too few for a lattice."""
     return ((remedy, partial(call, count)) for count in (1, 10, 100, 1000, 10_000) if count < steps)
+
+
+def more_steps(steps: int, call: Callable[[int], object]) -> int | None:
+    """The first count at which the call works as `steps` is doubled, or None if a brief trial finds none."""
+    with work_limit(TRIAL_WORK):
+        while (steps := 2 * steps) <= MAX_STEPS:
+            with suppress(PricingError):
+                call(steps)
+                return steps
+    return None
 
 
 def remedies(

@@ -127,6 +127,18 @@ def test_every_remedy_in_a_refusal_works(option, market, method, steps, first):
         price(*following(remedy, option, market, method, steps))
 
 
+@pytest.mark.parametrize(
+    ("terms", "method"),
+    [({}, "crr"), ({"exercise": "european", "lower": 80}, "crr"), ({"lower": 80, "monitoring": 4}, "bil")],
+)
+def test_the_steps_advised_for_greeks_are_enough_for_the_nudged_markets_too(terms, method):
+    option, market = replace(PUT, right="call", maturity=2, **terms), replace(CALM, vol=0.02)
+    with pytest.raises(PricingError, match="steps is too small") as refusal:
+        greeks(option, market, method, 1)
+    advised = int(re.search(r"(\d+) steps", str(refusal.value))[1])
+    assert greeks(option, market, method, advised).delta == pytest.approx(1, abs=0.01)
+
+
 def test_a_callers_own_limit_is_named_and_fewer_steps_are_advised_only_if_they_fit():
     for limit, advice in ((1e3, "Raise the limit"), (1e6, "Use fewer steps, or .*raise the limit")):
         with pytest.raises(PricingError, match=rf"updates\. {advice} given to work_limit"), work_limit(limit):
