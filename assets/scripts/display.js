@@ -36,6 +36,16 @@ export function showBoxes(fields) {
   }
 }
 
+/** dcc.Input first renders the last value that it knew, which after a drag would flash for one frame. */
+export function showBoxesAfterDrag() {
+  showBoxes(inputs.fields());
+  queueMicrotask(() => {
+    for (const field of inputs.fields()) {
+      showBoxInDrag(field, inputs.textOf(field));
+    }
+  });
+}
+
 /** Going through Dash would take a third of each frame's time, so Dash is told only when the drag ends. */
 export function showBoxInDrag(field, text) {
   const box = boxOf(field);

@@ -13,7 +13,7 @@ import * as updates from "./updates.js";
 const FIRST_BATCH = 8; // small, so that the first frames come soon
 const LATER_BATCH = 24;
 
-const store = {
+const frameCache = {
   key: "", // everything but the slider's value that its frames depend on
   frames: new Map(), // by position
 };
@@ -21,7 +21,7 @@ const store = {
 let drag = null;
 
 export function start(field, positions, value) {
-  const part = updates.watchedPart();
+  const part = updates.visiblePart();
   drag = {
     field,
     positions,
@@ -34,7 +34,7 @@ export function start(field, positions, value) {
     isCostly: updates.isCostly(part),
   };
   if (queue.isPending(part)) {
-    store.frames.clear(); // its answer would be drawn over a stored frame
+    frameCache.frames.clear(); // its answer would be drawn over a stored frame
   }
   askForBatch();
 }
@@ -47,7 +47,7 @@ export function moveTo(position) {
   drag.pointer = position;
   drag.hasMoved = true;
   updates.edit(drag.field, String(position), { isMoving: true, except: drag.part });
-  showNearestFrame();
+  requestAnimationFrame(showNearestFrame); // not at once, so that the pointer's next move does not wait for Plotly
   askForBatch();
 }
 
@@ -67,11 +67,11 @@ function currentFrames() {
   const { texts, dark, narrow } = inputs.toSend();
   const otherTexts = { ...texts, [drag.field]: null };
   const key = JSON.stringify([drag.part, drag.positions, drag.field, otherTexts, dark, narrow]);
-  if (key !== store.key) {
-    store.key = key;
-    store.frames = new Map();
+  if (key !== frameCache.key) {
+    frameCache.key = key;
+    frameCache.frames = new Map();
   }
-  return store.frames;
+  return frameCache.frames;
 }
 
 function wantedPositions() {
@@ -99,7 +99,7 @@ function askForBatch() {
   });
 }
 
-/** `frames` is the store as it was when the batch was asked for. */
+/** `frames` is the cache as it was when the batch was asked for. */
 function onBatch(frames, batch) {
   for (const frame of batch) {
     frames.set(frame.position, frame);
@@ -112,7 +112,7 @@ function onBatch(frames, batch) {
 }
 
 function showNearestFrame() {
-  if (!drag.hasMoved) {
+  if (!drag?.hasMoved) {
     return;
   }
   const frames = currentFrames();

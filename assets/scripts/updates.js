@@ -87,7 +87,7 @@ export function startDrag() {
 
 export function endDrag() {
   page.isDragging = false;
-  display.showBoxes(inputs.fields());
+  display.showBoxesAfterDrag();
   refreshShell();
   queue.resume();
 }
@@ -110,7 +110,7 @@ export function refresh(except = null) {
   if (isOpening()) {
     return;
   }
-  const watched = except ?? watchedPart();
+  const watched = except ?? visiblePart();
   const others = page.shell.parts.filter((part) => part !== watched);
   page.replies = {};
   queue.cancel([...page.shell.parts, "shell"]);
@@ -135,7 +135,7 @@ function refreshShell() {
 }
 
 /** The part that fills the first chart of which at least half has not been scrolled past. */
-export function watchedPart() {
+export function visiblePart() {
   const chart = [...document.querySelectorAll(".chart")].find((element) => {
     const { top, height } = element.getBoundingClientRect();
     return height > 0 && top + height / 2 > 0;

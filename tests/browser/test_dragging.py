@@ -72,7 +72,7 @@ def test_every_frame_belongs_to_the_box_and_the_whole_drag_is_one_step_back(lab)
     assert {position for batch in batches for position in batch} == set(range(1, 101))
     for fraction in (0.6, 0.7, 0.8, 0.9):
         point_at(lab, fraction)
-        assert lab.page.input_value("#vol") == lab.page.input_value("#vol-slider")
+        expect(lab.page.locator("#vol")).to_have_value(lab.page.input_value("#vol-slider"))
     release(lab)
     assert len(batches) == asked
     seen = [json.loads(pair) for pair in lab.page.evaluate("[...window.seen]")]
@@ -113,7 +113,7 @@ def test_a_costly_chart_is_computed_only_where_the_pointer_is_and_builds_no_back
         first = int(lab.page.input_value("#vol"))
         for fraction in (0.5, 0.6, 0.7):
             point_at(lab, fraction)
-            assert lab.page.input_value("#vol") == lab.page.input_value("#vol-slider")
+            expect(lab.page.locator("#vol")).to_have_value(lab.page.input_value("#vol-slider"))
     last = int(lab.page.input_value("#vol"))
     assert {position for batch in batches for position in batch} - {first} == {last}
     assert lab.exact() == exact_at(last)
