@@ -12,7 +12,7 @@ from .sweeps import affordable_steps, convergence
 from .textbook import Tree, binomial_tree
 from .volatility import implied_vols
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Greeks",

@@ -1,6 +1,6 @@
 """What a view is: a fixed layout, and parts that fill it. Each part becomes one Dash callback.
 
-The page asks first for the part that is being watched. During a drag it computes that part alone, ahead of the
+The page asks first for the part that is on screen. During a drag it computes that part alone, ahead of the
 slider, so a part must be a pure function of its arguments.
 """
 
