@@ -36,14 +36,18 @@ export function showBoxes(fields) {
   }
 }
 
-/** dcc.Input first renders the last value that it knew, which after a drag would flash for one frame. */
+/** Enters each dragged value as if it were typed. Given it as a property, dcc.Input would flash its old value first. */
 export function showBoxesAfterDrag() {
-  showBoxes(inputs.fields());
-  queueMicrotask(() => {
-    for (const field of inputs.fields()) {
-      showBoxInDrag(field, inputs.textOf(field));
+  for (const field of inputs.fields()) {
+    const box = boxOf(field);
+    const text = inputs.textOf(field);
+    if (box && propsOf(field).value !== text) {
+      box.value = propsOf(field).value; // React reports an input only if it differs from the last value assigned
+      box.setRangeText(text, 0, box.value.length);
+      box.dispatchEvent(new Event("input", { bubbles: true }));
     }
-  });
+  }
+  showBoxes(inputs.fields());
 }
 
 /** Going through Dash would take a third of each frame's time, so Dash is told only when the drag ends. */
