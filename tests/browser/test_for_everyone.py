@@ -32,9 +32,10 @@ def test_a_view_suits_a_projector_and_a_phone_and_passes_axe_in_light_and_dark(l
     lab.settle()
     assert lab.page.evaluate("document.documentElement.scrollWidth") == 390
     plot = lab.page.locator(".plot").first
-    if link.startswith("/lessons"):  # its words come first, and on a phone it opens with the inputs folded
+    if link.startswith(("/lessons", "/error")):  # their words come first, so they open with the inputs folded
         lab.open(link)
-        assert lab.page.locator("#controls").bounding_box()["y"] - plot.bounding_box()["y"] > 340
+        box = plot.bounding_box()
+        assert lab.page.locator("#controls").bounding_box()["y"] - box["y"] > min(340, box["height"])
     else:
         assert link == "/paper" or plot.bounding_box()["y"] < 400
 

@@ -53,7 +53,7 @@ def test_a_practice_answer_is_marked_only_when_it_is_finished(lab):
     lab.open("/tree?practice=1")
     verdict = lab.page.locator("#practice-verdict")
     lab.press("Next question")
-    lab.page.locator("#answer").press_sequentially("12.2")
+    lab.page.locator("#answer").press_sequentially("12.2", delay=80)  # dcc.Input needs time to place its caret
     lab.settle()
     expect(verdict).to_be_empty()
     lab.press("Check")
@@ -62,7 +62,7 @@ def test_a_practice_answer_is_marked_only_when_it_is_finished(lab):
 
     lab.press("Next question")
     expect(lab.page.locator("#answer")).to_have_value("")
-    lab.page.locator("#answer").press_sequentially("999\n")
+    lab.page.locator("#answer").press_sequentially("999\n", delay=80)
     expect(verdict).to_contain_text("Not right.")
     lab.press("Leave practice")
     expect(lab.page.locator("#spot")).to_be_visible()

@@ -181,5 +181,6 @@ VIEW = View(
     (draw, draw_parts),
     numbers,
     (*PARTS, CHOSEN_STEPS, "pin"),
+    folded=True,
     clicks=(PointClick("error", "n"),),
 )
