@@ -28,7 +28,8 @@ from .visitor import CALLBACK, callback_body
 
 STUDENTS = 30
 TYPISTS = 4  # who type while the class drags
-SECONDS = 18  # for each of the two activities
+SECONDS = 18  # for the typing, and for each round of dragging
+DRAGS = 2  # rounds. The first fills the caches and starts the threads, so memory that grows in the second is a leak
 TARGET = 0.5  # seconds from a typed change to its chart, for 95% of them
 FAILURES = (OSError, HTTPException, LookupError, ValueError)
 TEXTS = texts_from_query(FIRST_EXAMPLE)
@@ -124,11 +125,12 @@ def main() -> None:
     with serving(procfile()) as server:
         run = partial(together, server.port)
         typed = [answer for person in run([typing] * STUDENTS) for answer in person]
-        sizes = [memory(server.process.pid)]
-        people = run([dragging] * STUDENTS + [typing] * TYPISTS)
-        sizes.append(memory(server.process.pid))
-    dragged = [answer for person in people[:STUDENTS] for answer in person]
-    typed_in_drags = [answer for person in people[STUDENTS:] for answer in person]
+        dragged, typed_in_drags, sizes = [], [], []
+        for _ in range(DRAGS):
+            people = run([dragging] * STUDENTS + [typing] * TYPISTS)
+            dragged += [answer for person in people[:STUDENTS] for answer in person]
+            typed_in_drags += [answer for person in people[STUDENTS:] for answer in person]
+            sizes.append(memory(server.process.pid))
 
     answers = typed + dragged + typed_in_drags
     charts = [chart for answer in answers for chart in answer.charts]
@@ -143,11 +145,11 @@ def main() -> None:
         rows.append([f"While all {activity}, a typed change's chart: median, 95%", ", ".join(map(duration, to_chart))])
         rows.append(["The same until the whole page is up to date", ", ".join(map(duration, to_end))])
     frames = sum(len(answer.charts) for answer in dragged)
-    rows.append(["New frames a second for each person dragging", f"{frames / STUDENTS / SECONDS:.1f}"])
-    rows.append(["Workers' memory after typing, after dragging", ", ".join(f"{size / 1e6:.0f} MB" for size in sizes)])
+    rows.append(["New frames a second for each person dragging", f"{frames / STUDENTS / SECONDS / DRAGS:.1f}"])
+    rows.append(["Workers' memory after each round of dragging", ", ".join(f"{size / 1e6:.0f} MB" for size in sizes)])
     print(machine())
     table(f"A class of {STUDENTS}", ["what", "result"], rows)
-    sys.exit(bool(errors or wrong or slowest > TARGET or sizes[1] > 1.2 * sizes[0]))
+    sys.exit(bool(errors or wrong or slowest > TARGET or sizes[-1] > 1.2 * sizes[0]))
 
 
 if __name__ == "__main__":
