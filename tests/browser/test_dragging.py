@@ -136,3 +136,17 @@ def test_a_slider_stops_at_round_numbers_and_the_store_has_a_fixed_size(lab, tra
     assert (positions[:3], positions[-1]) == (start, track["max"])
     assert len(positions) <= 120
     lab.errors.clear()  # that page has no icon
+
+
+def test_a_presenter_chooses_one_slider_and_the_market_follows_its_drag(lab):
+    lab.open("/?steps=20&present=on")
+    lab.page.select_option("#slider-menu", label="Volatility")
+    lab.settle()
+    assert [slider.get_attribute("id") for slider in lab.page.locator(".slider input:visible").all()] == ["vol-slider"]
+    grab(lab, 0.25)
+    point_at(lab, 0.6)
+    release(lab)
+    vol = lab.page.locator("#vol").input_value()
+    assert float(vol) > 50
+    expect(lab.page.locator("#contract")).to_contain_text(f"Spot 150, volatility {vol}%, interest rate 10%")
+    assert "slider=vol" in lab.page.url

@@ -38,6 +38,8 @@ def test_a_view_suits_a_projector_and_a_phone_and_passes_axe_in_light_and_dark(l
         assert lab.page.locator("#controls").bounding_box()["y"] - box["y"] > min(340, box["height"])
     else:
         assert link == "/paper" or plot.bounding_box()["y"] < 400
+    if link == "/":
+        expect(lab.page.locator("#lower")).to_be_in_viewport(ratio=1)  # the open sheet shows its first numbers
 
 
 def test_an_out_of_date_chart_and_its_message_pass_axe(lab):
