@@ -25,7 +25,7 @@ def assert_axe_finds_nothing_serious(lab):
 @pytest.mark.parametrize("link", VIEWS)
 def test_a_view_suits_a_projector_and_a_phone_and_passes_axe_in_light_and_dark(lab, link):
     lab.open(link)
-    if link in VIEWS[:6]:
+    if not link.startswith(("/paper", "/lessons")):  # the paper scrolls, and the lessons have their own test
         assert_a_projector_shows_it_whole(lab)
     assert_axe_finds_nothing_serious(lab)
     lab.page.set_viewport_size({"width": 390, "height": 844})
