@@ -2,7 +2,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-VIEWS = ["/", "/error", "/tree", "/lattice", "/methods", "/greeks", "/paper", "/lessons?lesson=2"]
+from components.views.registry import VIEWS
+
+LINKS = [f"/{path}" for path in VIEWS if path != "lessons"] + ["/lessons?lesson=2"]
 
 
 def assert_a_projector_shows_it_whole(lab):
@@ -22,7 +24,7 @@ def assert_axe_finds_nothing_serious(lab):
         assert [(rule["id"], rule["nodes"][0]["html"]) for rule in serious] == []
 
 
-@pytest.mark.parametrize("link", VIEWS)
+@pytest.mark.parametrize("link", LINKS)
 def test_a_view_suits_a_projector_and_a_phone_and_passes_axe_in_light_and_dark(lab, link):
     lab.open(link)
     if not link.startswith(("/paper", "/lessons")):  # the paper scrolls, and the lessons have their own test
